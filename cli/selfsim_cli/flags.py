@@ -104,8 +104,8 @@ def numbers(text: str) -> list[float | str]:
         return values
     if not path.is_file():
         raise ValueError(f"{text!r} is not a number, a list of numbers such as 0.3,0.7, or a file")
-    from selfsim_storage.readers.options import ReadOptions
-    from selfsim_storage.readers.series import open_series
+    from selfsim.io.options import ReadOptions
+    from selfsim.io.reading import open_series
 
     with open_series(path, ReadOptions()) as series:
         if series.shape[0] != 1:

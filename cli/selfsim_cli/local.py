@@ -4,10 +4,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from selfsim.io.options import ReadOptions
+from selfsim.io.reading import open_series
 from selfsim_cli.outputs import Outputs
 from selfsim_storage.files import publishing, write_at
-from selfsim_storage.readers.options import ReadOptions
-from selfsim_storage.readers.series import open_series
 from selfsim_storage.results import ResultFile
 from selfsim_storage.settings import Settings
 from selfsim_storage.specs import Spec

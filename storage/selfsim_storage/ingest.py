@@ -6,12 +6,12 @@ import numpy as np
 
 from selfsim.arrays import Floats
 from selfsim.grid import Grid
+from selfsim.io.options import ReadOptions
+from selfsim.io.reading import Series
 from selfsim.processes.fbm import BM
 from selfsim.processes.fgn import FGN
 from selfsim_storage.files import publish
 from selfsim_storage.job import Job
-from selfsim_storage.readers.options import ReadOptions
-from selfsim_storage.readers.series import Series
 from selfsim_storage.records import Outcome, Record, Setup
 from selfsim_storage.results import gather
 from selfsim_storage.shards import PIECE, write_shard

@@ -11,9 +11,9 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
+from selfsim.io.options import ReadOptions
 from selfsim_api.problems import problems
 from selfsim_api.service import Service, TheService
-from selfsim_storage.readers.options import ReadOptions
 from selfsim_storage.records import Status
 from selfsim_storage.specs import Label
 from selfsim_storage.store import Store

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from selfsim.io.options import ReadOptions
 from selfsim.processes.base import GaussianProcess
 from selfsim.processes.registry import processes
 from selfsim_cli.flags import given, given_process, model_flags, process_flags
@@ -14,7 +15,6 @@ from selfsim_cli.outputs import Outputs, output_flags
 from selfsim_cli.reports import report
 from selfsim_client import Client
 from selfsim_client.errors import NoService
-from selfsim_storage.readers.options import ReadOptions
 from selfsim_storage.specs import EstimateSpec, TestSpec
 
 # Given the source's part of a spec, and whether the source is a user's file.

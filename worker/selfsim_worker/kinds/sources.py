@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from selfsim.io.reading import Series
 from selfsim.methods.base import Cost
 from selfsim.methods.registry import choose
 from selfsim.sampling import check_dtype, fresh_seed
 from selfsim_storage.errors import Damaged, NoSuchJob
 from selfsim_storage.ingest import describe
 from selfsim_storage.job import Job
-from selfsim_storage.readers.series import Series
 from selfsim_storage.repair import discard
 from selfsim_storage.results import read_rows
 from selfsim_storage.specs import Simulation, SourceSpec

@@ -1,0 +1,136 @@
+"""Series from an array on disk, read in slices. Shared by .npy and HDF5."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from selfsim.arrays import Floats
+from selfsim.io.messages import Refusal, check_size, damage_reported, extent, quoted
+from selfsim.io.missing import NEVER_FILLED, code_refusal, find_code
+from selfsim.io.options import ReadOptions
+from selfsim.io.series import Series
+from selfsim.io.times import is_regular, time_warnings
+
+# Fewer values than this along one axis, and more along the other, are taken as series and not as points.
+FEW = 16
+
+
+@dataclass(frozen=True)
+class StoredArray:
+    """An array that has not been read yet. ``fetch`` takes one index or slice for each axis."""
+
+    name: str
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    fetch: Callable[[tuple[int | slice, ...]], Any]
+
+    def check(self, max_bytes: int | None) -> None:
+        """Refuse anything but a vector or a matrix of real numbers within the limit."""
+        if self.dtype.kind not in "fiu":
+            held = {"O": "Python objects, which are never unpickled", "V": "records", "c": "complex numbers"}
+            raise Refusal(
+                f"{self.name} holds {held.get(self.dtype.kind, 'text, dates or truth values')}; "
+                "save the series as a plain array of real numbers"
+            )
+        if not self.shape or min(self.shape) < 1:
+            raise Refusal(f"{self.name} holds no series: its shape is {self.shape}")
+        if len(self._axes()) > 2:
+            raise Refusal(f"{self.name} has the shape {self.shape}; save one series, or a matrix of them")
+        height, width = self.matrix_shape
+        check_size(f"the values of {self.name}", 8 * height * width, max_bytes)
+
+    @property
+    def matrix_shape(self) -> tuple[int, int]:
+        """The shape as a matrix; a vector is one row."""
+        height, width = [1, 1, *(self.shape[axis] for axis in self._axes())][-2:]
+        return height, width
+
+    def block(self, rows: slice, columns: slice) -> Floats:
+        """A part of that matrix."""
+        axes = self._axes()
+        index: list[int | slice] = [0] * len(self.shape)
+        for axis, part in zip(reversed(axes), (columns, rows), strict=False):
+            index[axis] = part
+        with damage_reported("file"), np.errstate(all="ignore"):
+            values = np.array(self.fetch(tuple(index)), dtype=np.float64, ndmin=2)
+        return values if len(axes) == 2 else values[rows]
+
+    def _axes(self) -> list[int]:
+        axes = list(range(len(self.shape)))
+        return axes if len(axes) <= 2 else [axis for axis in axes if self.shape[axis] > 1] or [0]
+
+
+def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] | None = None) -> Series:
+    """Choose the series of a checked array. One that comes with a spec is ours, and has its paths in rows."""
+    if options.series == "wrapped":
+        raise Refusal(f"--series wrapped is for text and workbooks; flatten {array.name} and save it again")
+    height, width = array.matrix_shape
+    in_rows = options.series != "columns" if spec is not None else _lies_in_rows(array, options)
+    count, points = (height, width) if in_rows else (width, height)
+    line = "row" if in_rows else "column"
+
+    def take(start: int, stop: int) -> Floats:
+        if in_rows:
+            return array.block(slice(start, stop), slice(None))
+        return np.ascontiguousarray(array.block(slice(None), slice(start, stop)).T)
+
+    chosen, warnings = range(count), []
+    if options.column is not None:
+        number = int(options.column) if options.column.isdecimal() else 0
+        if not 1 <= number <= count:
+            raise Refusal(f"--column must be a number from 1 to {count:,} here, got {quoted(options.column)}")
+        chosen = range(number - 1, number)
+    elif spec is None and 1 < count < points and is_regular(times := take(0, 1)[0]):
+        chosen = range(1, count)
+        warnings += [f"The first {line} of {array.name} moves in even steps, and was taken as time."]
+        warnings += time_warnings(times, f"the first {line}", lambda index: f"point {index + 1:,}")
+
+    if spec is None and options.series is None and len(chosen) > 1 and not _starts_at_zero(array, in_rows):
+        if not in_rows:
+            raise Refusal(
+                f"{array.name} has {height:,} rows and {width:,} columns; pick one with --column NUMBER, "
+                "or read them all with --series columns or --series rows"
+            )
+        if count > points:
+            warnings += [
+                f"Each of the {count:,} rows was read as a series of {points:,} points; "
+                "if the series lie in columns, pass --series columns."
+            ]
+
+    def read(start: int, stop: int) -> Floats:
+        first = chosen.start + start
+        values = take(first, chosen.start + stop)
+
+        def place(row: int, point: int) -> str:
+            return f"{array.name}, {f'{line} {first + row + 1:,}, ' if count > 1 else ''}point {point + 1:,}"
+
+        if not (finite := np.isfinite(values)).all():
+            row, point = divmod(int(finite.argmin()), points)
+            raise Refusal(f"{place(row, point)}: the value is {values[row, point]}; {NEVER_FILLED}")
+        if spec is None and options.missing == "refuse" and (code := find_code(values)):
+            raise code_refusal(place(*code), values[code])
+        return values
+
+    shape = (len(chosen), points)
+    part = "" if count == 1 else f"{line} {chosen.stop:,} of " if len(chosen) == 1 else f"the {line}s of "
+    return Series(shape, read, f"Read {extent(shape)} from {part}{array.name}.", tuple(warnings), spec)
+
+
+def _lies_in_rows(array: StoredArray, options: ReadOptions) -> bool:
+    height, width = array.matrix_shape
+    if options.series is not None and len(array.shape) > 1:
+        return options.series == "rows"
+    if 1 in (height, width):
+        return height == 1
+    if options.column is not None:
+        return height < min(FEW, width)
+    by_rows, by_columns = _starts_at_zero(array, True), _starts_at_zero(array, False)
+    return by_rows if by_rows != by_columns else width >= min(FEW, height)
+
+
+def _starts_at_zero(array: StoredArray, in_rows: bool) -> bool:
+    """Whether the first series all start at 0, as paths do."""
+    some, first = slice(0, 256), slice(0, 1)
+    return not (array.block(some, first) if in_rows else array.block(first, some)).any()

@@ -1,0 +1,61 @@
+"""Pieces of messages. Text from a file reaches a message only through ``quoted``."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+from selfsim.io.options import TooLarge
+
+
+class Refusal(ValueError):
+    """A message of ours, as opposed to a library's, which may hold a path or raw bytes."""
+
+
+def quoted(text: str, width: int = 40) -> str:
+    """Text from a file, shortened, with control characters escaped."""
+    return repr(str(text) if len(text) <= width else text[: width - 3] + "...")
+
+
+def flag(option: str, value: str) -> str:
+    """An option as it would be typed."""
+    plain = len(value) <= 40 and value.replace("_", "").replace("/", "").isalnum()
+    return f"--{option} {value if plain else quoted(value)}"
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    """The first few items."""
+    first = list(islice(items, most + 1))
+    return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def extent(shape: tuple[int, int]) -> str:
+    """How much was read."""
+    points = counted(shape[1], "point")
+    return points if shape[0] == 1 else f"{shape[0]:,} series of {points}"
+
+
+def check_size(what: str, size: int, limit: int | None) -> None:
+    """Raise TooLarge if size bytes are over the limit."""
+    if limit is not None and size > limit:
+        raise TooLarge(
+            f"{what} would take {size:,} bytes, over the limit of {limit:,} (SELFSIM_MAX_UPLOAD_BYTES); "
+            "split the file"
+        )
+
+
+@contextmanager
+def damage_reported(kind: str) -> Iterator[None]:
+    """Turn whatever a library raises on a corrupt file into a plain ValueError."""
+    try:
+        yield
+    except (Refusal, TooLarge):
+        raise
+    except MemoryError:
+        raise TooLarge(f"the {kind} needs more memory than there is; split the file") from None
+    except Exception as error:
+        raise Refusal(f"the {kind} is damaged or cut short; save or copy it again") from error

@@ -1,0 +1,47 @@
+"""Find the codes, such as -999, that stand for a missing value."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfsim.arrays import Floats
+from selfsim.io.messages import Refusal
+
+NEVER_FILLED = "a missing value is never dropped or filled in"
+
+_NINES = [99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999]
+_FILLS = [32767, 2**31 - 1, 1e20, 1e30, 9.96921e36, 3.4028235e38]
+# Compared as float32, since files of either precision hold them.
+_CODES = np.array([sign * code for code in _NINES + _FILLS for sign in (1, -1)] + [-99, -32768], np.float32)
+
+
+def find_code(values: Floats) -> tuple[int, int] | None:
+    """The place of the first such code that lies far outside the rest of its row, if there is one."""
+    if not values.size:
+        return None
+    suspects = _is_code(values.min(axis=1)) | _is_code(values.max(axis=1))
+    for row in np.flatnonzero(suspects):
+        series = values[row]
+        coded = _is_code(series)
+        if np.count_nonzero(~coded) < 8:
+            continue
+        low = float(series.min(where=~coded, initial=np.inf))
+        high = float(series.max(where=~coded, initial=-np.inf))
+        # Counts and sizes have long upper tails, so a large value gets more benefit of the doubt.
+        floor = 0 if low >= 0 else low - (high - low) / 2
+        far = coded & ((series < floor) | (series > max(high + (high - low), 0)))
+        if far.any():
+            return int(row), int(far.argmax())
+    return None
+
+
+def code_refusal(place: str, value: float) -> Refusal:
+    """The message for a code found at this place."""
+    return Refusal(
+        f"{place}: {value:.7g} is far from the other values and looks like a code for a missing one; "
+        f"{NEVER_FILLED}, so mend it, or pass --missing none if it is real"
+    )
+
+
+def _is_code(values: Floats) -> NDArray[np.bool_]:
+    with np.errstate(over="ignore"):
+        return np.isin(values.astype(np.float32), _CODES)

@@ -1,0 +1,128 @@
+"""What a cell holds, and numbers as people write them."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from enum import Enum, auto
+from typing import Literal
+
+import numpy as np
+
+from selfsim.arrays import Floats
+from selfsim.io.tables.dates import is_date
+
+Decimal = Literal["point", "comma"]
+# A line's number and its cells. An empty line has no cells.
+Row = tuple[int, list[str]]
+
+
+class Comment(list[str]):
+    """The cells of a comment, which may turn out to be the headings."""
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that no decimal mark applies to it."""
+
+    __slots__ = ()
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    NUMBER = auto()
+    DATE = auto()
+    NAME = auto()
+    BROKEN = auto()
+    """A mark for a missing value, or a mistyped number: never a heading or a label."""
+
+
+def _grammar(point: str, group: str) -> re.Pattern[str]:
+    # Groups of two are Indian: 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{group} ']\d{{3}})+|(?:,\d\d)+,\d{{3}}(?![,\d]))"
+    # 12. is a number, as Fortran writes it; 12, is a number and a separator.
+    fraction = r"\.\d*" if point == "." else r",\d+"
+    return re.compile(rf"[-+]?(?:(?:\d+|{grouped})(?:{fraction})?|[{point}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_GRAMMAR = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
+_TO_PYTHON = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
+_PLAIN = str.maketrans(
+    {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+    | {
+        ord(old): ord(new)
+        for old, new in zip("\u2212\u2013\xa0\u202f\u2009\u2019dD", "--   'ee", strict=True)
+    }
+    | dict.fromkeys(map(ord, "$€£¥₹₽₩₺\u200b\u200e\u200f\ufeff"))
+)
+_MISSING = re.compile(
+    r'[-*?._\u2013\u2014]+|""|##+|#[^\W\d][\w/]*[!?]|\\N|'
+    r"[-+<(#]?(?:na|n/a|n\.a\.?|n/?[dv]|nan|nat|null|nil|none|missing|inf|infinity|err|error|no data|∞)[>)]?",
+    re.IGNORECASE,
+)
+_CURRENCIES = r"USD|EUR|GBP|CHF|JPY|Fr\.|kr\.?|zł|Kč|Ft|(?:R|US|A|C)\$"
+_CURRENCY = re.compile(rf"^\s*(?:{_CURRENCIES})\s|\s(?:{_CURRENCIES})\s*$")
+_DIGIT = re.compile(r"\d")
+_STARTS_AS_NUMBER = re.compile(r"[-+<>~=≈≤≥(*\s]*[.,]?\d")
+
+
+def number(cell: str, decimal: Decimal) -> float:
+    """The cell's value, or NaN if it is not a number written with this decimal mark."""
+    if type(cell) is Stored:
+        return float(cell)
+    if not cell or len(cell) > 400:
+        return math.nan
+    grammar = _GRAMMAR[decimal]
+    if grammar.fullmatch(cell):
+        return float(cell.translate(_TO_PYTHON[decimal]))
+    text = _CURRENCY.sub("", cell).translate(_PLAIN).strip().lstrip("=").strip("'\"")
+    text, scale = (text[:-1].rstrip(), 100) if text.endswith("%") else (text, 1)
+    # Accounts write a negative number as (12.5) or 12.5-.
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1].strip()}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
+    return float(text.translate(_TO_PYTHON[decimal])) / scale if grammar.fullmatch(text) else math.nan
+
+
+def numbers(cells: Sequence[str], decimal: Decimal) -> Floats:
+    """The values of many cells, with NaN for each that is not a finite number."""
+    values = None
+    # Python reads 1_000, which no program that saves tables writes.
+    if decimal == "point" and "_" not in "".join(cells):
+        with suppress(ValueError):
+            values = np.fromiter(map(float, cells), float, len(cells))
+    if values is None:
+        values = np.fromiter((number(cell, decimal) for cell in cells), float, len(cells))
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    if not _DIGIT.search(cell, 0, 400):
+        return False
+    return not (math.isnan(number(cell, "point")) and math.isnan(number(cell, "comma")))
+
+
+def is_whole(cell: str) -> bool:
+    """Whether the cell is bare digits, as a count or a year is."""
+    return cell.strip().lstrip("-").isdecimal()
+
+
+def kind_of(cell: str) -> Kind:
+    """What the cell holds."""
+    if is_number(cell):
+        return Kind.NUMBER
+    text = cell.strip()[:400]
+    if not text:
+        return Kind.EMPTY
+    if is_date(text):
+        return Kind.DATE
+    digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
+    mistyped = digits > letters and (_STARTS_AS_NUMBER.match(text) or re.search(r"\d[.,]\d", text))
+    return Kind.BROKEN if mistyped or _MISSING.fullmatch(text) else Kind.NAME
+
+
+def is_blank(cells: list[str]) -> bool:
+    """Whether a row holds nothing."""
+    return not "".join(cells).strip()

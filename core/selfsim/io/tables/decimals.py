@@ -1,0 +1,50 @@
+"""Tell a table's decimal mark from its numbers."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from selfsim.io.messages import Refusal, quoted
+from selfsim.io.tables.cells import Decimal, Row, Stored, is_whole, number
+
+_SETTLE = "--decimal point or --decimal comma"
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
+
+
+def find_decimal(rows: Sequence[Row], columns: Sequence[int], semicolons: bool) -> tuple[Decimal, list[str]]:
+    """Return the mark and any warning. One cell that can be read only one way settles those like 1.234."""
+    votes: Counter[Decimal] = Counter()
+    doubtful: dict[int, tuple[int, str]] = {}
+    with_bare_digits, with_last_zero = set(), set()
+    for line, cells in rows:
+        for column in columns:
+            cell = cells[column] if column < len(cells) else ""
+            point, comma = number(cell, "point"), number(cell, "comma")
+            if math.isnan(point) != math.isnan(comma):
+                votes["comma" if math.isnan(point) else "point"] += 1
+            elif abs(point - comma) > 0:
+                doubtful.setdefault(column, (line, cell))
+                if cell.rstrip().endswith("0"):
+                    with_last_zero.add(column)
+            elif is_whole(cell) and type(cell) is not Stored and 100 <= abs(point) < 1000:
+                with_bare_digits.add(column)
+    if votes or not doubtful:
+        return ("comma" if votes["comma"] > votes["point"] else "point"), []
+
+    # Beside 977, reading 1.205 the wrong way changes the series. Otherwise it changes only the scale.
+    mixed = with_bare_digits & doubtful.keys()
+    line, cell = doubtful[min(mixed or doubtful)]
+    # A program that wrote 1.210 for 1.21 would have written 977.000, so the mark groups thousands.
+    if mixed & with_last_zero:
+        return ("point" if "," in cell else "comma"), []
+    if mixed:
+        raise Refusal(
+            f"line {line}: the mark in {quoted(cell)} may be decimal or may group thousands; "
+            f"say which mark is decimal with {_SETTLE}"
+        )
+    decimal: Decimal = "comma" if semicolons or any(map(_DOTTED_DATE.match, rows[0][1][:9])) else "point"
+    if decimal == "point" and "," not in cell:
+        return decimal, []
+    reading = f"{quoted(cell)} in line {line} was read as {number(cell, decimal):g}"
+    return decimal, [f"The decimal mark is in doubt: {reading}; settle it with {_SETTLE}."]
