@@ -11,8 +11,8 @@ from selfsim_storage.job import Job
 from selfsim_storage.repair import discard
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.dispatch import Dispatcher
-from selfsim_worker.reconciler import Reconciler
+from selfsim_worker.queue.dispatch import Dispatcher
+from selfsim_worker.queue.reconciler import Reconciler
 
 T = TypeVar("T")
 
@@ -21,7 +21,7 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.store = settings, Store.create(settings)
         dispatcher = Dispatcher(self.store)
-        self.ledger, self.reconciler = dispatcher.ledger, Reconciler(dispatcher)
+        self.broker, self.reconciler = dispatcher.broker, Reconciler(dispatcher)
 
     def read(self, job: Job, read: Callable[[], T]) -> T:
         """Read from a job's shards, having any damaged one made again on the way."""
@@ -33,9 +33,9 @@ class Service:
                 if damage.shard in seen:
                     raise Conflict(f"{damage}, even after it was made again; check the disk") from None
                 seen.add(damage.shard)
-                self.mend(job, damage)
+                self.repair_shard(job, damage)
 
-    def mend(self, job: Job, damage: Damaged) -> None:
+    def repair_shard(self, job: Job, damage: Damaged) -> None:
         """Discard a shard, and wait a little for its replacement."""
         had_ended = not job.is_open()
         discard(job, damage)

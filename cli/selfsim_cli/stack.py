@@ -19,7 +19,7 @@ from selfsim_cli.supervisor import Part, Supervisor
 from selfsim_client import Client, ServiceError
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.ledger import BROKER_ERRORS, connect
+from selfsim_worker.queue.broker_state import BROKER_ERRORS, connect
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 180  # The very first start compiles the kernels.

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from selfsim_api.service import Service, TheService
 from selfsim_storage.errors import NoSuchJob, Unreadable
-from selfsim_worker.ledger import BROKER_ERRORS
+from selfsim_worker.queue.broker_state import BROKER_ERRORS
 
 router = APIRouter(tags=["service"])
 open_router = APIRouter(tags=["service"])
@@ -46,7 +46,7 @@ def health(service: TheService, response: Response) -> Health:
     """Tell whether the broker, storage and the workers are there. Needs no token."""
     storage = service.store.is_writable()
     try:
-        broker, workers = True, sum(lease.processes for lease in service.ledger.leases())
+        broker, workers = True, sum(lease.processes for lease in service.broker.leases())
     except BROKER_ERRORS:
         broker, workers = False, 0
     if broker and storage:
@@ -60,7 +60,7 @@ class _Figures(Collector):
     service: Service
 
     def collect(self) -> Iterator[Metric]:
-        store, ledger = self.service.store, self.service.ledger
+        store, broker = self.service.store, self.service.broker
         waiting, backlog = store.open_jobs(), 0
         for id in waiting:
             with suppress(NoSuchJob, Unreadable):
@@ -70,7 +70,7 @@ class _Figures(Collector):
         yield GaugeMetricFamily("selfsim_backlog_paths", "Paths that those jobs have yet to do", backlog)
         yield GaugeMetricFamily("selfsim_disk_free_bytes", "Free space", shutil.disk_usage(store.root).free)
         try:
-            counters, queued, workers = ledger.counters(), ledger.queue_length(), ledger.processes()
+            counters, queued, workers = broker.counters(), broker.queue_length(), broker.processes()
         except BROKER_ERRORS:
             counters = None
         yield GaugeMetricFamily("selfsim_broker_up", "Whether the broker answers", counters is not None)

@@ -58,10 +58,10 @@ def result(
     headers["Content-Disposition"] = f'attachment; filename="{job.id}.h5"'
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers, media_type=_HDF5)
-    return StreamingResponse(_begun(_mended(service, job, file, part)), status, headers, _HDF5)
+    return StreamingResponse(_begun(_with_repairs(service, job, file, part)), status, headers, _HDF5)
 
 
-def _mended(service: Service, job: Job, file: ResultFile, part: range) -> Iterator[bytes]:
+def _with_repairs(service: Service, job: Job, file: ResultFile, part: range) -> Iterator[bytes]:
     """The bytes of the file. At a damaged shard the stream waits for the new one, or breaks off."""
     position, failed_at = part.start, None
     while position < part.stop:
@@ -73,7 +73,7 @@ def _mended(service: Service, job: Job, file: ResultFile, part: range) -> Iterat
             if position == failed_at:
                 raise Conflict(f"{damage}, even after it was made again; check the disk") from None
             failed_at = position
-            service.mend(job, damage)
+            service.repair_shard(job, damage)
             if ResultFile(job).etag != file.etag:
                 raise Conflict("a damaged shard was made again with other rounding; start afresh") from None
 

@@ -52,7 +52,7 @@ def worker(data: Path | None, processes: int | None, check: bool) -> None:
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     from selfsim.numerics.threads import usable_cores
     from selfsim_storage.settings import Settings
-    from selfsim_worker.worker import run_worker
+    from selfsim_worker.queue.worker import run_worker
 
     _start_logging("worker")
     run_worker(Settings.load(data), processes or usable_cores())
@@ -61,10 +61,10 @@ def worker(data: Path | None, processes: int | None, check: bool) -> None:
 def _check_worker(data: Path | None) -> None:
     from selfsim_storage.settings import Settings
     from selfsim_storage.store import Store
-    from selfsim_worker.ledger import BROKER_ERRORS, Ledger
+    from selfsim_worker.queue.broker_state import BROKER_ERRORS, BrokerState
 
     try:
-        if not Ledger(Store(Settings.load(data))).has_worker_on(socket.gethostname()):
+        if not BrokerState(Store(Settings.load(data))).has_worker_on(socket.gethostname()):
             raise click.ClickException("no worker on this host holds a lease")
     except BROKER_ERRORS as error:
         raise click.ClickException(f"cannot reach the broker: {error}") from None
@@ -77,7 +77,7 @@ def _check_worker(data: Path | None) -> None:
 def flower(data: Path | None, host: str, port: int) -> None:
     """Run Flower. It needs SELFSIM_TOKEN and SELFSIM_BROKER_URL."""
     from selfsim_storage.settings import Settings
-    from selfsim_worker.monitor import run_flower
+    from selfsim_worker.queue.flower_server import run_flower
 
     _start_logging("flower")
     run_flower(Settings.load(data), host, port)

@@ -9,8 +9,8 @@ import pytest
 from selfsim_client import JobFailed
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.celery_app import TASK, make_app
-from selfsim_worker.ledger import queue_name
+from selfsim_worker.queue.broker_state import queue_name
+from selfsim_worker.queue.celery_app import TASK, make_app
 from tests.service.stacks import SeparateOnValkey, Served, until
 from tests.service.trouble import KINDS, PATHS, assert_undisturbed, submit
 

@@ -6,7 +6,7 @@ from typing import Any
 from celery import Celery
 
 from selfsim_storage.settings import Settings
-from selfsim_worker.ledger import BROKER_TIMEOUT
+from selfsim_worker.queue.broker_state import BROKER_TIMEOUT
 
 TASK = "selfsim.shard"
 LONGEST_TASK_SECONDS = 86_000

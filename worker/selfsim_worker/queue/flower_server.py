@@ -17,8 +17,8 @@ from tornado.web import HTTPError
 from selfsim_storage.errors import Unreadable
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.celery_app import make_app
-from selfsim_worker.ledger import queue_name
+from selfsim_worker.queue.broker_state import queue_name
+from selfsim_worker.queue.celery_app import make_app
 
 logger = logging.getLogger(__name__)
 

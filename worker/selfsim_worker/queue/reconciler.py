@@ -9,8 +9,8 @@ from contextlib import suppress
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
-from selfsim_worker.dispatch import Dispatcher
-from selfsim_worker.ledger import BROKER_ERRORS
+from selfsim_worker.queue.broker_state import BROKER_ERRORS
+from selfsim_worker.queue.dispatch import Dispatcher
 
 logger = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ class Reconciler:
     """A thread of the API. Several may run at once, since a shard is claimed before it is sent."""
 
     def __init__(self, dispatcher: Dispatcher) -> None:
-        self._dispatcher, self._store, self._ledger = dispatcher, dispatcher.store, dispatcher.ledger
+        self._dispatcher, self._store, self._broker = dispatcher, dispatcher.store, dispatcher.broker
         self._period = self._store.settings.lease_seconds / 10
         self._news: deque[str] = deque()
         self._wake, self._stopping = threading.Event(), False
@@ -48,7 +48,7 @@ class Reconciler:
             self._wake.clear()
             began = time.monotonic()
             try:
-                self._tend([self._news.popleft() for _ in range(len(self._news))], set())
+                self._dispatch_jobs([self._news.popleft() for _ in range(len(self._news))], set())
                 if began >= due:
                     self._round()
                     self._complaint = ""
@@ -69,45 +69,45 @@ class Reconciler:
 
     def _round(self) -> None:
         self._store.sweep()
-        self._ledger.note_api()
+        self._broker.note_api()
         ids = list(self._store.open_jobs())
-        self._ledger.forget(self._open.difference(ids))
+        self._broker.forget(self._open.difference(ids))
         self._open = set(ids)
-        self._tend(ids, self._lost_tasks(ids) if ids else set())
+        self._dispatch_jobs(ids, self._lost_tasks(ids) if ids else set())
 
     def _lost_tasks(self, ids: list[str]) -> set[str]:
         """A task is out of sight between the queue and its worker's next renewal, so it gets a grace."""
-        claimed = {task for claims in self._ledger.claims(*ids) for task in claims.values()}
+        claimed = {task for claims in self._broker.claims(*ids) for task in claims.values()}
         now = time.monotonic()
         self._unseen_since = {
-            task: self._unseen_since.get(task, now) for task in claimed - self._ledger.live_tasks()
+            task: self._unseen_since.get(task, now) for task in claimed - self._broker.live_tasks()
         }
         return {task for task, since in self._unseen_since.items() if now - since > 3 * self._period}
 
-    def _tend(self, ids: list[str], lost: set[str]) -> None:
-        for id, claims in zip(ids, self._ledger.claims(*ids), strict=True):
+    def _dispatch_jobs(self, ids: list[str], lost: set[str]) -> None:
+        for id, claims in zip(ids, self._broker.claims(*ids), strict=True):
             try:
-                self._tend_job(self._store.job(id), claims, lost)
+                self._dispatch_job(self._store.job(id), claims, lost)
             except NoSuchJob:
                 self._store.forget(id)
             except (Unreadable, OSError) as error:
                 logger.warning("job=%s cannot be dispatched: %s", id, error)
 
-    def _tend_job(self, job: Job, claims: dict[int, str], lost: set[str]) -> None:
+    def _dispatch_job(self, job: Job, claims: dict[int, str], lost: set[str]) -> None:
         if not job.is_open():
             job.tidy()
             return
         for shard in [shard for shard, task in claims.items() if task in lost]:
-            refusals, reason = self._ledger.refusals(job.id, shard)
+            refusals, reason = self._broker.refusals(job.id, shard)
             if refusals >= 2 * self._store.settings.max_attempts:
                 job.conclude(Outcome(state="failed", error=f"workers refused shard {shard}: {reason}"))
-                self._ledger.count(jobs_failed=1)
+                self._broker.count(jobs_failed=1)
                 return
             if not self._may_resend(job, shard):
                 continue
             logger.warning("job=%s shard=%d did not finish, and is sent again", job.id, shard)
-            self._ledger.release(job.id, shard)
-            self._ledger.count(shard_retries=1)
+            self._broker.release(job.id, shard)
+            self._broker.count(shard_retries=1)
             del claims[shard]
         self._dispatcher.fill(job, claims)
 
@@ -117,7 +117,7 @@ class Reconciler:
             return True
         if self._on_trial:
             other, its_shard = self._on_trial
-            is_out = other.is_open() and its_shard in self._ledger.claims(other.id)[0]
+            is_out = other.is_open() and its_shard in self._broker.claims(other.id)[0]
             if is_out and (other.id, its_shard) != (job.id, shard):
                 return False
         self._on_trial = job, shard

@@ -13,11 +13,11 @@ from selfsim_storage.files import is_disk_full
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
 from selfsim_storage.specs import SPEC, Spec
-from selfsim_worker.dispatch import Dispatcher
 from selfsim_worker.kinds.samplers import forget_samplers
 from selfsim_worker.kinds.sources import NotYet
-from selfsim_worker.ledger import BROKER_ERRORS
 from selfsim_worker.planning import work_for
+from selfsim_worker.queue.broker_state import BROKER_ERRORS
+from selfsim_worker.queue.dispatch import Dispatcher
 from selfsim_worker.running import Stopped, finish, make_shard, set_up
 
 logger = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ class ShardTask:
     """One delivery of one shard. What :meth:`run` returns or raises is what Flower shows."""
 
     def __init__(self, dispatcher: Dispatcher, job_id: str, shard: int) -> None:
-        self._dispatcher, self._store, self._ledger = dispatcher, dispatcher.store, dispatcher.ledger
+        self._dispatcher, self._store, self._broker = dispatcher, dispatcher.store, dispatcher.broker
         self._id, self._shard = job_id, shard
         self._where = f"job={job_id} shard={shard}"
 
@@ -69,7 +69,7 @@ class ShardTask:
             if job.is_open() and not superseded:
                 raise self._failure(job, error) from error
         with self._optional():
-            self._ledger.release(self._id, self._shard)
+            self._broker.release(self._id, self._shard)
         return "not needed now"
 
     def _attempt(self, job: Job, spec: Spec) -> str:
@@ -88,20 +88,20 @@ class ShardTask:
 
         others_out = False
         with self._optional():
-            self._ledger.release(job.id, shard)
+            self._broker.release(job.id, shard)
             others_out = self._dispatcher.advance(job, shard)
-            self._ledger.count(paths=rows if written else 0, bytes_written=written)
+            self._broker.count(paths=rows if written else 0, bytes_written=written)
         if not others_out and finish(job, work, setup):
             logger.info("job=%s has succeeded", job.id)
             with self._optional():
-                self._ledger.count(jobs_succeeded=1)
+                self._broker.count(jobs_succeeded=1)
         job.forget_attempts(shard)
         return f"{rows:,} paths, {written:,} bytes"
 
     def _failure(self, job: Job, error: Exception) -> Exception:
         """A ValueError would recur and a full disk needs a person; anything else gets another attempt."""
         with self._optional():
-            self._ledger.count(shard_failures=1)
+            self._broker.count(shard_failures=1)
         if isinstance(error, ValueError | Unreadable):
             return self._fail(job, str(error))
         if is_disk_full(error):
@@ -120,14 +120,14 @@ class ShardTask:
         with suppress(NoSuchJob), self._optional():
             place = f" (shard {self._shard})" if job.record.shards > 1 else ""
             if job.conclude(Outcome(state="failed", error=cause[:900] + place)):
-                self._ledger.count(jobs_failed=1)
+                self._broker.count(jobs_failed=1)
         return JobFailed(f"{self._where}: {cause}")
 
     def _refuse(self, reason: str) -> str:
         reason = f"the worker on {socket.gethostname()} {reason}"
         logger.warning("%s is not run: %s", self._where, reason)
         with self._optional():
-            self._ledger.refuse(self._id, self._shard, reason)
+            self._broker.refuse(self._id, self._shard, reason)
         return reason
 
     @contextmanager

@@ -14,11 +14,11 @@ from threadpoolctl import threadpool_limits
 from selfsim_storage.errors import Unreadable
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.celery_app import TASK
-from selfsim_worker.dispatch import Dispatcher
-from selfsim_worker.ledger import BROKER_ERRORS, Lease, Ledger, queue_name
-from selfsim_worker.task import JobFailed, ShardRefused, ShardTask
-from selfsim_worker.warming import warm
+from selfsim_worker.queue.broker_state import BROKER_ERRORS, BrokerState, Lease, queue_name
+from selfsim_worker.queue.celery_app import TASK
+from selfsim_worker.queue.dispatch import Dispatcher
+from selfsim_worker.queue.task import JobFailed, ShardRefused, ShardTask
+from selfsim_worker.queue.warming import warm
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ def run_worker(settings: Settings, processes: int) -> None:
     app = dispatcher.app
     app.task(name=TASK, lazy=False, throws=(JobFailed, ShardRefused))(_task(dispatcher))
     signals.setup_logging.connect(lambda **_: None, weak=False)  # Keeps Celery from changing ours.
-    app.steps["consumer"].add(_lease_step(dispatcher.ledger, processes, settings.lease_seconds / 10))
+    app.steps["consumer"].add(_lease_step(dispatcher.broker, processes, settings.lease_seconds / 10))
     worker = app.Worker(
         hostname=f"worker-{os.getpid()}@{socket.gethostname()}",
         queues=[queue_name(store)],
@@ -68,7 +68,7 @@ def _wait_for_storage(settings: Settings) -> Store:
             time.sleep(0.2)
 
 
-def _lease_step(ledger: Ledger, processes: int, period: float) -> type:
+def _lease_step(broker: BrokerState, processes: int, period: float) -> type:
     """Renew the lease from Celery's event loop: no shard can hold that up, and it stops if Celery does."""
 
     class RenewLease(bootsteps.StartStopStep):  # type: ignore[misc]
@@ -84,13 +84,13 @@ def _lease_step(ledger: Ledger, processes: int, period: float) -> type:
 
         def look_for_api(self) -> None:
             with suppress(*BROKER_ERRORS):
-                if not ledger.has_api():
+                if not broker.has_api():
                     logger.warning("no API uses this worker's data folder: it is down, or has another folder")
 
         def renew(self, name: str) -> None:
             held = {request.id for request in (*state.reserved_requests, *state.active_requests)}
             with suppress(*BROKER_ERRORS):
-                ledger.renew(name, Lease(processes, sorted(held)))
+                broker.renew(name, Lease(processes, sorted(held)))
 
         def stop(self, consumer: Any) -> None:
             for timer in self.timers:
@@ -99,6 +99,6 @@ def _lease_step(ledger: Ledger, processes: int, period: float) -> type:
         def shutdown(self, consumer: Any) -> None:
             self.stop(consumer)
             with suppress(*BROKER_ERRORS):
-                ledger.resign(consumer.hostname)
+                broker.resign(consumer.hostname)
 
     return RenewLease

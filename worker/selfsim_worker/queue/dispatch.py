@@ -5,19 +5,19 @@ from collections.abc import Collection, Iterable
 
 from selfsim_storage.job import Job
 from selfsim_storage.store import Store
-from selfsim_worker.celery_app import LONGEST_TASK_SECONDS, TASK, make_app
-from selfsim_worker.ledger import Ledger, queue_name
+from selfsim_worker.queue.broker_state import BrokerState, queue_name
+from selfsim_worker.queue.celery_app import LONGEST_TASK_SECONDS, TASK, make_app
 
 
 class Dispatcher:
     """Used by the reconciler, which starts and mends jobs, and by each task, which sends its successor."""
 
     def __init__(self, store: Store) -> None:
-        self.store, self.ledger, self.app = store, Ledger(store), make_app(store.settings)
+        self.store, self.broker, self.app = store, BrokerState(store), make_app(store.settings)
 
     def window(self, job: Job) -> int:
         """Two shards for each worker process keep them all busy. The first runs alone until it has set up."""
-        return 2 * max(1, self.ledger.processes()) if job.is_set_up() else 1
+        return 2 * max(1, self.broker.processes()) if job.is_set_up() else 1
 
     def fill(self, job: Job, claimed: Collection[int]) -> None:
         """Send the earliest shards that are neither finished nor claimed."""
@@ -35,7 +35,7 @@ class Dispatcher:
 
         Says whether any shard is still out.
         """
-        (claimed,) = self.ledger.claims(job.id)
+        (claimed,) = self.broker.claims(job.id)
         ahead = range(max([after, *claimed]) + 1, job.record.shards)
         missing = (shard for shard in ahead if not job.shard_path(shard).exists())
         return self._send(job, missing, self.window(job) - len(claimed)) > 0 or bool(claimed)
@@ -44,7 +44,7 @@ class Dispatcher:
         sent = 0
         for shard in shards if most > 0 else ():
             task = str(uuid.uuid4())
-            if self.ledger.claim(job.id, shard, task):
+            if self.broker.claim(job.id, shard, task):
                 self._publish(job, shard, task)
                 sent += 1
                 if sent == most:

@@ -42,7 +42,7 @@ class Lease:
     tasks: list[str]
 
 
-class Ledger:
+class BrokerState:
     """Claims (which task was sent for a shard), leases (which worker holds it), and counters."""
 
     def __init__(self, store: Store) -> None:

@@ -1,0 +1,1 @@
+"""Getting shards to workers: Celery's app and task, dispatch, leases and recovery."""
