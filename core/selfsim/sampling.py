@@ -12,8 +12,8 @@ from numpy.typing import DTypeLike, NDArray
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
 from selfsim.grid import Grid, Spacing
-from selfsim.methods.registry import Choice, choose
-from selfsim.numerics.noise import SeededNoise
+from selfsim.methods.registry import ChosenMethod, choose_method
+from selfsim.numerics.randomness import SeededRandomness
 from selfsim.numerics.threads import single_threaded_blas, usable_cores
 from selfsim.parameters import whole_number
 from selfsim.processes.base import GaussianProcess, Process
@@ -58,13 +58,13 @@ class Sampler:
         ``exact``, ``error`` and ``note`` for float64 output, computed on first use.
     """
 
-    def __init__(self, choice: Choice) -> None:
-        self.process = choice.process
-        self.method = choice.method.name
-        self._grid = choice.grid
-        self._method = choice.set_up()
+    def __init__(self, chosen: ChosenMethod) -> None:
+        self.process = chosen.process
+        self.method = chosen.method.name
+        self._grid = chosen.grid
+        self._method = chosen.set_up()
         self._block = 2 * self._method.block_pairs()
-        self._path_seconds = choice.cost.path_seconds
+        self._path_seconds = chosen.cost.path_seconds
 
     def __repr__(self) -> str:
         return f"<Sampler of {self.process!r}, {self._grid.steps} steps, {self.method}>"
@@ -159,12 +159,12 @@ class Sampler:
         for start in starts:
             low, high = max(start, first), min(start + self._block, first + len(out))
             rows, pairs = out[low - first : high - first], (high - start + 1) // 2
-            noise = SeededNoise(seed, start // 2, pairs)
+            random = SeededRandomness(seed, start // 2, pairs)
             if len(rows) == 2 * pairs and rows.dtype == np.float64 and rows.flags.c_contiguous:
-                self._method.draw(noise, rows)
+                self._method.draw(random, rows)
                 continue
             block = np.empty((2 * pairs, out.shape[1]))
-            self._method.draw(noise, block)
+            self._method.draw(random, block)
             rows[:] = block[low - start : high - start]
             if rows.dtype != np.float64 and np.isinf(rows).any():
                 raise ValueError("a path is too large for float32; use float64")
@@ -209,7 +209,7 @@ def sampler(
     """
     if not isinstance(process, Process):
         raise ValueError(f"process must be a process such as selfsim.FBM(hurst=0.7), got {process!r}")
-    return Sampler(choose(process, process.grid(steps, horizon, grid), method, options))
+    return Sampler(choose_method(process, process.grid(steps, horizon, grid), method, options))
 
 
 def simulate(

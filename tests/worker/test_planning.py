@@ -20,7 +20,7 @@ def test_the_longest_job_has_a_bounded_number_of_shards():
 def test_a_sampler_outlasts_another_jobs_turn_if_memory_allows(monkeypatch, allowed, is_kept):
     monkeypatch.setenv("SELFSIM_MAX_MEMORY_BYTES", allowed)
     hurst = 0.6 if is_kept else 0.7
-    one, other = (Drawn(SimulateSpec(process=selfsim.FBM(hurst), steps=steps)).choice for steps in (8, 9))
+    one, other = (Drawn(SimulateSpec(process=selfsim.FBM(hurst), steps=steps)).chosen for steps in (8, 9))
     first = sampler_for(one)
     sampler_for(other)
     assert (sampler_for(one) is first) == is_kept

@@ -8,12 +8,10 @@ import numpy as np
 
 from selfsim.arrays import Floats
 from selfsim.inference.choices import Data, MethodName, ModelName
-from selfsim.inference.estimators import curves, spectrum
-from selfsim.inference.estimators.path_or_noise import decide, decide_data
-from selfsim.inference.estimators.planning import Plan, check_name, choose, plan, results
+from selfsim.inference.estimation import check_name, find_estimator, prepare_estimation, results
+from selfsim.inference.fitting import interpolation, spectrum
+from selfsim.inference.fitting.path_or_noise import decide
 from selfsim.inference.series import as_rows
-
-__all__ = ["HurstEstimate", "Plan", "decide", "decide_data", "estimate_hurst", "plan", "spectrum_fit"]
 
 PerPath: TypeAlias = float | Floats
 
@@ -103,13 +101,13 @@ def estimate_hurst(
     >>> e.data, round(float(e.hurst.mean()), 2)
     ('path', 0.7)
     """
-    kind, _ = choose(method, model)
+    kind, _ = find_estimator(method, model)
     check_name("data", data, ("auto", *get_args(Data)))
     rows, single = as_rows(x, kind.min_points)
     taken, doubts = decide(rows) if data == "auto" else (data, ())
-    planned = plan(method, model, taken, rows.shape[1])
-    fields = planned.run(rows)
-    sentences = (*doubts, *planned.warnings(planned.concerns(fields), len(rows)))
+    estimation = prepare_estimation(method, model, taken, rows.shape[1])
+    fields = estimation.run(rows)
+    sentences = (*doubts, *estimation.warnings(estimation.concerns(fields), len(rows)))
     for sentence in sentences:
         warnings.warn(sentence, stacklevel=2)
 
@@ -120,11 +118,11 @@ def estimate_hurst(
     return HurstEstimate(
         interval=(values.pop("low"), values.pop("high")),
         data=taken,
-        points=planned.points,
+        points=estimation.points,
         method=method,
         model=model,
         warnings=sentences,
-        times=planned.times,
+        times=estimation.times,
         **values,
     )
 
@@ -139,7 +137,7 @@ def spectrum_fit(rows: Any, data: Data, model: ModelName, hurst: float) -> tuple
     noise = np.diff(rows) if data == "path" else rows
     points = noise.shape[1]
     observed = spectrum.periodogram(noise).mean(axis=0)
-    drawn = float(np.clip(hurst, curves.BOUND, 1 - curves.BOUND))
+    drawn = float(np.clip(hurst, interpolation.BOUND, 1 - interpolation.BOUND))
     expected = spectrum.expected_periodogram(spectrum.autocovariance(model, drawn, points))
     edges = spectrum.band_edges(len(observed), 128)
     frequencies, power, fitted = (

@@ -10,7 +10,7 @@ import numpy as np
 from selfsim.accuracy import EXACT, Accuracy, covariance_error
 from selfsim.arrays import Floats
 from selfsim.grid import MAX_STEPS, Grid, Spacing
-from selfsim.numerics.noise import Impulses, Noise
+from selfsim.numerics.randomness import Impulses, Randomness
 from selfsim.parameters import Model
 from selfsim.processes.base import GaussianProcess, Process
 
@@ -78,7 +78,7 @@ class Method(ABC, Generic[P]):
         """The memory and work needed. Must be quick, and allocate nothing that grows with the grid."""
 
     @abstractmethod
-    def draw(self, noise: Noise, out: Floats) -> None:
+    def draw(self, random: Randomness, out: Floats) -> None:
         """Fill every column of ``out``, a contiguous float64 block with two rows for each pair."""
 
     def accuracy(self) -> Accuracy:

@@ -7,8 +7,8 @@ from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method, NoOptions
-from selfsim.methods.rows import error_of_rows, rows_to_check
-from selfsim.numerics.noise import Noise
+from selfsim.methods.row_errors import error_of_rows, rows_to_check
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.processes.base import GaussianProcess, Process
 from selfsim.processes.custom import SelfSimilarGaussian
@@ -57,8 +57,8 @@ class Cholesky(Method[GaussianProcess]):
             path_seconds=3e-9 * n + 5e-11 * n**2,
         )
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        white = noise.normals(0, self.grid.steps)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        white = random.normals(0, self.grid.steps)
         if self.grid.is_noise:
             np.matmul(white, self._factor, out=out)
         else:

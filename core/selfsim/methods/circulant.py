@@ -10,7 +10,7 @@ from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method, NoOptions
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.processes.base import GaussianNoise
 from selfsim.processes.farima import FARIMA
 from selfsim.processes.fbm import StationaryIncrements
@@ -108,8 +108,8 @@ class Circulant(Method[Stationary]):
         # Every pair uses the same workspace, so a block need only be long enough to hide the call.
         return max(1, 2**17 // self._embedding.length)
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        self._embedding.fill(noise, out, summed=not self.grid.is_noise)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        self._embedding.fill(random, out, summed=not self.grid.is_noise)
 
     def accuracy(self) -> Accuracy:
         true = increment_autocovariance(self.process, self.grid, self.grid.steps)

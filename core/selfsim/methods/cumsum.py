@@ -6,7 +6,7 @@ from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method, NoOptions
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.processes.fbm import BM
 
@@ -28,8 +28,8 @@ class Cumsum(Method[BM]):
         n = grid.steps
         return Cost(setup_bytes=32 * n, setup_seconds=2e-8 * n, path_bytes=16 * n, path_seconds=3e-9 * n)
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        increments = noise.normals(0, self.grid.steps)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        increments = random.normals(0, self.grid.steps)
         increments *= self._deviations
         accumulate(increments, out)
 

@@ -9,10 +9,10 @@ from selfsim.methods.base import Cost, Method, NoOptions
 from selfsim.methods.circulant import embedding_cost
 from selfsim.methods.factors import Factor, smooth_factor, smooth_panels, smooth_rank
 from selfsim.methods.low_rank import shape_block_pairs
-from selfsim.methods.rows import error_of_rows, rows_to_check
+from selfsim.methods.row_errors import error_of_rows, rows_to_check
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.numerics.toeplitz_inverse import ToeplitzInverse, circulant_product
 from selfsim.processes.bifbm import BiFBM
@@ -61,10 +61,10 @@ class Downdate(Method[BiFBM]):
     def block_pairs(self) -> int:
         return shape_block_pairs(self.grid.steps)
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        increments = self._embedding.draw(noise, self.grid.steps)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        increments = self._embedding.draw(random, self.grid.steps)
         if smooth := self._smooth:
-            amplitudes = smooth.amplitudes(noise, 1) if self._probes is None else increments @ self._probes.T
+            amplitudes = smooth.amplitudes(random, 1) if self._probes is None else increments @ self._probes.T
             increments += smooth.blend(amplitudes)
         accumulate(increments, out)
 

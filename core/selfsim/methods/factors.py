@@ -8,9 +8,9 @@ import scipy.linalg
 
 from selfsim.arrays import Floats
 from selfsim.grid import Grid
-from selfsim.numerics.noise import Noise
 from selfsim.numerics.panels import Panels
 from selfsim.numerics.powers import power_difference
+from selfsim.numerics.randomness import Randomness
 from selfsim.processes.base import GaussianProcess
 
 _MESH = 0.3  # In log theta. The trapezoidal rule then errs by 3e-12.
@@ -31,9 +31,9 @@ class Factor:
     shapes: Floats
     panels: Panels
 
-    def amplitudes(self, noise: Noise, source: int) -> Floats:
+    def amplitudes(self, random: Randomness, stream: int) -> Floats:
         """Independent standard normal variates, one for each path and shape."""
-        return noise.normals(source, len(self.mixing)) @ self.mixing
+        return random.normals(stream, len(self.mixing)) @ self.mixing
 
     def blend(self, amplitudes: Floats) -> Floats:
         """The increments that each row of amplitudes gives."""

@@ -11,7 +11,7 @@ from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method, NoOptions
 from selfsim.methods.circulant import Stationary, increment_autocovariance, with_autocovariance
 from selfsim.numerics.jit import compiled
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.processes.base import GaussianNoise
 from selfsim.processes.fbm import StationaryIncrements
@@ -71,8 +71,8 @@ class Hosking(Method[Stationary]):
         )
         return with_autocovariance(process, cost)
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        increments = self._colour(noise.normals(0, self.grid.steps))
+    def draw(self, random: Randomness, out: Floats) -> None:
+        increments = self._colour(random.normals(0, self.grid.steps))
         if self.grid.is_noise:
             out[:] = increments
         else:

@@ -8,8 +8,8 @@ from selfsim.grid import MAX_STEPS, Grid
 from selfsim.methods.base import Cost, Method, NoOptions
 from selfsim.methods.cholesky import Cholesky
 from selfsim.methods.factors import dense_factor, smooth_factor, smooth_panels, smooth_rank
-from selfsim.methods.rows import error_of_rows, rows_to_check
-from selfsim.numerics.noise import Noise
+from selfsim.methods.row_errors import error_of_rows, rows_to_check
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.processes.custom import SelfSimilarGaussian
 from selfsim.processes.trifbm import TriFBM
@@ -64,8 +64,8 @@ class LowRank(Method[Smooth]):
     def block_pairs(self) -> int:
         return shape_block_pairs(self.grid.steps)
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        accumulate(self._factor.blend(self._factor.amplitudes(noise, 0)), out)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        accumulate(self._factor.blend(self._factor.amplitudes(random, 0)), out)
 
     def accuracy(self) -> Accuracy:
         factor, rows = self._factor, rows_to_check(self.grid.steps, 12)

@@ -10,7 +10,7 @@ from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.parameters import Between, Model
 from selfsim.processes.fbm import FBM
@@ -82,8 +82,8 @@ class Molchan(Method[FBM]):
             path_seconds=3e-9 * cells + 5e-11 * cells * n,
         )
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        accumulate(noise.normals(0, self._weights.shape[1]) @ self._weights.T, out)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        accumulate(random.normals(0, self._weights.shape[1]) @ self._weights.T, out)
 
     def accuracy(self) -> Accuracy:
         # What a conditional mean lacks is itself a covariance, whose largest entry is on its diagonal.

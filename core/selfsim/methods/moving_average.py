@@ -10,7 +10,7 @@ from selfsim.accuracy import Accuracy, covariance_error, spread_rows
 from selfsim.arrays import Floats
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.parameters import Between, Model
 from selfsim.processes.fbm import FBM
@@ -120,8 +120,8 @@ class MovingAverage(Method[Motion]):
             path_seconds=2e-9 * cells + 6e-11 * n * cells,
         )
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        accumulate(noise.normals(0, self._weights.shape[1]) @ self._weights.T, out)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        accumulate(random.normals(0, self._weights.shape[1]) @ self._weights.T, out)
 
     def accuracy(self) -> Accuracy:
         every = np.arange(self.grid.steps)

@@ -15,7 +15,7 @@ from selfsim.methods.base import Cost, Method
 from selfsim.methods.circulant import embedding_cost
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.parameters import Between, Model
 from selfsim.processes.fgn import FGN
 
@@ -66,8 +66,8 @@ class Paxson(Method[FGN]):
         period = fast_length(options.padding * grid.steps)
         return replace(embedding_cost(period), setup_seconds=4e-7 * period)
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        out[:] = self._embedding.draw(noise, self.grid.steps)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        out[:] = self._embedding.draw(random, self.grid.steps)
 
     def accuracy(self) -> Accuracy:
         half = self._embedding.autocovariance()

@@ -9,7 +9,7 @@ from selfsim.methods.base import Cost, Method, NoOptions
 from selfsim.methods.circulant import embedding_cost
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.processes.fgn import fgn_autocovariance
 from selfsim.processes.subfbm import SubFBM
@@ -36,9 +36,9 @@ class Reflection(Method[SubFBM]):
     def cost(cls, process: SubFBM, grid: Grid, options: NoOptions) -> Cost:
         return embedding_cost(fast_length(2 * (2 * grid.steps - 1)))
 
-    def draw(self, noise: Noise, out: Floats) -> None:
+    def draw(self, random: Randomness, out: Floats) -> None:
         n = self.grid.steps
-        both_sides = self._embedding.draw(noise, 2 * n)
+        both_sides = self._embedding.draw(random, 2 * n)
         accumulate(both_sides[:, n:] - both_sides[:, n - 1 :: -1], out)
 
     def accuracy(self) -> Accuracy:

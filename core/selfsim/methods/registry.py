@@ -66,7 +66,7 @@ _SHORT_GRID = 256  # On a geometric grid of more steps, lamperti is faster than 
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChosenMethod:
     """A method with checked options for a process and a grid, before any costly set-up."""
 
     method: type[Method[Any]]
@@ -87,7 +87,7 @@ def methods_for(kind: type[Process]) -> list[type[Method[Any]]]:
     return [method for method in METHODS if method.suits(kind)]
 
 
-def choose(process: Process, grid: Grid, name: str, options: Mapping[str, Any] | None) -> Choice:
+def choose_method(process: Process, grid: Grid, name: str, options: Mapping[str, Any] | None) -> ChosenMethod:
     """Resolve a method's name, or "auto", or say why not and what would work."""
     existing = {method.name: method for method in methods_for(type(process))}
     able = [key for key, each in existing.items() if not each.refusal(process, grid, each.Options())]
@@ -105,7 +105,7 @@ def choose(process: Process, grid: Grid, name: str, options: Mapping[str, Any] |
     if reason := method.refusal(process, grid, checked):
         others = [key for key in able if key != name]
         raise ValueError(f"{reason}; try {', '.join(others)}" if others else reason)
-    return Choice(method, process, grid, checked)
+    return ChosenMethod(method, process, grid, checked)
 
 
 def _automatic(process: Process, grid: Grid, existing: list[str], able: list[str]) -> str:

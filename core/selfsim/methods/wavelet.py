@@ -10,7 +10,7 @@ from selfsim.arrays import Floats, Indices
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method
 from selfsim.methods.circulant import increment_autocovariance
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.parameters import Between, Model
 from selfsim.processes.fbm import FBM
@@ -74,8 +74,8 @@ class Wavelet(Method[FBM | FGN]):
             path_seconds=3e-9 * period + transform,
         )
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        increments = self._colour(noise.normals(0, len(self._deviations)))
+    def draw(self, random: Randomness, out: Floats) -> None:
+        increments = self._colour(random.normals(0, len(self._deviations)))
         if self.grid.is_noise:
             out[:] = increments
         else:

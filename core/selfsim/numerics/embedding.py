@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from selfsim.arrays import Floats
 from selfsim.numerics.fft import Transform, finish, merge, transform, workspace
 from selfsim.numerics.jit import lean, wide_loop
-from selfsim.numerics.noise import Noise, SeededNoise
 from selfsim.numerics.philox import normal_pair
+from selfsim.numerics.randomness import Randomness, SeededRandomness
 from selfsim.numerics.sums import running_sum
 
 
@@ -39,22 +39,22 @@ class Embedding:
         """The covariance really produced, at the lags 0 to ``length / 2``."""
         return np.asarray(scipy.fft.idct(self.eigenvalues, type=1))
 
-    def draw(self, noise: Noise, count: int) -> Floats:
-        """The first ``count`` values of the sequence, for each path. It takes source 0 of the noise."""
-        out = np.empty((noise.paths, count))
-        self.fill(noise, out, summed=False)
+    def draw(self, random: Randomness, count: int) -> Floats:
+        """The first ``count`` values of the sequence, for each path. It takes stream 0 of the variates."""
+        out = np.empty((random.paths, count))
+        self.fill(random, out, summed=False)
         return out
 
-    def fill(self, noise: Noise, out: Floats, summed: bool) -> None:
+    def fill(self, random: Randomness, out: Floats, summed: bool) -> None:
         """Fill each row with the first values of the sequence or, if ``summed``, with 0 and their sums."""
         try:
             work = self._spare.pop()
         except IndexError:
             work = workspace(self.length)
-        if isinstance(noise, SeededNoise):
-            white, seed, first_pair = None, noise.seed, noise.first_pair
+        if isinstance(random, SeededRandomness):
+            white, seed, first_pair = None, random.seed, random.first_pair
         else:
-            white, seed, first_pair = noise.normals(0, self.length), uint64(0), 0
+            white, seed, first_pair = random.normals(0, self.length), uint64(0), 0
         _fill(*self._tables, self._frequencies, self._weights, white, seed, first_pair, work, out, summed)
         self._spare.append(work)
 

@@ -1,6 +1,6 @@
 """Counter-based random variates, written so that their loops vectorise.
 
-Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011) turns the counter (index, source, pair) and the seed
+Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011) turns the counter (index, stream, pair) and the seed
 into 128 bits, and so into two uniform or two normal variates: one for each path of the pair. The
 logarithm, sine and cosine of the Box-Muller transform are polynomials, because calls to libm would
 keep the loop scalar. This layout is part of the promise that a seed keeps its paths.
@@ -28,9 +28,9 @@ _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(9)))
 
 
 @inlined
-def philox(index: uint64, source: uint64, pair: uint64, seed: uint64) -> tuple[uint64, uint64]:
+def philox(index: uint64, stream: uint64, pair: uint64, seed: uint64) -> tuple[uint64, uint64]:
     """The four output words for one counter, joined two by two with the first as the high half."""
-    a, b, c, d = index & _LOW, source & _LOW, pair & _LOW, pair >> _HALF
+    a, b, c, d = index & _LOW, stream & _LOW, pair & _LOW, pair >> _HALF
     key_low, key_high = seed & _LOW, seed >> _HALF
     for _ in range(10):
         first, second = (a & _LOW) * uint64(0xD2511F53), (c & _LOW) * uint64(0xCD9E8D57)
@@ -79,34 +79,34 @@ def direction(bits: uint64) -> tuple[float, float]:
 
 
 @inlined
-def normal_pair(index: uint64, source: uint64, pair: uint64, seed: uint64) -> tuple[float, float]:
+def normal_pair(index: uint64, stream: uint64, pair: uint64, seed: uint64) -> tuple[float, float]:
     """The two standard normal variates of one counter."""
-    first, second = philox(index, source, pair, seed)
+    first, second = philox(index, stream, pair, seed)
     radius = math.sqrt(-2 * log(_uniform(first)))
     x, y = direction(second)
     return radius * x, radius * y
 
 
 @wide_loop
-def _normal_rows(k: int, even: Floats, odd: Floats, source: int, pair: int, seed: uint64) -> None:
-    even[k], odd[k] = normal_pair(uint64(k), uint64(source), uint64(pair), seed)
+def _normal_rows(k: int, even: Floats, odd: Floats, stream: int, pair: int, seed: uint64) -> None:
+    even[k], odd[k] = normal_pair(uint64(k), uint64(stream), uint64(pair), seed)
 
 
 @wide_loop
-def _uniform_rows(k: int, even: Floats, odd: Floats, source: int, pair: int, seed: uint64) -> None:
-    first, second = philox(uint64(k), uint64(source), uint64(pair), seed)
+def _uniform_rows(k: int, even: Floats, odd: Floats, stream: int, pair: int, seed: uint64) -> None:
+    first, second = philox(uint64(k), uint64(stream), uint64(pair), seed)
     even[k], odd[k] = _uniform(first), _uniform(second)
 
 
 @lean
-def fill_normals(out: Floats, seed: uint64, first_pair: int, source: int) -> None:
+def fill_normals(out: Floats, seed: uint64, first_pair: int, stream: int) -> None:
     """Fill two rows of ``out`` for each pair with standard normal variates."""
     for row in range(0, len(out), 2):
-        _normal_rows(out.shape[1], (out[row], out[row + 1], source, first_pair + row // 2, seed))
+        _normal_rows(out.shape[1], (out[row], out[row + 1], stream, first_pair + row // 2, seed))
 
 
 @lean
-def fill_uniforms(out: Floats, seed: uint64, first_pair: int, source: int) -> None:
+def fill_uniforms(out: Floats, seed: uint64, first_pair: int, stream: int) -> None:
     """Fill two rows of ``out`` for each pair with uniform variates strictly between 0 and 1."""
     for row in range(0, len(out), 2):
-        _uniform_rows(out.shape[1], (out[row], out[row + 1], source, first_pair + row // 2, seed))
+        _uniform_rows(out.shape[1], (out[row], out[row + 1], stream, first_pair + row // 2, seed))

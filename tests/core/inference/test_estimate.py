@@ -169,9 +169,9 @@ def test_the_fitted_spectrum_follows_the_periodogram():
 
 
 def test_a_long_series_has_a_spectrum_short_enough_to_draw():
-    curves = spectrum_fit(simulate(FGN(hurst=0.8), 2**17, 1, seed=7), "noise", "farima", 1.4)
-    assert np.shape(curves)[1] < 2000
-    assert (np.array(curves) > 0).all()
+    interpolation = spectrum_fit(simulate(FGN(hurst=0.8), 2**17, 1, seed=7), "noise", "farima", 1.4)
+    assert np.shape(interpolation)[1] < 2000
+    assert (np.array(interpolation) > 0).all()
 
 
 @pytest.mark.parametrize("method", ["whittle", "mle", "variogram", "dfa"])

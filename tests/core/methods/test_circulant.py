@@ -5,7 +5,7 @@ import scipy.linalg
 import selfsim
 from selfsim import FARIMA, FBM, FGN
 from selfsim.methods.circulant import embedding_cost
-from selfsim.methods.registry import choose
+from selfsim.methods.registry import choose_method
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
 from tests.core import definitions
@@ -57,7 +57,7 @@ def test_a_zero_of_the_spectrum_does_not_need_a_long_embedding():
 )
 @pytest.mark.parametrize("steps", [1, 33, 1000])
 def test_the_cost_allows_for_doubling(process, steps):
-    cost = choose(process, process.grid(steps), "circulant", None).cost
+    cost = choose_method(process, process.grid(steps), "circulant", None).cost
     assert cost.path_bytes >= embedding_cost(embedding(process, steps).length).path_bytes
 
 

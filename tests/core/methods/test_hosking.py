@@ -6,8 +6,8 @@ import scipy.linalg
 
 import selfsim
 from selfsim import FARIMA, FBM, FGN
-from selfsim.methods.registry import choose
-from selfsim.numerics.noise import SeededNoise
+from selfsim.methods.registry import choose_method
+from selfsim.numerics.randomness import SeededRandomness
 from tests.core import definitions
 
 
@@ -15,7 +15,7 @@ def test_each_value_is_drawn_from_its_law_given_the_past():
     process, steps = FARIMA(d=0.3, ar=[0.5], ma=[0.4]), 70
     true = definitions.level_covariance(process, steps).astype(float)
     path = selfsim.simulate(process, steps, seed=5, method="hosking")[0]
-    white = SeededNoise(5, 0, 1).normals(0, steps)[0]
+    white = SeededRandomness(5, 0, 1).normals(0, steps)[0]
     for k in range(1, steps):
         weights = np.linalg.solve(true[:k, :k], true[k, :k])
         deviation = np.sqrt(true[k, k] - weights @ true[k, :k])
@@ -50,4 +50,4 @@ def test_memory_grows_only_with_the_steps():
     selfsim.simulate(process, steps, 2, method="hosking")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < choose(process, process.grid(steps), "hosking", None).cost.setup_bytes < 1000 * steps
+    assert peak < choose_method(process, process.grid(steps), "hosking", None).cost.setup_bytes < 1000 * steps

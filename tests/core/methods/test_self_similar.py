@@ -14,7 +14,7 @@ from scipy import stats
 import selfsim
 from selfsim import BM, FBM, BiFBM, SubFBM, TriFBM
 from selfsim.methods import factors
-from selfsim.methods.registry import choose, methods_for
+from selfsim.methods.registry import choose_method, methods_for
 from tests.core import definitions, precise
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=40)
@@ -165,12 +165,12 @@ def test_auto_is_exact_for_a_nearly_smooth_process_where_the_embedding_is_tighte
 )
 def test_the_declared_memory_is_about_right(process, method, steps, grid):
     selfsim.sampler(process, 3, grid=grid, method=method).accuracy  # noqa: B018 (loads the kernels)
-    choice = choose(process, process.grid(steps, spacing=grid), method, None)
+    chosen = choose_method(process, process.grid(steps, spacing=grid), method, None)
     tracemalloc.start()
-    choice.set_up().accuracy()
+    chosen.set_up().accuracy()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert 0.4 < peak / choice.cost.setup_bytes < 1.25
+    assert 0.4 < peak / chosen.cost.setup_bytes < 1.25
 
 
 LONG_RUN = """

@@ -3,7 +3,7 @@ import pytest
 
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
-from selfsim.numerics.noise import SeededNoise
+from selfsim.numerics.randomness import SeededRandomness
 from selfsim.numerics.sums import accumulate
 
 LENGTHS = [*sorted({fast_length(minimum) for minimum in range(1, 20_000, 50)}), 2**18, 5 * 2**15]
@@ -13,7 +13,7 @@ LENGTHS = [*sorted({fast_length(minimum) for minimum in range(1, 20_000, 50)}), 
 def test_a_pair_is_numpys_fft_of_its_weighted_noise(length):
     autocovariance = 0.8 ** np.arange(length // 2 + 1)
     eigenvalues = np.fft.fft(np.concatenate([autocovariance, autocovariance[-2:0:-1]])).real
-    noise = SeededNoise(seed=5, first_pair=2**40, pairs=2)
+    noise = SeededRandomness(seed=5, first_pair=2**40, pairs=2)
     white = noise.normals(0, length)
     expected = np.fft.fft((white[0::2] + 1j * white[1::2]) * np.sqrt(eigenvalues / length))
     for count in (1, 11, length // 2 + 1, length):

@@ -8,8 +8,8 @@ import pytest
 from numpy import uint64
 from scipy import stats
 
-from selfsim.numerics.noise import SeededNoise
 from selfsim.numerics.philox import direction, log, philox
+from selfsim.numerics.randomness import SeededRandomness
 
 FALSE_ALARM = 1e-6  # for each test
 EPSILON = 2.0**-52
@@ -37,7 +37,7 @@ def point_on_circle(bits):
 
 
 def as_uniforms(kind, seed=1, first_pair=0, pairs=1, source=0, count=1):
-    values = getattr(SeededNoise(seed, first_pair, pairs), kind)(source, count)
+    values = getattr(SeededRandomness(seed, first_pair, pairs), kind)(source, count)
     return stats.norm.cdf(values) if kind == "normals" else values
 
 
@@ -71,7 +71,7 @@ def test_direction_agrees_with_libm():
 @pytest.mark.parametrize(("seed", "first_pair", "source"), [(0, 0, 0), (2**64 - 1, 2**32 - 1, 7)])
 def test_variates_follow_the_layout_of_the_counter(seed, first_pair, source):
     count = 67  # Both the vectorised loop and its remainder.
-    noise = SeededNoise(seed, first_pair, 2)
+    noise = SeededRandomness(seed, first_pair, 2)
     uniforms, normals = (draw(source, count).reshape(2, 2, -1) for draw in (noise.uniforms, noise.normals))
     for pair, index in itertools.product(range(2), range(count)):
         first, second = philox(*map(uint64, (index, source, first_pair + pair, seed)))
@@ -89,7 +89,7 @@ def test_variates_have_their_law(kind, pairs, count):
 
 
 def test_normals_have_their_tails_and_variance():
-    values = SeededNoise(3, 0, 8).normals(0, 2**19).ravel()
+    values = SeededRandomness(3, 0, 8).normals(0, 2**19).ravel()
     edges = np.array([-np.inf, -4.5, -4, -3.5, -3, 3, 3.5, 4, 4.5, np.inf])
     expected = len(values) * np.diff(stats.norm.cdf(edges))
     assert stats.chisquare(np.histogram(values, edges)[0], expected).pvalue > FALSE_ALARM

@@ -8,7 +8,7 @@ import pytest
 
 import selfsim
 from selfsim import FBM, SelfSimilarGaussian, TriFBM
-from selfsim.methods.registry import choose
+from selfsim.methods.registry import choose_method
 from tests.core import definitions
 
 
@@ -86,7 +86,9 @@ def test_a_false_covariance_is_refused_with_the_reason(function, index, reason):
 @pytest.mark.parametrize("spacing", ["uniform", "geometric"])
 def test_auto_follows_the_size_and_the_rank(function, index, short, spacing):
     process = SelfSimilarGaussian(function, index)
-    chosen = [choose(process, process.grid(n, spacing=spacing), "auto", None) for n in (30, 4096, 4097)]
+    chosen = [
+        choose_method(process, process.grid(n, spacing=spacing), "auto", None) for n in (30, 4096, 4097)
+    ]
     assert [each.method.name for each in chosen] == [short, short, "lamperti"]
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.inference.choices import Data
-from selfsim.inference.estimate import Plan, decide, plan, spectrum_fit
-from selfsim.inference.estimators.planning import results
+from selfsim.inference.estimate import spectrum_fit
+from selfsim.inference.estimation import Estimation, prepare_estimation, results
+from selfsim.inference.fitting.path_or_noise import decide
 from selfsim_storage.job import Job
 from selfsim_storage.records import Setup
 from selfsim_storage.shards import Block
@@ -28,17 +29,17 @@ class Estimate(Analysis):
         self._method, self._model, self._data = spec.method, spec.model, spec.data
         if spec.data == "auto" and source.is_noise is not None:
             self._data = "noise" if source.is_noise else "path"
-        planned = self._plan_before_deciding()
+        estimation = self._plan_before_deciding()
         self.spec = spec.model_copy(update={"source": source.spec, "data": self._data})
         self.title = f"{spec.method} estimate of {source.title}"
-        self.row_bytes = 64 * (1 if planned.times is None else len(planned.times))
-        setup_seconds = planned.setup_seconds + self._first_paths() * planned.path_seconds
-        self.cost = self._with_source(planned.setup_bytes, setup_seconds, planned.path_seconds)
+        self.row_bytes = 64 * (1 if estimation.times is None else len(estimation.times))
+        setup_seconds = estimation.setup_seconds + self._first_paths() * estimation.path_seconds
+        self.cost = self._with_source(estimation.setup_bytes, setup_seconds, estimation.path_seconds)
 
-    def _plan(self, data: Data) -> Plan:
-        return plan(self._method, self._model, data, self.columns)
+    def _plan(self, data: Data) -> Estimation:
+        return prepare_estimation(self._method, self._model, data, self.columns)
 
-    def _plan_before_deciding(self) -> Plan:
+    def _plan_before_deciding(self) -> Estimation:
         """Where the data may yet be of either kind, only what neither kind allows is refused."""
         if self._data != "auto":
             return self._plan(self._data)
@@ -68,10 +69,10 @@ class Estimate(Analysis):
         return Setup(accuracy=self.source.accuracy(), shared=shared)
 
     def blocks(self, setup: Setup, rows: range, tally: Tally) -> Iterator[Block]:
-        planned = self._plan(setup.shared["data"])
+        estimation = self._plan(setup.shared["data"])
         for first, paths in self.source.blocks(rows):
-            fields = planned.run(paths, first)
-            add(tally, planned.concerns(fields))
+            fields = estimation.run(paths, first)
+            add(tally, estimation.concerns(fields))
             add(tally, {f"{name} moments": _moments(fields[name]) for name in _AVERAGED if name in fields})
             yield {_RENAMED.get(name, name): values for name, values in results(fields).items()}
 
@@ -79,8 +80,8 @@ class Estimate(Analysis):
         return self._plan(setup.shared["data"]).times
 
     def summary(self, job: Job, setup: Setup, tally: Tally) -> dict[str, Any]:
-        planned = self._plan(setup.shared["data"])
-        figures: dict[str, Any] = {"points": planned.points, "data": planned.data}
+        estimation = self._plan(setup.shared["data"])
+        figures: dict[str, Any] = {"points": estimation.points, "data": estimation.data}
         with np.errstate(all="ignore"):
             for name in _AVERAGED:
                 if f"{name} moments" in tally:
@@ -89,14 +90,14 @@ class Estimate(Analysis):
             count, total, squares = np.array(tally["hurst moments"])
             spread = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
             figures["spread"] = spread.tolist()
-        if planned.times is not None:
-            figures["times"] = planned.times.tolist()
+        if estimation.times is not None:
+            figures["times"] = estimation.times.tolist()
         if self.paths == 1:
             figures["interval"] = [first_value(job, name) for name in _RENAMED.values()]
             if "spectrum" in setup.shared:
                 figures["fit_p_value"] = first_value(job, "fit_p_value")
-        warnings = [*setup.shared["doubts"], *planned.warnings(tally, self.paths)]
-        listed = [name for name in _AVERAGED if name in figures and planned.times is None]
+        warnings = [*setup.shared["doubts"], *estimation.warnings(tally, self.paths)]
+        listed = [name for name in _AVERAGED if name in figures and estimation.times is None]
         return self._summary(job, figures, warnings, listed)
 
 

@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from selfsim.methods.registry import Choice
+from selfsim.methods.registry import ChosenMethod
 from selfsim.sampling import Sampler
 from selfsim_storage.settings import Settings
 
@@ -12,7 +12,7 @@ _IDLE_SECONDS = 300
 
 
 class _Kept(NamedTuple):
-    choice: Choice
+    chosen: ChosenMethod
     sampler: Sampler
     used: float
 
@@ -20,13 +20,13 @@ class _Kept(NamedTuple):
 _kept: list[_Kept] = []  # the most recently used last
 
 
-def sampler_for(choice: Choice) -> Sampler:
+def sampler_for(chosen: ChosenMethod) -> Sampler:
     """A sampler, made only if none is kept."""
-    place = next((k for k, each in enumerate(_kept) if each.choice == choice), None)
+    place = next((k for k, each in enumerate(_kept) if each.chosen == chosen), None)
     if place is None:
-        _make_room(choice.cost.setup_bytes)
-    sampler = Sampler(choice) if place is None else _kept.pop(place).sampler
-    _kept.append(_Kept(choice, sampler, time.monotonic()))
+        _make_room(chosen.cost.setup_bytes)
+    sampler = Sampler(chosen) if place is None else _kept.pop(place).sampler
+    _kept.append(_Kept(chosen, sampler, time.monotonic()))
     return sampler
 
 
@@ -40,6 +40,6 @@ def _make_room(count: float) -> None:
     while _kept and (
         len(_kept) >= _MOST
         or _kept[0].used < stale
-        or sum(each.choice.cost.setup_bytes for each in _kept) > room
+        or sum(each.chosen.cost.setup_bytes for each in _kept) > room
     ):
         del _kept[0]

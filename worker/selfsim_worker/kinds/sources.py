@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from selfsim.io.reading import Series
 from selfsim.methods.base import Cost
-from selfsim.methods.registry import choose
+from selfsim.methods.registry import choose_method
 from selfsim.sampling import check_dtype, fresh_seed
 from selfsim_storage.errors import Damaged, NoSuchJob
 from selfsim_storage.ingest import describe
@@ -71,19 +71,19 @@ class Drawn(Source):
     def __init__(self, spec: Simulation) -> None:
         process = spec.process
         self.grid = grid = process.grid(spec.steps, spec.horizon, spec.grid)
-        self.choice = choose(process, grid, spec.method, spec.options)
+        self.chosen = choose_method(process, grid, spec.method, spec.options)
         self.dtype = check_dtype(process, grid, spec.dtype)
         self.horizon, self.spacing = None if grid.is_noise else grid.horizon, grid.spacing
         self.filled = {
             "seed": fresh_seed() if spec.seed is None else spec.seed,
             "horizon": self.horizon,
-            "method": self.choice.method.name,
-            "options": self.choice.options.model_dump(mode="json"),
+            "method": self.chosen.method.name,
+            "options": self.chosen.options.model_dump(mode="json"),
         }
         self.simulation = spec.model_copy(update=self.filled)
         self.title = title_of(self.simulation.model_dump(mode="json"))
         self.paths, self.columns, self.is_noise = spec.paths, grid.columns, grid.is_noise
-        self.cost = self.choice.cost
+        self.cost = self.chosen.cost
         self.spec = SourceSpec.model_construct(simulate=self.simulation)
         self._buffer = np.empty(0)
 
@@ -92,16 +92,16 @@ class Drawn(Source):
             self._buffer = np.empty((stop - start, self.columns), self.dtype)
         seed, first = self.simulation.seed, self.simulation.first + start
         out = self._buffer[: stop - start]
-        return sampler_for(self.choice).sample(stop - start, seed=seed, first=first, threads=1, out=out)
+        return sampler_for(self.chosen).sample(stop - start, seed=seed, first=first, threads=1, out=out)
 
     def block_paths(self) -> int:
-        whole = 2 * self.choice.method.min_block_pairs
+        whole = 2 * self.chosen.method.min_block_pairs
         return max(whole, super().block_paths() // whole * whole)
 
     def accuracy(self) -> dict[str, Any]:
-        accuracy = sampler_for(self.choice).accuracy
+        accuracy = sampler_for(self.chosen).accuracy
         if self.dtype == np.float32:
-            accuracy = accuracy.in_float32(self.choice.process, self.grid)
+            accuracy = accuracy.in_float32(self.chosen.process, self.grid)
         return asdict(accuracy)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from selfsim.arrays import Floats
 from selfsim.grid import MAX_STEPS, Grid
+from selfsim.inference.autocovariance.diagnostics import NOT_SHIFTED, SHIFTED, Expected, diagnose
 from selfsim.inference.autocovariance.exact_forms import ExactForms
 from selfsim.inference.autocovariance.long_forms import LongForms
-from selfsim.inference.autocovariance.mistakes import NOT_SHIFTED, SHIFTED, Expected, mistakes
 from selfsim.inference.autocovariance.null import (
     Null,
     acceptance_interval,
@@ -147,7 +147,7 @@ class Design:
         p_value = null.p_values(statistic)
         rejected = p_value < self.level
         centred = self.mean == "unknown" and not self._on_levels
-        warnings += mistakes(
+        warnings += diagnose(
             rows,
             values if centred else steps,
             p_value,

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
 from selfsim.arrays import Floats
+from selfsim.inference.autocovariance.diagnostics import Expected
 from selfsim.inference.autocovariance.exact_forms import ExactForms
 from selfsim.inference.autocovariance.long_forms import LongForms
-from selfsim.inference.autocovariance.mistakes import Expected
 from selfsim.inference.autocovariance.quadratic_form import normal_scores
-from selfsim.inference.autocovariance.tabulation import Table, tabulate
+from selfsim.inference.autocovariance.tabulation import ScoreTable, tabulate
 
 SMALLEST_P = 1e-30
 """A smaller p-value is reported as this."""
@@ -44,7 +44,7 @@ class Null:
     """All that a test needs to know of its null hypothesis. Made by :meth:`Design.null`."""
 
     axis: Axis
-    table: Table
+    table: ScoreTable
     expected: Expected
     interval: tuple[float, float]
     """The statistics that the test accepts."""
@@ -69,18 +69,18 @@ class Null:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        table = Table(np.array(stored["knots"]), np.array(stored["scores"]))
+        table = ScoreTable(np.array(stored["knots"]), np.array(stored["scores"]))
         axis, expected = Axis(**stored["axis"]), Expected(**stored["expected"])
         return cls(axis, table, expected, tuple(stored["interval"]), stored["exact"], stored["note"])
 
 
-def acceptance_interval(axis: Axis, table: Table, level: float) -> tuple[float, float]:
+def acceptance_interval(axis: Axis, table: ScoreTable, level: float) -> tuple[float, float]:
     """The quantiles that leave ``level / 2`` in each tail."""
     low, high = axis.backward(table.inverse(ndtri(level / 2) * np.array([1, -1])))
     return float(low), float(high)
 
 
-def tabulate_covariance(forms: ExactForms | LongForms, unit: float) -> tuple[Axis, Table]:
+def tabulate_covariance(forms: ExactForms | LongForms, unit: float) -> tuple[Axis, ScoreTable]:
     """The law of ``unit * sum M_i M_(i+lag)``."""
     form = forms(0.0)
     origin, form = form.shift, form._replace(shift=0.0)
@@ -97,7 +97,7 @@ def tabulate_covariance(forms: ExactForms | LongForms, unit: float) -> tuple[Axi
     return Axis(False, float(unit * origin), unit * width), table
 
 
-def tabulate_correlation(forms: ExactForms | LongForms, unit: float) -> tuple[Axis, Table]:
+def tabulate_correlation(forms: ExactForms | LongForms, unit: float) -> tuple[Axis, ScoreTable]:
     """The law of ``unit * sum M_i M_(i+lag) / sum M_i^2``, which is below r where a form is below 0."""
     low, high = forms.support()
     if high - low < 1e-9:

@@ -15,7 +15,7 @@ _MAX_KNOTS = 1500
 _FINEST = 1e-9
 
 
-class Table(NamedTuple):
+class ScoreTable(NamedTuple):
     """Rising scores at rising knots, joined by the polynomial through the nearest eight."""
 
     knots: Floats
@@ -42,7 +42,7 @@ class Table(NamedTuple):
         return np.select([scores < self.scores[0], scores > self.scores[-1]], [-np.inf, np.inf], low)
 
 
-def tabulate(score: Callable[[Floats], Floats], centre: float, width: float, bound: float) -> Table:
+def tabulate(score: Callable[[Floats], Floats], centre: float, width: float, bound: float) -> ScoreTable:
     """Tabulate a rising function within ``-bound`` to ``bound``. It rises by about 1 over ``width``.
 
     An interval is halved while polynomials through six and through eight knots disagree in its middle.
@@ -50,7 +50,7 @@ def tabulate(score: Callable[[Floats], Floats], centre: float, width: float, bou
     knots, scores = _march(score, centre, width, bound)
     while True:
         order = np.argsort(knots)
-        table = Table(knots[order], scores[order])
+        table = ScoreTable(knots[order], scores[order])
         middles = (table.knots[1:] + table.knots[:-1]) / 2
         if len(knots) >= _STENCIL:
             depth = np.minimum(np.abs(table.scores[1:]), np.abs(table.scores[:-1]))

@@ -1,1 +1,1 @@
-"""Estimators of the Hurst exponent, one a file, and what they share."""
+"""Estimators of the Hurst exponent, one a file."""

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from selfsim.arrays import Floats
-from selfsim.inference.estimators import scaling
 from selfsim.inference.estimators.base import Estimator, Fields, with_interval
 from selfsim.inference.estimators.variogram import variogram_slope
 from selfsim.inference.estimators.whittle import spectral_fit
+from selfsim.inference.fitting import scaling
 
 _HURSTS = np.linspace(0.001, 0.999, 200)
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from selfsim.arrays import Floats, Indices
-from selfsim.inference.estimators import scaling
 from selfsim.inference.estimators.base import Estimator, Fields, with_interval
 from selfsim.inference.estimators.variogram import block_squares, variogram_slope
+from selfsim.inference.fitting import scaling
 
 _WINDOW = 16  # Blocks in a window.
 _MOST_TIMES = 33

@@ -7,9 +7,9 @@ import scipy.fft
 
 from selfsim.arrays import Complexes, Floats
 from selfsim.inference.choices import ModelName
-from selfsim.inference.estimators import curves, spectrum
 from selfsim.inference.estimators.base import Estimator, Fields, with_interval
 from selfsim.inference.estimators.whittle import spectral_fit
+from selfsim.inference.fitting import interpolation, spectrum
 from selfsim.numerics.jit import compiled
 
 
@@ -47,10 +47,10 @@ class MaximumLikelihood(Estimator):
             ahead, behind = (scipy.fft.irfft(transform * part, length)[:, : self.points] for part in pair)
             forms[:, node] = np.vecdot(ahead, ahead) - np.vecdot(behind, behind)
         deviance = self.points * np.log(forms) + offsets
-        hurst = curves.minimise(deviance)
-        curvature = np.vecdot(curves.weights(hurst)[2], deviance - deviance.min(axis=1, keepdims=True))
+        hurst = interpolation.minimise(deviance)
+        curvature = np.vecdot(interpolation.weights(hurst)[2], deviance - deviance.min(axis=1, keepdims=True))
         # On the bound there is no peak, and so no curvature to speak of.
-        peaked = (np.minimum(hurst, 1 - hurst) > 1.001 * curves.BOUND) & (curvature > 0)
+        peaked = (np.minimum(hurst, 1 - hurst) > 1.001 * interpolation.BOUND) & (curvature > 0)
         stderr = np.sqrt(2 / np.where(peaked, curvature, np.nan))
         _, p_value = spectral_fit(self.model, self.points).fit(noise)
         return {**with_interval(hurst, stderr), "fit_p_value": p_value}
@@ -63,9 +63,9 @@ def _padded(points: int) -> int:
 @lru_cache(maxsize=2)
 def _set_up(model: ModelName, points: int) -> tuple[Complexes, Floats]:
     """For each node, the transforms of the two filters, and the part of the deviance that rows share."""
-    filters = np.zeros((len(curves.NODES), 2, points))
-    offsets = np.empty(len(curves.NODES))
-    for node, hurst in enumerate(curves.NODES):
+    filters = np.zeros((len(interpolation.NODES), 2, points))
+    offsets = np.empty(len(interpolation.NODES))
+    for node, hurst in enumerate(interpolation.NODES):
         whitener, variances = _durbin(spectrum.autocovariance(model, hurst, points))
         filters[node, 0], filters[node, 1, 1:] = whitener, whitener[:0:-1]
         offsets[node] = np.log(variances / variances[-1]).sum()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from selfsim.arrays import Floats
-from selfsim.inference.estimators import scaling
 from selfsim.inference.estimators.base import Estimator, Fields, with_interval
+from selfsim.inference.fitting import scaling
 
 # Where the characteristic function is read, in units of one over the differences' median size.
 _NEAR, _FAR = 0.25, 0.9

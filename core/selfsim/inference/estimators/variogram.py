@@ -3,9 +3,9 @@
 import numpy as np
 
 from selfsim.arrays import Floats, Indices
-from selfsim.inference.estimators import scaling
 from selfsim.inference.estimators.base import Estimator, Fields, with_interval
 from selfsim.inference.estimators.whittle import spectral_fit
+from selfsim.inference.fitting import scaling
 
 
 class Variogram(Estimator):

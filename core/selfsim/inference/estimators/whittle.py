@@ -6,9 +6,9 @@ import numpy as np
 
 from selfsim.arrays import Floats
 from selfsim.inference.choices import ModelName
-from selfsim.inference.estimators import curves, spectrum
 from selfsim.inference.estimators.base import Estimator, Fields, with_interval
-from selfsim.inference.estimators.goodness import fit_p_value
+from selfsim.inference.fitting import interpolation, spectrum
+from selfsim.inference.fitting.goodness import fit_p_value
 
 # Ordinates beyond this one are pooled in narrow bands, which keeps the tables small at any length.
 _RESOLUTION = 512
@@ -22,8 +22,8 @@ class SpectralFit:
     def __init__(self, model: ModelName, points: int) -> None:
         self._edges = spectrum.band_edges((points - 1) // 2, _RESOLUTION)
         self._widths = np.diff(self._edges)
-        logs, leaky = np.empty((len(curves.NODES), len(self._widths))), {}
-        for node, hurst in enumerate(curves.NODES):
+        logs, leaky = np.empty((len(interpolation.NODES), len(self._widths))), {}
+        for node, hurst in enumerate(interpolation.NODES):
             covariance = spectrum.autocovariance(model, hurst, points)
             sums = spectrum.band_sums(spectrum.expected_periodogram(covariance), self._edges)
             logs[node] = np.log(sums / self._widths)
@@ -36,7 +36,7 @@ class SpectralFit:
 
         # The share by which the score's variance exceeds that for independent ordinates.
         self._inflation = np.zeros(len(logs))
-        scores = curves.weights(curves.NODES)[1] @ self._logs
+        scores = interpolation.weights(interpolation.NODES)[1] @ self._logs
         for node, covariance in leaky.items():
             score = self._spread(scores[node])
             weights = score / self._spread(np.exp(logs[node]))
@@ -45,14 +45,14 @@ class SpectralFit:
     def fit(self, noise: Floats) -> tuple[Floats, Floats]:
         """Each row's H, and the p-value of its goodness of fit."""
         power = spectrum.periodogram(noise)
-        hurst = curves.minimise(np.log(spectrum.band_sums(power, self._edges) @ self._inverse.T))
-        value, slope, _ = curves.weights(hurst)
+        hurst = interpolation.minimise(np.log(spectrum.band_sums(power, self._edges) @ self._inverse.T))
+        value, slope, _ = interpolation.weights(hurst)
         power *= self._spread(np.exp(-value @ self._logs))
         return hurst, fit_p_value(power, self._spread(slope @ self._logs))
 
     def stderr(self, hurst: Floats) -> Floats:
         """The inverse root of Whittle's information, raised by the correlations between ordinates."""
-        value, slope, _ = curves.weights(hurst)
+        value, slope, _ = interpolation.weights(hurst)
         return np.asarray(np.sqrt((1 + value @ self._inflation) / np.vecdot(slope @ self._products, slope)))
 
     def _spread(self, bands: Floats) -> Floats:

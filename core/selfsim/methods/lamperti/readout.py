@@ -12,10 +12,10 @@ from selfsim.accuracy import EXACT, Accuracy, spread_rows
 from selfsim.arrays import Floats, Indices
 from selfsim.grid import Grid
 from selfsim.methods.base import Method
-from selfsim.methods.rows import WHOLE_MATRIX_STEPS, error_of_rows
+from selfsim.methods.row_errors import WHOLE_MATRIX_STEPS, error_of_rows
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.jit import compiled
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.processes.base import SelfSimilarProcess
 
 
@@ -39,14 +39,14 @@ class Readout:
         weights = scipy.sparse.csr_array((factors, picks, np.arange(len(picks) + 1)))
         return cls(sequence, weights, np.empty((len(picks), 0)), **rest)
 
-    def draw(self, noise: Noise, scale: float, out: Floats) -> None:
+    def draw(self, random: Randomness, scale: float, out: Floats) -> None:
         weights = self.weights
         if self.deviations is None:
             out[:] = 0
         else:
             out[:, 0] = 0
-            np.multiply(noise.normals(1, len(self.deviations)), scale * self.deviations, out=out[:, 1:])
-        values = self.sequence.draw(noise, weights.shape[1])
+            np.multiply(random.normals(1, len(self.deviations)), scale * self.deviations, out=out[:, 1:])
+        values = self.sequence.draw(random, weights.shape[1])
         _add_products(weights.indptr, weights.indices, weights.data, values, scale, out[:, 1:])
         _recur(self.memory, out[:, 1:])
 
@@ -77,8 +77,8 @@ class ReadoutMethod(Method[SelfSimilarProcess]):
     def readout(self, grid: Grid) -> Readout:
         """How to read a path on this grid, whose horizon is 1."""
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        self._readout.draw(noise, self._scale, out)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        self._readout.draw(random, self._scale, out)
 
     def accuracy(self) -> Accuracy:
         n, readout = self.grid.steps, self._readout

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from selfsim.arrays import Indices
-from selfsim.methods.multifractional.reading import FieldReading, Term
+from selfsim.methods.multifractional.base import FieldMethod, Term
 
 
-class Spectral(FieldReading):
+class Spectral(FieldMethod):
     """Read the fractional Brownian field along H(t), with its spectrum split smoothly in two.
 
     The low frequencies are a quadrature of about 135 terms. The high ones forget their past so soon that

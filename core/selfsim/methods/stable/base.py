@@ -10,7 +10,7 @@ from selfsim.arrays import Floats
 from selfsim.grid import Grid
 from selfsim.methods.base import Method
 from selfsim.methods.stable import law
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.processes.lfsm import LFSM
 
 _MIN_ALPHA = 0.1
@@ -49,7 +49,7 @@ class StableMethod(Method[LFSM]):
         return super().refusal(process, grid, options)
 
     @abstractmethod
-    def draw_in_unit_steps(self, noise: Noise, out: Floats) -> None:
+    def draw_in_unit_steps(self, random: Randomness, out: Floats) -> None:
         """Fill ``out`` with paths at the times 0 to ``steps``."""
 
     @abstractmethod
@@ -60,9 +60,9 @@ class StableMethod(Method[LFSM]):
         """Whether a step is a sum of variates that no other step has, as in Levy motion."""
         return self.process.memory == 0
 
-    def draw(self, noise: Noise, out: Floats) -> None:
+    def draw(self, random: Randomness, out: Floats) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
-            self.draw_in_unit_steps(noise, out)
+            self.draw_in_unit_steps(random, out)
             out *= self.process.sigma * self.grid.step**self.process.hurst
         if not np.isfinite(out).all():
             raise ValueError("a path is too large for float64; take a larger alpha or a smaller sigma")

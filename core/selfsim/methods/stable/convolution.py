@@ -13,7 +13,7 @@ from selfsim.methods.stable import law
 from selfsim.methods.stable.base import StableMethod, checked_lags
 from selfsim.methods.stable.variates import stable_variates
 from selfsim.numerics.jit import compiled
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.processes.lfsm import LFSM
 
 # An FFT spreads the rounding error of its largest input, 1e-16 of it, over all its outputs.
@@ -32,7 +32,7 @@ class Convolution(StableMethod):
         super().__init__(process, grid, options)
         self.cells, self.span = self.layout(grid.steps, options)
         self._kernel = self.kernel()
-        # Padding changes no weight and draws no variate, so this length does not shape the noise.
+        # Padding changes no weight and draws no variate, so this length does not shape the paths.
         self._length = scipy.fft.next_fast_len(self.span, real=True)
         self._spectra = scipy.fft.rfft(np.diff(self._kernel[:, grid.steps - 1 :]), self._length)
 
@@ -77,11 +77,11 @@ class Convolution(StableMethod):
             path_seconds=2e-8 * (cells + 1) * span + 4e-10 * cls._direct_terms(process, grid, options),
         )
 
-    def draw_in_unit_steps(self, noise: Noise, out: Floats) -> None:
+    def draw_in_unit_steps(self, random: Randomness, out: Floats) -> None:
         out[:] = 0
         spectrum = np.zeros((len(out), self._spectra.shape[1]), complex)
         for cell in range(self.cells):
-            variates = stable_variates(noise, cell, self.span, self.process.alpha, self.process.beta)
+            variates = stable_variates(random, cell, self.span, self.process.alpha, self.process.beta)
             _move_huge(variates, self._kernel[cell], out)
             spectrum += self._spectra[cell] * scipy.fft.rfft(variates, self._length)
         steps = scipy.fft.irfft(spectrum, self._length)[:, self.span - self.grid.steps : self.span]

@@ -13,8 +13,8 @@ from selfsim.methods.stable import law
 from selfsim.methods.stable.base import StableMethod, checked_lags
 from selfsim.methods.stable.recursion import BLOCK, Recursion, exponential_sum, logarithmic_rule
 from selfsim.methods.stable.variates import stable_variates
-from selfsim.numerics.noise import Noise
 from selfsim.numerics.powers import power_difference
+from selfsim.numerics.randomness import Randomness
 from selfsim.parameters import Between, Model
 from selfsim.processes.lfsm import LFSM
 
@@ -98,16 +98,16 @@ class MatchedCells(StableMethod):
             path_seconds=(1.4e-8 * cells + 1e-8) * steps + 5e-8 * octaves,
         )
 
-    def draw_in_unit_steps(self, noise: Noise, out: Floats) -> None:
+    def draw_in_unit_steps(self, random: Randomness, out: Floats) -> None:
         alpha, beta = self.process.alpha, self.process.beta
-        past = stable_variates(noise, 0, len(self._past) + 1, alpha, beta)
+        past = stable_variates(random, 0, len(self._past) + 1, alpha, beta)
         state = (past[:, None, 1:] @ self._past)[:, 0]
         slopes = self._drift * past[:, :1]
         # Column 0 takes the output for the step that ends at time 0.
-        for source, start in enumerate(range(0, out.shape[1], _CHUNK), 1):
+        for stream, start in enumerate(range(0, out.shape[1], _CHUNK), 1):
             chunk = out[:, start : start + _CHUNK]
             count = math.ceil(chunk.shape[1] / BLOCK) * BLOCK * len(self._filter.first)
-            outputs = self._filter.run(stable_variates(noise, source, count, alpha, beta), state)
+            outputs = self._filter.run(stable_variates(random, stream, count, alpha, beta), state)
             line = slopes if self._gives_steps else slopes * np.arange(start, start + chunk.shape[1])
             np.add(outputs[:, : chunk.shape[1]], line, out=chunk)
         if self._gives_steps:

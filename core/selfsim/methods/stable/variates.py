@@ -10,8 +10,8 @@ from numpy import uint64
 
 from selfsim.arrays import Floats
 from selfsim.numerics.jit import compiled, inlined
-from selfsim.numerics.noise import Noise
 from selfsim.numerics.philox import horner, log
+from selfsim.numerics.randomness import Randomness
 
 # Taylor coefficients, highest first, of sin(x) / x in x^2 and of exp(x).
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(11)))
@@ -19,13 +19,13 @@ _EXP = tuple(1 / math.factorial(k) for k in reversed(range(14)))
 _ROUNDER = 1.5 * 2.0**52  # Adding this leaves the nearest whole number in the low bits.
 
 
-def stable_variates(noise: Noise, source: int, count: int, alpha: float, beta: float) -> Floats:
+def stable_variates(random: Randomness, stream: int, count: int, alpha: float, beta: float) -> Floats:
     """``count`` variates a path, with ``log E exp(iZ) = -1 + i beta tan(pi alpha / 2)``.
 
-    Takes the sources ``2 source`` and ``2 source + 1`` of the noise.
+    Takes the streams ``2 stream`` and ``2 stream + 1``.
     """
-    variates = noise.uniforms(2 * source, count)
-    _transform(variates.reshape(-1), noise.uniforms(2 * source + 1, count).reshape(-1), alpha, beta)
+    variates = random.uniforms(2 * stream, count)
+    _transform(variates.reshape(-1), random.uniforms(2 * stream + 1, count).reshape(-1), alpha, beta)
     return variates
 
 

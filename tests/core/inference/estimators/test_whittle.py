@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from selfsim import FARIMA, FBM, FGN, estimate_hurst, simulate
-from selfsim.inference.estimators import spectrum
+from selfsim.inference.fitting import spectrum
 from tests.core.definitions import level_covariance
 
 

@@ -8,8 +8,8 @@ from scipy import stats
 
 import selfsim
 from selfsim import FBM, MBM
-from selfsim.methods.multifractional.plan import plan_for
-from selfsim.methods.registry import choose
+from selfsim.methods.multifractional.sizes import sizes_for
+from selfsim.methods.registry import choose_method
 from tests.core import definitions
 from tests.core.processes.mbm_definition import curves, horizons, increments, seeded
 
@@ -65,17 +65,17 @@ def test_paths_barely_move_when_h_moves_by_an_ulp(hurst):
 
 def test_nodes_follow_the_range_of_h():
     ranges = [(0.5, 0.5), (0.49, 0.51), (0.3, 0.7), (0.05, 0.95)]
-    counts = [plan_for(2**14, *ends).nodes.count for ends in ranges]
+    counts = [sizes_for(2**14, *ends).nodes.count for ends in ranges]
     assert counts[0] == 1
     assert np.all(np.diff(counts) > 0)
 
 
-def peak_bytes(choice):
+def peak_bytes(chosen):
     """The sampler, and the most memory held while setting it up and finding its accuracy."""
     spectral(0.5, 1).sample(seed=1)  # The compiler's memory is not the method's.
     tracemalloc.start()
     try:
-        sampler = selfsim.Sampler(choice)
+        sampler = selfsim.Sampler(chosen)
         assert sampler.accuracy.error < 1
         return sampler, tracemalloc.get_traced_memory()[1]
     finally:
@@ -88,24 +88,24 @@ def peak_bytes(choice):
 )
 def test_declared_memory_is_within_a_factor_of_two(method, steps, options):
     process = MBM([0.3, 0.7])
-    choice = choose(process, process.grid(steps), method, options)
-    assert 0.5 < peak_bytes(choice)[1] / choice.cost.setup_bytes < 2
+    chosen = choose_method(process, process.grid(steps), method, options)
+    assert 0.5 < peak_bytes(chosen)[1] / chosen.cost.setup_bytes < 2
 
 
 @pytest.mark.slow
 def test_law_and_memory_at_131072_steps():
     n, paths, process = 2**17, 200, MBM([0.05, 0.95, 0.4])
-    choice = choose(process, process.grid(n), "auto", None)
-    sampler, peak = peak_bytes(choice)
+    chosen = choose_method(process, process.grid(n), "auto", None)
+    sampler, peak = peak_bytes(chosen)
     assert sampler.method == "spectral"
     assert sampler.accuracy.exact
-    assert peak + 16 * choice.cost.path_bytes < 1e9  # Leaves half of 2 GB for the interpreter and output.
+    assert peak + 16 * chosen.cost.path_bytes < 1e9  # Leaves half of 2 GB for the interpreter and output.
 
     rows = np.array([0, 1, 1000, n // 2 - 1, n // 2, n - 2, n - 1])
     assert error_of_rows(sampler, rows, rows) <= 1e-6
 
     # Real draws, whitened by the true covariance, are independent standard normal variates.
-    true, _ = increments(process.hurst_on(choice.grid), 1, rows, rows)
+    true, _ = increments(process.hurst_on(chosen.grid), 1, rows, rows)
     batches = (sampler.sample(20, seed=3, first=first, threads=1) for first in range(0, paths, 20))
     drawn = np.concatenate([batch[:, rows + 1] - batch[:, rows] for batch in batches])
     white = np.linalg.solve(np.linalg.cholesky(true), drawn.T)

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from selfsim.methods.stable import convolution, matched_cells
 from selfsim.methods.stable.variates import stable_variates
-from selfsim.numerics.noise import SeededNoise
+from selfsim.numerics.randomness import SeededRandomness
 
 METHODS = ["matched-cells", "stoev-taqqu", "linear-process", "fourier-series"]
 
@@ -66,7 +66,7 @@ def draw_with(sampler, paths, change):
         mock.patch.object(convolution, "stable_variates", variates),
         mock.patch.object(matched_cells, "stable_variates", variates),
     ):
-        sampler._method.draw(SeededNoise(1, 0, paths // 2), out)
+        sampler._method.draw(SeededRandomness(1, 0, paths // 2), out)
     return out, used
 
 

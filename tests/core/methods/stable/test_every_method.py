@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import selfsim
 from selfsim import LFSM
-from selfsim.methods.registry import choose, methods_for
+from selfsim.methods.registry import choose_method, methods_for
 from tests.core.methods.stable.definition import (
     METHODS,
     assert_stable,
@@ -158,11 +158,11 @@ def test_refusals_give_the_reason(process, keywords, message):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_declared_memory_is_right_within_a_factor_of_two(method):
     process = LFSM(0.4, 1.5)
-    choice = choose(process, process.grid(4096), method, None)
-    out = selfsim.Sampler(choice).sample(2, seed=1)
+    chosen = choose_method(process, process.grid(4096), method, None)
+    out = selfsim.Sampler(chosen).sample(2, seed=1)
     tracemalloc.start()
     try:
-        sampler = selfsim.Sampler(choice)
+        sampler = selfsim.Sampler(chosen)
         assert sampler.accuracy.error > 0
         held, setup = tracemalloc.get_traced_memory()
         tracemalloc.reset_peak()
@@ -170,5 +170,5 @@ def test_the_declared_memory_is_right_within_a_factor_of_two(method):
         path = (tracemalloc.get_traced_memory()[1] - held) / 2
     finally:
         tracemalloc.stop()
-    assert 0.5 < setup / choice.cost.setup_bytes < 2
-    assert 0.5 < path / choice.cost.path_bytes < 2
+    assert 0.5 < setup / chosen.cost.setup_bytes < 2
+    assert 0.5 < path / chosen.cost.path_bytes < 2

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from selfsim.methods.stable.variates import stable_variates
-from selfsim.numerics.noise import SeededNoise
+from selfsim.numerics.randomness import SeededRandomness
 from tests.core.methods.stable.definition import assert_stable
 
 LAWS = [(1.0, 0.0), *product([0.1, 0.5, 0.99, 1.01, 1.5, 2.0], [-1.0, 0.0, 0.4, 1.0])]
@@ -16,7 +16,7 @@ LAWS = [(1.0, 0.0), *product([0.1, 0.5, 0.99, 1.01, 1.5, 2.0], [-1.0, 0.0, 0.4, 
 
 @pytest.mark.parametrize(("alpha", "beta"), LAWS)
 def test_characteristic_function(alpha, beta):
-    assert_stable(stable_variates(SeededNoise(3, 0, 1), 0, 50_000, alpha, beta).ravel(), alpha, 1, beta)
+    assert_stable(stable_variates(SeededRandomness(3, 0, 1), 0, 50_000, alpha, beta).ravel(), alpha, 1, beta)
 
 
 @pytest.mark.parametrize(("alpha", "beta"), LAWS)

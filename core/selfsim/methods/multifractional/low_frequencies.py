@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from selfsim.arrays import Floats
-from selfsim.methods.multifractional.plan import CUT, cauchy_pivots, low_pass
+from selfsim.methods.multifractional.sizes import CUT, cauchy_pivots, low_pass
 
 _LINEAR = 2.0**-12  # Below this frequency a wave is a straight line.
 

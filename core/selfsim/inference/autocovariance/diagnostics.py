@@ -75,7 +75,7 @@ class Expected(NamedTuple):
         )
 
 
-def mistakes(
+def diagnose(
     rows: Floats,
     steps: Floats,
     p_value: Floats,

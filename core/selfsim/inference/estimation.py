@@ -15,10 +15,10 @@ from selfsim.inference.estimators.base import Estimator, Fields
 from selfsim.inference.estimators.dfa import DFA
 from selfsim.inference.estimators.local import Local
 from selfsim.inference.estimators.mle import MaximumLikelihood
-from selfsim.inference.estimators.path_or_noise import contradicted
 from selfsim.inference.estimators.stable import Stable
 from selfsim.inference.estimators.variogram import Variogram
 from selfsim.inference.estimators.whittle import Whittle
+from selfsim.inference.fitting.path_or_noise import contradicted
 from selfsim.inference.series import as_rows
 
 ESTIMATORS: dict[str, type[Estimator]] = {
@@ -32,8 +32,8 @@ _MODEL_NAMES = {"fgn": "fractional Gaussian noise", "farima": "FARIMA(0, d, 0)"}
 
 
 @dataclass(frozen=True)
-class Plan:
-    """How rows of one length and kind are estimated. Make one with :func:`plan`."""
+class Estimation:
+    """How rows of one length and kind are estimated. Make one with :func:`prepare_estimation`."""
 
     estimator: Estimator
     data: Data
@@ -68,7 +68,7 @@ class Plan:
         columns = self.points + (self.data == "path")
         rows, _ = as_rows(rows, columns, first)
         if rows.shape[1] != columns:
-            raise ValueError(f"the plan is for rows of {columns:,} values, got {rows.shape[1]:,}")
+            raise ValueError(f"this estimation is for rows of {columns:,} values, got {rows.shape[1]:,}")
         size = max(1, _BLOCK_VALUES // max(columns, 256))
         with np.errstate(all="ignore"):
             blocks = [self._block(rows[k : k + size], first + k) for k in range(0, len(rows), size)]
@@ -140,7 +140,7 @@ class Plan:
 
 
 def results(fields: Fields) -> Fields:
-    """The fields of :meth:`Plan.run` that users get; the others only feed warnings."""
+    """The fields of :meth:`Estimation.run` that users get; the others only feed warnings."""
     return {name: field for name, field in fields.items() if name not in ("contradicts_data", "heavy_tails")}
 
 
@@ -157,7 +157,7 @@ def _refuse(faulty: Any, first: int, fault: str) -> None:
         raise ValueError(f"{name} {fault}")
 
 
-def choose(method: str, model: str) -> tuple[type[Estimator], ModelName]:
+def find_estimator(method: str, model: str) -> tuple[type[Estimator], ModelName]:
     """The estimator of that name, if it takes that model."""
     check_name("method", method, tuple(ESTIMATORS))
     check_name("model", model, get_args(ModelName))
@@ -174,9 +174,9 @@ def check_name(name: str, value: Any, choices: tuple[str, ...]) -> None:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {reprlib.repr(value)}")
 
 
-def plan(method: str, model: str, data: Data, columns: int) -> Plan:
+def prepare_estimation(method: str, model: str, data: Data, columns: int) -> Estimation:
     """Check a request for rows of ``columns`` values, without computing anything."""
-    kind, model_name = choose(method, model)
+    kind, model_name = find_estimator(method, model)
     check_name("data", data, get_args(Data))
     points = columns - (data == "path")
     unit = "steps of a path" if data == "path" else "values"
@@ -187,4 +187,4 @@ def plan(method: str, model: str, data: Data, columns: int) -> Plan:
             f"{method} takes at most {kind.max_points:,} {unit}, got {points:,}; "
             "use method 'whittle', which is as precise at this length"
         )
-    return Plan(kind(points, model_name), data)
+    return Estimation(kind(points, model_name), data)

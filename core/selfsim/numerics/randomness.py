@@ -8,57 +8,57 @@ from selfsim.arrays import Floats
 from selfsim.numerics.philox import fill_normals, fill_uniforms
 
 
-class Noise(ABC):
+class Randomness(ABC):
     """Independent variates for a block of paths, one row a path.
 
     Paths come in pairs, rows 0 and 1 being the first, because one complex FFT gives two. A method may
-    mix the two rows of a pair, but never rows of different pairs. It numbers its sources of noise from
+    mix the two rows of a pair, but never rows of different pairs. It numbers its streams of variates from
     0, and asks for each once a block. The arrays are its to overwrite.
     """
 
     paths: int
 
     @abstractmethod
-    def normals(self, source: int, count: int) -> Floats:
+    def normals(self, stream: int, count: int) -> Floats:
         """``count`` standard normal variates for each path."""
 
-    def uniforms(self, source: int, count: int) -> Floats:
+    def uniforms(self, stream: int, count: int) -> Floats:
         """``count`` variates for each path, uniform strictly between 0 and 1."""
         raise ValueError("only a Gaussian process has a covariance")
 
 
-class SeededNoise(Noise):
-    """Variates that depend on the seed, the path, the source and their place in the row alone."""
+class SeededRandomness(Randomness):
+    """Variates that depend on the seed, the path, the stream and their place in the row alone."""
 
     def __init__(self, seed: int, first_pair: int, pairs: int) -> None:
         self.seed, self.first_pair, self.paths = np.uint64(seed), first_pair, 2 * pairs
 
-    def normals(self, source: int, count: int) -> Floats:
+    def normals(self, stream: int, count: int) -> Floats:
         out = np.empty((self.paths, count))
-        fill_normals(out, self.seed, self.first_pair, source)
+        fill_normals(out, self.seed, self.first_pair, stream)
         return out
 
-    def uniforms(self, source: int, count: int) -> Floats:
+    def uniforms(self, stream: int, count: int) -> Floats:
         out = np.empty((self.paths, count))
-        fill_uniforms(out, self.seed, self.first_pair, source)
+        fill_uniforms(out, self.seed, self.first_pair, stream)
         return out
 
 
-class Impulses(Noise):
-    """Columns of an identity matrix in place of noise: pair p has a 1 in input ``first + p`` alone.
+class Impulses(Randomness):
+    """Columns of an identity matrix in place of variates: pair p has a 1 in input ``first + p`` alone.
 
     After a draw, ``inputs`` is the number of variates that a pair takes.
     """
 
     def __init__(self, first: int, pairs: int) -> None:
         self._first, self.paths = first, 2 * pairs
-        self._sources: set[int] = set()
+        self._streams: set[int] = set()
         self.inputs = 0
 
-    def normals(self, source: int, count: int) -> Floats:
-        if source in self._sources:
-            raise RuntimeError(f"source {source} of the noise was used twice")
-        self._sources.add(source)
+    def normals(self, stream: int, count: int) -> Floats:
+        if stream in self._streams:
+            raise RuntimeError(f"stream {stream} was used twice")
+        self._streams.add(stream)
         unit = np.eye(self.paths // 2, 2 * count, self._first - self.inputs)
         self.inputs += 2 * count
         return unit.reshape(self.paths, count)

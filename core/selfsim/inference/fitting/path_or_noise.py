@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from selfsim.arrays import Floats
 from selfsim.inference.choices import Data
-from selfsim.inference.estimators.evidence import CLEAR, PLAIN, SLIGHT, Evidence, weigh
+from selfsim.inference.fitting.likelihood_ratios import CLEAR, PLAIN, SLIGHT, LikelihoodRatios, weigh
 from selfsim.inference.series import as_rows
 
 _MOST_ROWS, _MOST_COLUMNS = 64, 2**16
@@ -43,11 +43,6 @@ def decide(rows: Any) -> tuple[Data, tuple[str, ...]]:
     raise ValueError(f"cannot tell whether the data are a rough path or a persistent noise; {_WAY_OUT}")
 
 
-def decide_data(rows: Any) -> Data:
-    """:func:`decide`, without its warning."""
-    return decide(rows)[0]
-
-
 def contradicted(rows: Floats, data: Data) -> NDArray[np.bool_]:
     """Which rows are plainly not of the stated kind."""
     rows = rows[:, :_MOST_COLUMNS]
@@ -61,7 +56,7 @@ def contradicted(rows: Floats, data: Data) -> NDArray[np.bool_]:
     return doubted
 
 
-def _decide_from_zero(rows: Floats, each: Evidence) -> tuple[Data, tuple[str, ...]]:
+def _decide_from_zero(rows: Floats, each: LikelihoodRatios) -> tuple[Data, tuple[str, ...]]:
     # One noise may start at 0 by chance, but several hardly do.
     whole, several, spiky = each.pooled(), len(rows) > 1, _stable_paths(rows).mean() > 0.5
     if whole.for_usual_path > -CLEAR or whole.for_path > CLEAR or (several and spiky):

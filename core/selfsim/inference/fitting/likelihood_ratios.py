@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import zeta
 
 from selfsim.arrays import Floats, Indices
-from selfsim.inference.estimators import spectrum
+from selfsim.inference.fitting import spectrum
 
 _HURSTS = np.concatenate([[0.001, 0.003, 0.006], np.arange(1, 20) / 100, np.arange(10, 50) / 50, [0.999]])
 _USUAL = _HURSTS >= 0.1
@@ -24,7 +24,7 @@ SLIGHT, CLEAR, PLAIN = 2.0, 4.0, 7.0
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LikelihoodRatios:
     """What each row says, or a batch as a whole."""
 
     for_path: Floats
@@ -38,11 +38,13 @@ class Evidence:
     levelling: Floats
     """In standard errors, how far they fall short of the best fBm's."""
 
-    def pooled(self) -> "Evidence":
+    def pooled(self) -> "LikelihoodRatios":
         """The evidence of the rows together. Each row's has a small bias, which must not add up in full."""
         gain = np.sqrt(len(self.for_path))
         means = {name: column.mean(keepdims=True) for name, column in vars(self).items()}
-        return Evidence(**{name: mean * (1 if name == "levelling" else gain) for name, mean in means.items()})
+        return LikelihoodRatios(
+            **{name: mean * (1 if name == "levelling" else gain) for name, mean in means.items()}
+        )
 
     @property
     def reverts(self) -> NDArray[np.bool_]:
@@ -58,7 +60,7 @@ class Evidence:
         return (self.for_path < -PLAIN) & (self.wandering < 3)
 
 
-def weigh(rows: Floats) -> Evidence:
+def weigh(rows: Floats) -> LikelihoodRatios:
     """Each row's evidence, which depends on neither its scale nor its offset."""
     if rows.shape[1] > 1000:  # Here the last few values matter less than the transform's speed.
         rows = rows[:, : scipy.fft.prev_fast_len(rows.shape[1], real=True)]
@@ -73,7 +75,7 @@ def weigh(rows: Floats) -> Evidence:
     lowest = tables.powers.shape[1]
     exponent = _EXPONENTS[(power[:, :lowest] @ tables.powers.T).argmin(axis=1)]
     precision = np.sqrt(2 * lowest) * np.log(np.arange(1, lowest + 1)).std()
-    return Evidence(
+    return LikelihoodRatios(
         for_path=path.max(axis=1) - noise.max(axis=1),
         for_usual_path=path[:, _USUAL].max(axis=1) - noise.max(axis=1),
         for_reversion=reverting.max(axis=1) - path.max(axis=1),

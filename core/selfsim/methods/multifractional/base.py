@@ -10,11 +10,11 @@ from selfsim.accuracy import Accuracy, covariance_error, spread_rows
 from selfsim.arrays import Complexes, Floats, Indices
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method
-from selfsim.methods.multifractional.high import HighPart
-from selfsim.methods.multifractional.low import LowPart
-from selfsim.methods.multifractional.plan import plan_for
+from selfsim.methods.multifractional.high_frequencies import HighPart
+from selfsim.methods.multifractional.low_frequencies import LowPart
+from selfsim.methods.multifractional.sizes import sizes_for
 from selfsim.numerics.jit import compiled
-from selfsim.numerics.noise import Noise
+from selfsim.numerics.randomness import Randomness
 from selfsim.processes.field import log_normaliser
 from selfsim.processes.mbm import MBM
 
@@ -24,7 +24,7 @@ Term = tuple[int, Floats, Floats]
 _CHUNK = 512
 
 
-class FieldReading(Method[MBM]):
+class FieldMethod(Method[MBM]):
     """Makes each value of a path a weighted sum of nearby values of the fractional Brownian field.
 
     The field is drawn on [0, 1]. Multiplying by ``horizon^H(t)`` carries it to any other horizon.
@@ -38,18 +38,18 @@ class FieldReading(Method[MBM]):
         n, reach = grid.steps, self.reach(options)
         self.hurst = process.hurst_on(grid)
         least, most = self.field_range(float(self.hurst.min()), float(self.hurst.max()), options)
-        self._plan = plan_for(n, least, most)
-        self._high, low = HighPart(self._plan), LowPart(grid.steps, least, most)
+        self._sizes = sizes_for(n, least, most)
+        self._high, low = HighPart(self._sizes), LowPart(grid.steps, least, most)
 
         self._functions = np.zeros((low.count, n + 1))
-        self._weights = np.zeros((2 * reach + 1, self._plan.nodes.count, n + 1))
+        self._weights = np.zeros((2 * reach + 1, self._sizes.nodes.count, n + 1))
         for start in range(1, n + 1, _CHUNK):
             j, part = np.arange(start, min(start + _CHUNK, n + 1)), slice(start, start + _CHUNK)
             scale = process.sigma * grid.horizon ** self.hurst[j - 1]
             for shift, hurst, weight in self.terms(j):
                 weight = weight * scale * np.exp(-log_normaliser(hurst) / 2)
                 self._functions[:, part] += weight * low.functions((j + shift) / n, hurst)
-                self._weights[reach + shift, :, part] += weight * self._plan.nodes.weights(hurst)
+                self._weights[reach + shift, :, part] += weight * self._sizes.nodes.weights(hurst)
 
     @abstractmethod
     def terms(self, j: Indices) -> Iterable[Term]:
@@ -72,8 +72,8 @@ class FieldReading(Method[MBM]):
     @classmethod
     def cost(cls, process: MBM, grid: Grid, options: Any) -> Cost:
         least, most = cls.field_range(*process.hurst_range(grid), options)
-        plan, functions = plan_for(grid.steps, least, most), LowPart(grid.steps, least, most).count
-        n, length, nodes, rank = grid.steps, plan.length, plan.nodes.count, len(plan.pivots)
+        sizes, functions = sizes_for(grid.steps, least, most), LowPart(grid.steps, least, most).count
+        n, length, nodes, rank = grid.steps, sizes.length, sizes.nodes.count, len(sizes.pivots)
         side = 2 * cls.reach(options) + 1  # A value has side^2 terms, whose weights solve a dense system.
         tables = 8 * n * (functions + side * nodes) + 4 * length * nodes * rank
         chunks = 64 * min(n, _CHUNK) * side**4 + 16 * min(length, 2 * _CHUNK) * rank * (rank + nodes)
@@ -85,10 +85,10 @@ class FieldReading(Method[MBM]):
             path_seconds=1e-5 + path_seconds,
         )
 
-    def draw(self, noise: Noise, out: Floats) -> None:
-        np.matmul(noise.normals(0, len(self._functions)), self._functions, out=out)
-        white = noise.normals(1, self._high.noises)
-        spectra = np.empty((self._plan.nodes.count, self._plan.length), complex)
+    def draw(self, random: Randomness, out: Floats) -> None:
+        np.matmul(random.normals(0, len(self._functions)), self._functions, out=out)
+        white = random.normals(1, self._high.noises)
+        spectra = np.empty((self._sizes.nodes.count, self._sizes.length), complex)
         for row in range(0, len(out), 2):
             fields = self._high.draw(white[row], white[row + 1], spectra)
             _add_reading(self._weights, fields, out[row], out[row + 1])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from selfsim import FARIMA, FBM, FGN, LFSM, MBM, SubFBM, simulate
-from selfsim.inference.estimate import decide, decide_data
+from selfsim.inference.fitting.path_or_noise import decide
 
 LENGTHS = [100, 300, 1024, pytest.param(4096, marks=pytest.mark.slow)]
 
@@ -24,8 +24,8 @@ def outcomes(rows):
 @pytest.mark.parametrize("steps", LENGTHS)
 @pytest.mark.parametrize("hurst", [0.05, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99])
 def test_a_batch_is_recognised(steps, hurst):
-    assert decide_data(simulate(FBM(hurst=hurst), steps, 64, seed=1)) == "path"
-    assert decide_data(simulate(FGN(hurst=hurst), steps, 64, seed=1)) == "noise"
+    assert decide(simulate(FBM(hurst=hurst), steps, 64, seed=1))[0] == "path"
+    assert decide(simulate(FGN(hurst=hurst), steps, 64, seed=1))[0] == "noise"
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_a_batch_is_recognised(steps, hurst):
     ids=repr,
 )
 def test_other_processes_are_recognised(process):
-    assert decide_data(simulate(process, 1024, 16, seed=2)) == ("noise" if process.is_noise else "path")
+    assert decide(simulate(process, 1024, 16, seed=2))[0] == ("noise" if process.is_noise else "path")
 
 
 @pytest.mark.parametrize("steps", LENGTHS)

@@ -98,7 +98,7 @@ class Nodes:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Sizes:
     """The sizes of one drawing.
 
     Attributes
@@ -119,7 +119,7 @@ class Plan:
 
 
 @lru_cache(maxsize=64)
-def plan_for(steps: int, least: float, most: float) -> Plan:
+def sizes_for(steps: int, least: float, most: float) -> Sizes:
     """The fewest nodes and noises that will do."""
     stride = -(-_MIN_POINTS // steps)
     points = steps * stride
@@ -129,4 +129,4 @@ def plan_for(steps: int, least: float, most: float) -> Plan:
         nodes = Nodes(least, most, count, CUT * (3 * points / CUT) ** 0.3)
         if nodes.error(points) <= _NODE_ERROR:
             break
-    return Plan(steps, stride, length, nodes, tuple(cauchy_pivots(least, most, _RANK_ERROR).tolist()))
+    return Sizes(steps, stride, length, nodes, tuple(cauchy_pivots(least, most, _RANK_ERROR).tolist()))

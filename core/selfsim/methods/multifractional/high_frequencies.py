@@ -6,7 +6,7 @@ from numpy import uint64
 from scipy.special import binom, zeta
 
 from selfsim.arrays import Complexes, Floats
-from selfsim.methods.multifractional.plan import Plan, low_pass
+from selfsim.methods.multifractional.sizes import Sizes, low_pass
 from selfsim.numerics.jit import compiled, inlined
 
 # Where a frequency needs fewer noises than the rest, its last pivots are mere rounding. Raising each
@@ -21,25 +21,25 @@ class HighPart:
     """``centre^H`` times the field's high part at each node, before dividing by ``sqrt I(H)``.
 
     Each frequency's covariance over H is one wave plus its aliases, a Gram matrix of low numerical
-    rank. Cholesky elimination at the plan's pivots, which come from the range of H alone, factorises it.
+    rank. Cholesky elimination at the pivots, which come from the range of H alone, factorises it.
     """
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        rank, bins = len(plan.pivots), plan.length // 2 + 1
+    def __init__(self, sizes: Sizes) -> None:
+        self._sizes = sizes
+        rank, bins = len(sizes.pivots), sizes.length // 2 + 1
         self.noises = 2 * rank * bins
-        hurst = np.concatenate([plan.pivots, plan.nodes.hurst])
-        powers = np.add.outer(plan.pivots, hurst)[..., None]
+        hurst = np.concatenate([sizes.pivots, sizes.nodes.hurst])
+        powers = np.add.outer(sizes.pivots, hurst)[..., None]
         # The sum of (k + x)^(-1-p) and (k - x)^(-1-p) over k >= 1, as a power series in x.
         arguments = 1 + powers + _ORDERS
         series = 2 * binom(powers + _ORDERS, _ORDERS) * zeta(arguments)
         series *= (arguments - 1) / (powers + _ORDERS)  # Beside zeta's pole, the rounding of 1 + p matters.
-        sampling = 2 * np.pi * plan.steps * plan.stride
-        scale = (plan.nodes.centre / sampling) ** powers / (2 * plan.length)
+        sampling = 2 * np.pi * sizes.steps * sizes.stride
+        scale = (sizes.nodes.centre / sampling) ** powers / (2 * sizes.length)
 
-        self._factor = np.zeros((plan.nodes.count, rank + -rank % _GROUP, bins))
+        self._factor = np.zeros((sizes.nodes.count, rank + -rank % _GROUP, bins))
         for start in range(0, bins, _CHUNK):
-            x = np.arange(start, min(start + _CHUNK, bins)) / plan.length
+            x = np.arange(start, min(start + _CHUNK, bins)) / sizes.length
             nonzero = np.where(x > 0, x, np.inf)
             waves = nonzero ** -hurst[:, None] * np.sqrt((1 - low_pass(sampling * x)) / nonzero)
             gram = scale * (waves[:rank, None] * waves + series @ x ** _ORDERS[:, None])
@@ -52,14 +52,14 @@ class HighPart:
 
     def covariance_with(self, weights: Floats) -> Complexes:
         """The covariance of what :meth:`draw` returns with a weighted sum of it."""
-        spread = np.zeros((len(weights), self._plan.length))
-        spread[:, :: self._plan.stride][:, : weights.shape[1]] = weights
+        spread = np.zeros((len(weights), self._sizes.length))
+        spread[:, :: self._sizes.stride][:, : weights.shape[1]] = weights
         noises = np.einsum("krf,kf->rf", self._factor, scipy.fft.rfft(spread))
         spectra = np.einsum("krf,rf->kf", self._factor, noises)
         return self._on_grid(scipy.fft.irfft(spectra, norm="forward").astype(complex))
 
     def _on_grid(self, fields: Complexes) -> Complexes:
-        stride = self._plan.stride
+        stride = self._sizes.stride
         return fields if stride == 1 else np.ascontiguousarray(fields[:, ::stride])
 
 
