@@ -9,6 +9,7 @@ from pydantic import Field
 
 from selfsim.arrays import Floats, Indices
 from selfsim.grid import MAX_STEPS, Grid, Spacing
+from selfsim.numerics.symmetric import symmetric_matrix
 from selfsim.parameters import SCALES, Model, Scale, whole_number
 
 
@@ -81,14 +82,8 @@ class GaussianProcess(Process):
         """The covariance of the increments over intervals i and j; for a noise, of its values."""
 
     def increment_matrix(self, grid: Grid) -> Floats:
-        """The whole covariance of the increments, built in bands to keep the temporaries small."""
-        every = np.arange(grid.steps)
-        matrix = np.empty((grid.steps, grid.steps))
-        for start in range(0, grid.steps, 64):
-            rows, rest = slice(start, start + 64), slice(start, None)
-            matrix[rows, rest] = self.increment_covariance(grid, every[rows, None], every[rest])
-            matrix[rest, rows] = matrix[rows, rest].T
-        return matrix
+        """The whole covariance of the increments."""
+        return symmetric_matrix(grid.steps, lambda i, j: self.increment_covariance(grid, i, j))
 
     def magnitude(self, grid: Grid) -> float:
         last = np.array([grid.steps - 1])

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from pydantic import Field, PrivateAttr
 
-from selfsim.arrays import Floats
+from selfsim.arrays import Floats, Indices
 from selfsim.grid import Grid, Spacing
+from selfsim.numerics.symmetric import symmetric_matrix
 from selfsim.parameters import SCALES, Between
 from selfsim.processes.base import SelfSimilarProcess
 from selfsim.processes.kernel_checks import check_kernel, evaluate, takes_arrays
@@ -102,14 +103,12 @@ class SelfSimilarGaussian(SelfSimilarProcess):
         return values
 
     def increment_matrix(self, grid: Grid) -> Floats:
-        # Neighbours share their corners, so this calls the function a quarter as often.
-        t, matrix = grid.edges, np.empty((grid.steps, grid.steps))
-        for start in range(0, grid.steps, 64):
-            rows, rest = slice(start, start + 64), slice(start, None)
-            levels = self.kernel(t[start : start + 65, None], t[rest])
-            matrix[rows, rest] = self.sigma**2 * np.diff(np.diff(levels, axis=0), axis=1)
-            matrix[rest, rows] = matrix[rows, rest].T
-        return matrix
+        def band(i: Indices, j: Indices) -> Floats:
+            # Neighbours share their corners, so this calls the function a quarter as often.
+            levels = self.kernel(grid.edges[i[0, 0] : i[-1, 0] + 2, None], grid.edges[j[0] :])
+            return self.sigma**2 * np.diff(np.diff(levels, axis=0), axis=1)
+
+        return symmetric_matrix(grid.steps, band)
 
     def grid(self, steps: int, horizon: float | None = None, spacing: Spacing = "uniform") -> Grid:
         grid, power = super().grid(steps, horizon, spacing), 1 / max(self.similarity, 1)

@@ -8,6 +8,7 @@ import scipy.linalg
 from selfsim.arrays import Floats, Indices
 from selfsim.grid import Grid
 from selfsim.inference.choices import On
+from selfsim.numerics.symmetric import symmetric_matrix
 from selfsim.processes.base import GaussianProcess
 from selfsim.processes.fbm import StationaryIncrements
 
@@ -72,12 +73,7 @@ class Observed:
         """The whole covariance."""
         if self.stationary:
             return np.asarray(scipy.linalg.toeplitz(self.autocovariance))
-        every, matrix = np.arange(self.size), np.empty((self.size, self.size))
-        for start in range(0, self.size, 64):
-            rows, rest = slice(start, start + 64), slice(start, None)
-            matrix[rows, rest] = self.covariance(every[rows, None], every[rest])
-            matrix[rest, rows] = matrix[rows, rest].T
-        return matrix
+        return symmetric_matrix(self.size, self.covariance)
 
     def between_sums(self, a: Indices, b: Indices) -> Floats:
         """The covariance of the sums of the first a and the first b values. Not for a motion's levels."""
