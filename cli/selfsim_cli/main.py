@@ -84,6 +84,7 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
+        from selfsim_cli.keywords import as_flags
         from selfsim_client import ServiceError
         from selfsim_storage.errors import Conflict, NoRoom
 
@@ -93,7 +94,7 @@ def main() -> None:
         text = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named else str(error)
         is_wrong_name = isinstance(error, FileExistsError | FileNotFoundError | IsADirectoryError)
         is_unknown_job = isinstance(error, ServiceError) and error.status == 404
-        _fail(text, 2 if isinstance(error, ValueError) or is_wrong_name or is_unknown_job else 1)
+        _fail(as_flags(text), 2 if isinstance(error, ValueError) or is_wrong_name or is_unknown_job else 1)
 
 
 def _fail(message: str, status: int) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from selfsim_cli.keywords import as_flags
 from selfsim_cli.terminal import say, show, show_json, show_table
 from selfsim_storage.titles import name_of, title_of
 
@@ -22,7 +23,7 @@ def report(status: dict[str, Any], as_json: bool) -> None:
     if accuracy and not accuracy["exact"]:
         say(f"warning: the paths are approximate, with error {accuracy['error']:.2g} ({accuracy['note']})")
     for warning in summary.get("warnings", []):
-        say(f"warning: {warning}")
+        say(f"warning: {as_flags(warning)}")
 
 
 def outline(spec: dict[str, Any]) -> str:

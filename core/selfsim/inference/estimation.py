@@ -100,7 +100,7 @@ class Estimation:
         if counts["contradicts_data"] > 0.02 * paths:
             sentences.append(
                 f"The data were taken as a {self.data}, but look like a {other}{among('contradicts_data')}. "
-                f"If that is what they are, pass data='{other}' (on the command line, --as {other})."
+                f"If that is what they are, pass data='{other}'."
             )
         if counts["heavy_tails"] > 0.05 * paths:
             sentences.append(

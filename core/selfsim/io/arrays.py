@@ -65,7 +65,7 @@ class StoredArray:
 def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] | None = None) -> Series:
     """Choose the series of a checked array. One that comes with a spec is ours, and has its paths in rows."""
     if options.series == "wrapped":
-        raise Refusal(f"--series wrapped is for text and workbooks; flatten {array.name} and save it again")
+        raise Refusal(f"series='wrapped' is for text and workbooks; flatten {array.name} and save it again")
     height, width = array.matrix_shape
     in_rows = options.series != "columns" if spec is not None else _lies_in_rows(array, options)
     count, points = (height, width) if in_rows else (width, height)
@@ -80,7 +80,7 @@ def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] 
     if options.column is not None:
         number = int(options.column) if options.column.isdecimal() else 0
         if not 1 <= number <= count:
-            raise Refusal(f"--column must be a number from 1 to {count:,} here, got {quoted(options.column)}")
+            raise Refusal(f"column= must be a number from 1 to {count:,} here, got {quoted(options.column)}")
         chosen = range(number - 1, number)
     elif spec is None and 1 < count < points and is_regular(times := take(0, 1)[0]):
         chosen = range(1, count)
@@ -90,13 +90,13 @@ def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] 
     if spec is None and options.series is None and len(chosen) > 1 and not _starts_at_zero(array, in_rows):
         if not in_rows:
             raise Refusal(
-                f"{array.name} has {height:,} rows and {width:,} columns; pick one with --column NUMBER, "
-                "or read them all with --series columns or --series rows"
+                f"{array.name} has {height:,} rows and {width:,} columns; pick one with column=NUMBER, "
+                "or read them all with series='columns' or series='rows'"
             )
         if count > points:
             warnings += [
                 f"Each of the {count:,} rows was read as a series of {points:,} points; "
-                "if the series lie in columns, pass --series columns."
+                "if the series lie in columns, pass series='columns'."
             ]
 
     def read(start: int, stop: int) -> Floats:

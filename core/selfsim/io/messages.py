@@ -6,6 +6,8 @@ from itertools import islice
 
 from selfsim.io.options import TooLarge
 
+SAVE_AS = "save the values as CSV, xlsx, .npy or HDF5"
+
 
 class Refusal(ValueError):
     """A message of ours, as opposed to a library's, which may hold a path or raw bytes."""
@@ -16,10 +18,9 @@ def quoted(text: str, width: int = 40) -> str:
     return repr(str(text) if len(text) <= width else text[: width - 3] + "...")
 
 
-def flag(option: str, value: str) -> str:
-    """An option as it would be typed."""
-    plain = len(value) <= 40 and value.replace("_", "").replace("/", "").isalnum()
-    return f"--{option} {value if plain else quoted(value)}"
+def keyword(option: str, value: str) -> str:
+    """An option as it is typed in Python. The command shows it as a flag."""
+    return f"{option}={value if value.isdecimal() else quoted(value)}"
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

@@ -38,7 +38,7 @@ def code_refusal(place: str, value: float) -> Refusal:
     """The message for a code found at this place."""
     return Refusal(
         f"{place}: {value:.7g} is far from the other values and looks like a code for a missing one; "
-        f"{NEVER_FILLED}, so mend it, or pass --missing none if it is real"
+        f"{NEVER_FILLED}, so mend it, or pass missing='none' if it is real"
     )
 
 

@@ -5,24 +5,13 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from selfsim.io.formats.hdf5 import open_hdf5
-from selfsim.io.formats.npy import read_npy
-from selfsim.io.formats.registry import identify
-from selfsim.io.formats.text import read_text
-from selfsim.io.formats.workbook import read_workbook
+from selfsim.io.formats.registry import FORMATS, identify
 from selfsim.io.messages import Refusal, damage_reported
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
 
-__all__ = ["Series", "open_series"]
-
-# Options that pick a part of the file: to ignore one would be to analyse something else than was asked for.
-_APPLIES_TO = {
-    "sheet": ("workbook",),
-    "dataset": ("HDF5 file",),
-    "lines": ("text file", "workbook"),
-    "header": ("text file", "workbook"),
-}
+# To ignore one of these would be to analyse something else than was asked for.
+_PARTS = dict.fromkeys(name for each in FORMATS for name in each.parts)
 
 
 @contextmanager
@@ -49,20 +38,13 @@ def open_series(path: Path, options: ReadOptions, max_bytes: int | None = None) 
     with ExitStack() as stack:
         file = stack.enter_context(_opened(path))
         with damage_reported("file"):
-            kind = identify(file)
-        for name, kinds in _APPLIES_TO.items():
-            if getattr(options, name) is not None and kind not in kinds:
-                raise Refusal(f"--{name} does not apply to this {kind}; leave it out")
-        with damage_reported(kind):
-            match kind:
-                case "HDF5 file":
-                    series = stack.enter_context(open_hdf5(path, options, max_bytes))
-                case ".npy file":
-                    series = read_npy(file, options, max_bytes)
-                case "workbook":
-                    series = read_workbook(file, options, max_bytes)
-                case "text file":
-                    series = read_text(file, options, max_bytes)
+            form = identify(file)
+        for name in _PARTS:
+            if getattr(options, name) is not None and name not in form.parts:
+                raise Refusal(f"{name}= does not apply to this {form.name}; leave it out")
+        with damage_reported(form.name):
+            opened = form.read(file, options, max_bytes)
+            series = opened if isinstance(opened, Series) else stack.enter_context(opened)
         yield series
 
 

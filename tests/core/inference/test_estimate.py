@@ -123,7 +123,7 @@ def test_the_wrong_kind_of_data_is_obeyed_with_a_warning(method, process, stated
     estimate = warned(simulate(process, 1024, 1, seed=2)[0], method, data=stated)
     assert estimate.data == stated
     assert estimate.at_bound
-    assert f"--as {true}" in estimate.warnings[0]
+    assert f"data='{true}'" in estimate.warnings[0]
     assert "at its bound" in estimate.warnings[1]
 
 

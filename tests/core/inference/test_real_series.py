@@ -66,5 +66,5 @@ def test_each_is_taken_as_a_noise_and_its_running_sum_as_a_path(name):
 def test_a_noise_that_starts_at_zero_is_not_taken_as_a_path_in_silence(name):
     x = series(name)
     warnings.filterwarnings("error", "The data were taken")
-    with pytest.raises((ValueError, UserWarning), match="--as noise"):
+    with pytest.raises((ValueError, UserWarning), match="data='noise'"):
         estimate_hurst(x - x[0])

@@ -46,7 +46,7 @@ def test_rows_are_series_and_come_in_slices(upload, order):
 def test_a_tall_array_is_read_in_rows_with_a_warning(read):
     result = read(npy(NOISES.T))
     assert_array_equal(result.values, NOISES.T)
-    assert "--series columns" in result.warnings[0]
+    assert "series='columns'" in result.warnings[0]
     assert_array_equal(read(npy(NOISES.T), series="columns").values, NOISES)
 
 
@@ -57,7 +57,7 @@ def test_paths_show_by_their_zeros_which_way_they_lie(read):
 
 
 def test_a_few_columns_need_a_choice(read):
-    with pytest.raises(ValueError, match="--column"):
+    with pytest.raises(ValueError, match="column="):
         read(npy(NOISES[:3].T))
     assert_array_equal(read(npy(NOISES[:3].T), column="2").values, NOISES[1:2])
     with pytest.raises(ValueError, match="from 1 to 3"):

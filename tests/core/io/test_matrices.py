@@ -58,7 +58,7 @@ def test_paths_show_by_their_zeros_which_way_they_lie(read, writer, shape, trans
 def test_noises_in_a_tall_table_need_the_option(read, writer):
     matrix = noises(60, 20)
     content = WRITERS[writer](matrix)
-    with pytest.raises(ValueError, match="--series columns"):
+    with pytest.raises(ValueError, match="series='columns'"):
         read(content)
     assert_array_equal(read(content, series="rows").values, matrix)
     assert_array_equal(read(content, series="columns").values, matrix.T)
@@ -69,7 +69,7 @@ def test_noises_in_a_tall_table_need_the_option(read, writer):
 def test_noises_in_a_wide_table_lie_in_rows(read, writer, count, warned):
     result = read(WRITERS[writer](noises(count, 50)))
     assert_array_equal(result.values, noises(count, 50))
-    assert ("--series columns" in "".join(result.warnings)) == warned
+    assert ("series='columns'" in "".join(result.warnings)) == warned
 
 
 @pytest.mark.parametrize("count", [1, 2, 50])
@@ -96,7 +96,7 @@ def test_times_may_be_the_index_or_the_headings(read):
 
 def test_named_rows_need_a_choice(read):
     frame = pd.DataFrame(noises(2, 50), index=["flow", "rain"])
-    with pytest.raises(ValueError, match=r"'flow', 'rain'.*--column flow.*--series rows"):
+    with pytest.raises(ValueError, match=r"'flow', 'rain'.*column='flow'.*series='rows'"):
         read(frame.to_csv())
     assert_array_equal(read(frame.to_csv(), column="rain").values, [frame.loc["rain"]])
     assert_array_equal(read(frame.to_csv(header=False), series="rows").values, frame)

@@ -55,7 +55,7 @@ def test_every_dialect_reads_back_exactly(path, saved):
         result = read_file(path)
     except ValueError as error:
         # One column of 12,5 with no heading is two columns just as well.
-        assert "--separator none" in str(error)
+        assert "separator='none'" in str(error)
         assert len(rows[0]) == 1
         result = read_file(path, separator="none")
     assert_array_equal(result.values, [values])
@@ -67,7 +67,7 @@ def test_a_bad_value_anywhere_is_refused_with_its_line(path, saved, bad, index):
     _, rows, save, first_line = saved
     rows[index][-1] = bad
     path.write_bytes(save(rows))
-    with pytest.raises(ValueError, match=rf"line {first_line + index % len(rows)}\b|--separator none"):
+    with pytest.raises(ValueError, match=rf"line {first_line + index % len(rows)}\b|separator='none'"):
         read_file(path)
 
 

@@ -52,7 +52,7 @@ def test_a_gap_is_refused_and_either_side_can_be_read(read):
 
 def test_two_series_need_a_choice(read):
     content = table("{d},{x},{rain}", "date,flow,rain\n")
-    with pytest.raises(ValueError, match=r"'flow', 'rain'.*--column flow"):
+    with pytest.raises(ValueError, match=r"'flow', 'rain'.*column='flow'"):
         read(content)
     for column in ("flow", "FLOW", "2", 2):
         assert_array_equal(read(content, column=column).values, [FLOW])

@@ -135,7 +135,7 @@ WARNED = {
     "total after labels": (table("site,{x}", foot="Mean,1211.9\n"), "Line 301, 'Mean"),
     "row count": (table("{n} {x}", foot="300 rows selected\n"), "Line 301"),
     "struck-out row": (table("{d},{x}", at9="#{d},7.5\n{d},{x}"), "Line 10 looks like values"),
-    "pandas heading 0": (table("{x}", "0\n"), "--header no"),
+    "pandas heading 0": (table("{x}", "0\n"), "header='no'"),
     "empty line below heading": (table("{x}", "flow\n\n"), "Line 2 is empty"),
     "stacked series": (table("a,{x}", at299="b,{x}"), "labelled 'a', 'b'"),
     "falling": (table("{back},{x}"), "falling order"),
@@ -197,9 +197,9 @@ REFUSED = {
     "subtotal": (table("{d},{x}", at9="Subtotal,11111.5"), "line 10: 'Subtotal'"),
     "second header": (table("{d},{x}", "date,flow\n", at9="date,flow"), "line 11"),
     "stray quotes": (table("a,{x}", at9='"a,{x}', at20='a",{x}'), "line 10: a quote"),
-    "unlabelled total": (table("{x}", foot=f"{FLOW.sum():.2f}"), "line 301.*sum.*--lines :300"),
+    "unlabelled total": (table("{x}", foot=f"{FLOW.sum():.2f}"), "line 301.*sum.*lines=':300'"),
     "unquoted decimal commas": (table("{n},{comma}", "Nr,Wert\n"), "quote numbers"),
-    "settings above the values": (table("{n},{x}", "rate,100\ngain,2.5\n"), "line 2.*--header"),
+    "settings above the values": (table("{n},{x}", "rate,100\ngain,2.5\n"), "line 2.*header="),
     "observations and a model": (table("{d},{x},{rain}", "date,obs,sim\n"), "'obs', 'sim'"),
     "row names alone": (table("{n},", ",x\n"), "no series"),
     "no last value in a row": (
@@ -221,18 +221,18 @@ def test_a_faulty_table_is_refused_with_its_cause(read, form):
 @pytest.mark.parametrize(
     ("content", "message", "options", "values"),
     [
-        ("a;1.205\nb;977\n", "line 1.*'1.205'.*--decimal", {"decimal": "comma"}, [1205, 977]),
-        ("a;1.205\nb;977\n", "line 1.*'1.205'.*--decimal", {"decimal": "point"}, [1.205, 977]),
-        ("12,5\n7,25\n9,5\n", "line 1: '12,5'.*--separator none", {"separator": "none"}, [12.5, 7.25, 9.5]),
-        ("1.5\n2.5\n\n0.5\n", "line 3 is empty.*--missing none", {"missing": "none"}, [1.5, 2.5, 0.5]),
-        (table("{x}", "300\n"), "line 1: '300'.*--header yes", {"header": "yes"}, FLOW),
-        (table("{x}", "300\n"), "line 1: '300'.*--header no", {"header": "no"}, [300, *FLOW]),
-        (table("{x}", "Na\n"), "line 1: 'Na'.*--header yes", {"header": "yes"}, FLOW),
-        (table("{x}", at0="-999"), "line 1: -999.*--missing none", {"missing": "none"}, [-999, *FLOW[1:]]),
-        (table("{x}", at0="9999.9"), "line 1: 9999.9.*--missing", {"missing": "none"}, [9999.9, *FLOW[1:]]),
-        (table("a,{x}", "id,7.5\nsite,flow\n"), "line 2.*--lines 2:", {"lines": "2:"}, FLOW),
-        (table("{rain},{x}", "x,x\n"), "--column", {"column": "2"}, FLOW),
-        (table("{n}:{x}"), "--separator", {"separator": ":"}, FLOW),
+        ("a;1.205\nb;977\n", "line 1.*'1.205'.*decimal=", {"decimal": "comma"}, [1205, 977]),
+        ("a;1.205\nb;977\n", "line 1.*'1.205'.*decimal=", {"decimal": "point"}, [1.205, 977]),
+        ("12,5\n7,25\n9,5\n", "line 1: '12,5'.*separator='none'", {"separator": "none"}, [12.5, 7.25, 9.5]),
+        ("1.5\n2.5\n\n0.5\n", "line 3 is empty.*missing='none'", {"missing": "none"}, [1.5, 2.5, 0.5]),
+        (table("{x}", "300\n"), "line 1: '300'.*header='yes'", {"header": "yes"}, FLOW),
+        (table("{x}", "300\n"), "line 1: '300'.*header='no'", {"header": "no"}, [300, *FLOW]),
+        (table("{x}", "Na\n"), "line 1: 'Na'.*header='yes'", {"header": "yes"}, FLOW),
+        (table("{x}", at0="-999"), "line 1: -999.*missing='none'", {"missing": "none"}, [-999, *FLOW[1:]]),
+        (table("{x}", at0="9999.9"), "line 1: 9999.9.*missing=", {"missing": "none"}, [9999.9, *FLOW[1:]]),
+        (table("a,{x}", "id,7.5\nsite,flow\n"), "line 2.*lines='2:'", {"lines": "2:"}, FLOW),
+        (table("{rain},{x}", "x,x\n"), "column=", {"column": "2"}, FLOW),
+        (table("{n}:{x}"), "separator=", {"separator": ":"}, FLOW),
     ],
     ids=range(12),
 )
@@ -263,7 +263,7 @@ def test_the_heading_0_of_pandas_is_no_value(read, values, index):
 )
 def test_a_price_file_lists_its_columns(read, head, column):
     content = table("{d},{rain},{x}", head)
-    with pytest.raises(ValueError, match=f"(?i)'{column}'.*--column"):
+    with pytest.raises(ValueError, match=f"(?i)'{column}'.*column="):
         read(content)
     assert_array_equal(read(content, column=column).values, [FLOW])
 
@@ -288,12 +288,12 @@ def test_a_path_that_starts_with_a_bare_zero_keeps_it(read):
         ({"column": "level"}, "no column 'level'.*'date', 'flow'"),
         ({"column": "3"}, "from 1 to 2"),
         ({"column": "date"}, "line 2, column 'date'"),
-        ({"encoding": "zlib"}, "--encoding must be"),
-        ({"encoding": "punycode"}, "--encoding must be"),
+        ({"encoding": "zlib"}, "encoding= must be"),
+        ({"encoding": "punycode"}, "encoding= must be"),
         ({"encoding": "utf-16"}, "utf-16"),
-        ({"separator": "commas"}, "--separator must be"),
-        ({"sheet": "1"}, "--sheet does not apply"),
-        ({"lines": "900:"}, "--lines"),
+        ({"separator": "commas"}, "separator= must be"),
+        ({"sheet": "1"}, "sheet= does not apply"),
+        ({"lines": "900:"}, "lines="),
     ],
 )
 def test_a_wrong_option_is_refused(read, options, message):

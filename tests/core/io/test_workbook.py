@@ -48,7 +48,7 @@ def test_a_cover_sheet_is_passed_over(read):
 
 def test_two_tables_need_a_choice(read):
     content = workbook(North=ROWS[:50], South=ROWS)
-    with pytest.raises(ValueError, match=r"'North', 'South'.*--sheet"):
+    with pytest.raises(ValueError, match=r"'North', 'South'.*sheet="):
         read(content)
     for sheet in ("South", "south", "2"):
         assert_array_equal(read(content, sheet=sheet).values, [FLOW])

@@ -32,7 +32,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_wrapped_series_needs_the_option(read, form):
-    with pytest.raises(ValueError, match="--series wrapped"):
+    with pytest.raises(ValueError, match="series='wrapped'"):
         read(FORMS[form])
     result = read(FORMS[form], series="wrapped")
     assert_array_equal(result.values, [VALUES])

@@ -15,7 +15,7 @@ from selfsim.inference.fitting.likelihood_ratios import CLEAR, PLAIN, SLIGHT, Li
 from selfsim.inference.series import as_rows
 
 _MOST_ROWS, _MOST_COLUMNS = 64, 2**16
-_WAY_OUT = "pass data='path' or data='noise' (on the command line, --as path or --as noise)"
+_WAY_OUT = "pass data='path' or data='noise'"
 
 
 def decide(rows: Any) -> tuple[Data, tuple[str, ...]]:

@@ -4,8 +4,7 @@ import codecs
 import io
 from typing import BinaryIO
 
-from selfsim.io.formats.registry import SAVE_AS
-from selfsim.io.messages import Refusal, quoted
+from selfsim.io.messages import SAVE_AS, Refusal, quoted
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -29,7 +28,7 @@ def decoded(file: BinaryIO, encoding: str | None) -> io.TextIOWrapper:
             raise LookupError
         text = io.TextIOWrapper(file, encoding, errors="replace")
     except (LookupError, ValueError):
-        raise Refusal(f"--encoding must be a name such as utf-8 or cp1251, got {quoted(encoding)}") from None
+        raise Refusal(f"encoding= must be a name such as utf-8 or cp1251, got {quoted(encoding)}") from None
     try:
         start = text.read(4096).rstrip("\0")
     except UnicodeError:
@@ -38,7 +37,7 @@ def decoded(file: BinaryIO, encoding: str | None) -> io.TextIOWrapper:
         50 * sum(char < " " and char not in "\t\n\f\x1a" for char in start) > len(start) + 100
         or start == "\0"
     ):
-        raise Refusal(f"the file is not {encoding} text; name its --encoding, or {SAVE_AS}")
+        raise Refusal(f"the file is not {encoding} text; name its encoding=, or {SAVE_AS}")
     text.seek(0)
     return text
 

@@ -4,8 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -23,9 +22,9 @@ _COPY = "save a copy that holds the values themselves"
 
 
 @contextmanager
-def open_hdf5(path: Path, options: ReadOptions, max_bytes: int | None) -> Iterator[Series]:
+def open_hdf5(opened: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Iterator[Series]:
     """Choose and check a dataset; its values are read as they are asked for."""
-    with h5py.File(path, "r", locking=False) as file:
+    with h5py.File(opened.name, "r", locking=False) as file:
         ours = "format_version" in file.attrs and "spec" in file.attrs
         name = options.dataset or ("/paths" if ours and _has_link(file, "paths") else _only_series(file))
         dataset = _follow(file, name)
@@ -104,7 +103,7 @@ def _follow(file: Any, name: str) -> Any:
         if isinstance(node, h5py.Dataset):
             return node
     known = listed(map(quoted, _candidates(file))) or "none"
-    raise Refusal(f"there is no dataset {quoted(name)}; --dataset may be one of: {known}")
+    raise Refusal(f"there is no dataset {quoted(name)}; dataset= may be one of: {known}")
 
 
 def _only_series(file: Any) -> str:
@@ -112,7 +111,7 @@ def _only_series(file: Any) -> str:
     if not names:
         raise Refusal(f"the HDF5 file has no dataset of numbers (links are not followed); {_COPY}")
     if len(names) > 1:
-        raise Refusal(f"the file has several datasets: {listed(map(quoted, names))}; pick one with --dataset")
+        raise Refusal(f"the file has several datasets: {listed(map(quoted, names))}; pick one with dataset=")
     return names[0]
 
 
@@ -123,7 +122,7 @@ def _candidates(file: Any) -> list[str]:
         prefix, group = groups.pop()
         visited += len(group)
         if visited > _MAX_OBJECTS:
-            raise TooLarge(f"the file has over {_MAX_OBJECTS:,} objects; name one that exists with --dataset")
+            raise TooLarge(f"the file has over {_MAX_OBJECTS:,} objects; name one that exists with dataset=")
         for step in group.id:
             if group.id.links.get_info(step).type != h5py.h5l.TYPE_HARD:
                 continue

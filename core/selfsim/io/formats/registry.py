@@ -1,13 +1,41 @@
-"""Tell a file's format from its first bytes."""
+"""The formats that can be read, and how a file's first bytes tell which it is."""
 
 import re
-from typing import BinaryIO, Literal
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import BinaryIO
 
-from selfsim.io.messages import Refusal
+from selfsim.io.formats.hdf5 import open_hdf5
+from selfsim.io.formats.npy import read_npy
+from selfsim.io.formats.text import read_text
+from selfsim.io.formats.workbook import read_workbook
+from selfsim.io.messages import SAVE_AS, Refusal
+from selfsim.io.options import ReadOptions
+from selfsim.io.series import Series
 
-Format = Literal["text file", "workbook", ".npy file", "HDF5 file"]
 
-SAVE_AS = "save the values as CSV, xlsx, .npy or HDF5"
+@dataclass(frozen=True)
+class Format:
+    """A format of file. A new one is an adapter and an entry in ``FORMATS``."""
+
+    name: str
+    signature: bytes
+    """A regular expression for the first bytes."""
+    read: Callable[[BinaryIO, ReadOptions, int | None], Series | AbstractContextManager[Series]]
+    """Takes the file, the options and the most bytes that it may unpack to."""
+    parts: tuple[str, ...] = ()
+    """The options that pick a part of such a file."""
+
+
+_TEXT = Format("text file", b"", read_text, ("lines", "header"))
+FORMATS = (
+    Format(".npy file", rb"\x93NUMPY", read_npy),
+    Format("workbook", rb"PK(?:\x03\x04|\x05\x06)", read_workbook, ("sheet", "lines", "header")),
+    # HDF5 allows a user's block before its signature; MATLAB writes one.
+    Format("HDF5 file", rb"(?:|.{512}|.{1024}|.{2048}|.{4096})\x89HDF\r\n\x1a\n", open_hdf5, ("dataset",)),
+)
+
 _UNPACK = "unpack it and give the file inside"
 _TEXT_START = rb"(?:\xef\xbb\xbf)?\s*"
 
@@ -44,14 +72,10 @@ def identify(file: BinaryIO) -> Format:
     file.seek(0)
     if not start:
         raise Refusal("the file is empty")
-    if start.startswith(b"\x93NUMPY"):
-        return ".npy file"
-    if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return "workbook"
-    # HDF5 allows a user's block before its signature; MATLAB writes one.
-    if any(start.startswith(b"\x89HDF\r\n\x1a\n", offset) for offset in (0, 512, 1024, 2048, 4096)):
-        return "HDF5 file"
+    for known in FORMATS:
+        if re.match(known.signature, start, re.DOTALL):
+            return known
     for signature, name, advice in _FOREIGN:
         if re.match(signature, start, re.DOTALL):
             raise Refusal(f"the file is {name}, and cannot be read; {advice}")
-    return "text file"
+    return _TEXT

@@ -42,7 +42,7 @@ def find_separator(sample: list[Line], options: ReadOptions) -> str:
         separator = _NAMED.get(options.separator.lower(), options.separator)
         if len(separator) != 1 or separator.isalnum() or separator in '".+-\r\0':
             raise Refusal(
-                "--separator must be comma, semicolon, tab, space, none or one punctuation mark, "
+                "separator= must be comma, semicolon, tab, space, none or one punctuation mark, "
                 f"got {quoted(options.separator)}"
             )
         return separator
@@ -96,7 +96,9 @@ def _comma_or_space(data: list[Line], heading: str | None, options: ReadOptions)
         return ","
     if options.decimal == "comma" or heading is not None:
         return SPACE
-    raise Refusal(f"line {line}: {quoted(text)} can be split in two ways; pass --separator comma or space")
+    raise Refusal(
+        f"line {line}: {quoted(text)} can be split in two ways; pass separator='comma' or separator='space'"
+    )
 
 
 def _is_one_column(data: list[Line], heading: str | None, separator: str, options: ReadOptions) -> bool:
@@ -120,6 +122,6 @@ def _is_one_column(data: list[Line], heading: str | None, separator: str, option
         return False
     line, text = whole[0]
     raise Refusal(
-        f"line {line}: {quoted(text)} may be one number or several; pass --separator none for one, "
-        f"or --separator {'comma' if separator == ',' else 'space'}"
+        f"line {line}: {quoted(text)} may be one number or several; pass separator='none' for one, "
+        f"or separator='{'comma' if separator == ',' else 'space'}'"
     )

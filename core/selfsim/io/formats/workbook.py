@@ -9,8 +9,7 @@ from contextlib import closing
 from itertools import islice
 from typing import Any, BinaryIO
 
-from selfsim.io.formats.registry import SAVE_AS
-from selfsim.io.messages import Refusal, check_size, listed, quoted
+from selfsim.io.messages import SAVE_AS, Refusal, check_size, listed, quoted
 from selfsim.io.options import ReadOptions, TooLarge, line_range
 from selfsim.io.series import Series
 from selfsim.io.tables.cells import Comment, Kind, Row, Stored, is_number, kind_of
@@ -88,18 +87,18 @@ def _choose_sheet(sheets: list[Any], wanted: str | None, unpacked: int) -> Any:
             for name in (wanted, wanted.casefold()):
                 if name in names:
                     return sheets[names.index(name)]
-        raise Refusal(f"there is no sheet {quoted(wanted)}; --sheet may be: {listed(map(quoted, titles))}")
+        raise Refusal(f"there is no sheet {quoted(wanted)}; sheet= may be: {listed(map(quoted, titles))}")
     if len(sheets) == 1:
         return sheets[0]
     if len(sheets) > _MAX_SHEETS:
-        raise TooLarge(f"the workbook has over {_MAX_SHEETS:,} sheets; pick one with --sheet")
+        raise TooLarge(f"the workbook has over {_MAX_SHEETS:,} sheets; pick one with sheet=")
     # A cover or a sheet of notes has a few numbers at most.
     counts = {sheet: _count_numbers(sheet, unpacked, enough=8) for sheet in sheets}
     tables = [sheet for sheet in sheets if counts[sheet] == max(counts.values())]
     tables = [sheet for sheet in tables if sheet.sheet_state == "visible"] or tables
     if len(tables) > 1 and counts[tables[0]]:
         choices = listed(quoted(sheet.title) for sheet in tables)
-        raise Refusal(f"several sheets hold numbers: {choices}; pick one with --sheet")
+        raise Refusal(f"several sheets hold numbers: {choices}; pick one with sheet=")
     return tables[0]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from selfsim.io.messages import Refusal, quoted
 from selfsim.io.tables.cells import Decimal, Row, Stored, is_whole, number
 
-_SETTLE = "--decimal point or --decimal comma"
+_SETTLE = "decimal='point' or decimal='comma'"
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 
 

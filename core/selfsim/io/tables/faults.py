@@ -31,7 +31,7 @@ def check_values(
     if options.missing == "refuse" and not in_rows and _ends_with_total(block[:, 0]):
         raise Refusal(
             f"{place(len(rows) - 1, 0)}: {block[-1, 0]:.10g} is the sum of the values above it; leave it out "
-            f"with --lines :{table.line(rows[-2])}, or pass --missing none if it is a value"
+            f"with lines=':{table.line(rows[-2])}', or pass missing='none' if it is a value"
         )
 
 
@@ -55,21 +55,21 @@ def check_breaks(table: Table, timed: bool) -> list[str]:
         return [f"Line {line} is empty and was skipped; the values around it were taken as one series."]
     raise Refusal(
         f"line {line} is empty, which may stand for a missing value; {NEVER_FILLED}, "
-        "so mend it, or pass --missing none if it is only spacing"
+        "so mend it, or pass missing='none' if it is only spacing"
     )
 
 
 def _fault(table: Table, text: str | None, line: int) -> str:
-    choose = "mend it, or choose a stretch without it with --lines FIRST:LAST"
+    choose = "mend it, or choose a stretch without it with lines='FIRST:LAST'"
     if text is None or not text.strip():
         return f"the cell {'is not a number' if text is None else 'is empty'}; {NEVER_FILLED}, so {choose}"
     shown = quoted(text.strip())
     if is_number(text) and np.isnan(number(text, table.decimal)):
-        return f"{shown} is not a number with a decimal {table.decimal}; mend it, or check --decimal"
+        return f"{shown} is not a number with a decimal {table.decimal}; mend it, or check decimal="
     if kind_of(text) is Kind.NAME and line > table.line(0):
-        choose += f" (--lines {line}: if a table starts there)"
+        choose += f" (lines='{line}:' if a table starts there)"
     if line == table.line(0) and not table.layout.names:
-        choose += ", or pass --header yes if it is a heading"
+        choose += ", or pass header='yes' if it is a heading"
     if not text.isascii():
-        choose += ", or name the --encoding"
+        choose += ", or name the encoding="
     return f"{shown} is not a finite number; {NEVER_FILLED}, so {choose}"

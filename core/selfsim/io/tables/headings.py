@@ -188,9 +188,9 @@ def _numbers_head(layout: Layout, rows: list[Row]) -> bool:
     stands_apart = max(rest.min() - values[0], values[0] - rest.max()) > np.ptp(rest) / 2
     if values[0] == 0:
         heads = stands_apart or (unlike and (rest[0] == 0 or _is_noise_without_zeros(rest)))
-        outcome = "taken as a heading; pass --header no if it is a value"
+        outcome = "taken as a heading; pass header='no' if it is a value"
         if not heads:
-            outcome = "read as a value; pass --header yes if it is a heading"
+            outcome = "read as a value; pass header='yes' if it is a heading"
         layout.warnings.append(f"The 0 in line {line} was {outcome}.")
         return bool(heads)
     if unlike and stands_apart and not find_code(np.append(values, rest)[None]):
@@ -207,6 +207,6 @@ def _is_noise_without_zeros(values: Floats) -> bool:
 def _in_doubt(row: Row) -> Refusal:
     shown = quoted(" ".join(row[1][:20]))
     return Refusal(
-        f"line {row[0]}: {shown} may be headings or values; pass --header yes or --header no, "
-        f"with --lines {row[0]}: if there are lines above it"
+        f"line {row[0]}: {shown} may be headings or values; pass header='yes' or header='no', "
+        f"with lines='{row[0]}:' if there are lines above it"
     )

@@ -79,7 +79,7 @@ def column_kinds(rows: list[Row]) -> list[Kind]:
         widths[width] += kinds.count(Kind.NUMBER)
     if not widths.total():
         example = f": line {rows[-1][0]} is {quoted(' '.join(rows[-1][1][:20]))}" if rows else ""
-        raise Refusal(f"no column of numbers was found{example}; check --separator, --encoding and --lines")
+        raise Refusal(f"no column of numbers was found{example}; check separator=, encoding= and lines=")
     width = max(widths, key=widths.__getitem__)
     body = [kinds for length, kinds in found if length == width and Kind.NUMBER in kinds]
     inspected = [_column_kind(Counter(column)) for column in zip(*body, strict=True)]

@@ -45,7 +45,7 @@ def align_headings(layout: Layout, spaced: bool) -> None:
     elif short > 0 and Kind.NUMBER in layout.kinds[len(names) :]:
         raise Refusal(
             f"line {line} has {len(names):,} headings, but line {layout.first[0]} has {len(layout.kinds):,} "
-            f"cells; quote numbers that hold the separator, or skip a title with --lines {layout.first[0]}:"
+            f"cells; quote numbers that hold the separator, or skip a title with lines='{layout.first[0]}:'"
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from selfsim.arrays import Floats
 from selfsim.io.arrays import FEW
-from selfsim.io.messages import Refusal, extent, flag, listed, quoted
+from selfsim.io.messages import Refusal, extent, keyword, listed, quoted
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
 from selfsim.io.tables.axes import (
@@ -67,7 +67,7 @@ def choose_series(table: Table, options: ReadOptions, where: str = "") -> Series
 def _unwrapped(table: Table, points: list[int], options: ReadOptions, where: str) -> Series:
     """One series that runs on from row to row. Beside twelve months, other columns are summaries."""
     if options.column is not None:
-        raise Refusal("--series wrapped reads every column; leave out --column")
+        raise Refusal("series='wrapped' reads every column; leave out column=")
     months = [column for column in points[:INSPECTED] if kind_of(table.layout.name(column)) is Kind.DATE]
     columns = months if len(months) == 12 else _from_rows(table, points, options).columns
     filled = max((at for at, column in enumerate(columns, 1) if table.last_row[column].strip()), default=1)
@@ -171,7 +171,7 @@ def _from_rows(table: Table, points: list[int], options: ReadOptions) -> _Choice
         if table.height >= FEW and table.values[:, start].any() and not (by_headings or _is_slice(table)):
             choice.warnings.append(
                 f"Each of the {table.height:,} rows was read as a series of {len(columns):,} points; "
-                "if the series lie in columns, pass --series columns."
+                "if the series lie in columns, pass series='columns'."
             )
     if (times := _heading_times(table, points)) is not None:
         choice.warnings += time_warnings(times, "the headings", lambda at: f"column {points[0] + at + 1}")
@@ -212,7 +212,7 @@ def _stacking_warnings(table: Table) -> list[str]:
         return []
     return [
         f"Rows labelled {listed(map(quoted, labels), 4)} were read as one series; "
-        "if they are several, pick one with --lines FIRST:LAST."
+        "if they are several, pick one with lines='FIRST:LAST'."
     ]
 
 
@@ -226,7 +226,7 @@ def _last_resort(table: Table, columns: list[int]) -> int:
     if only_counts or is_named_index(table, columns[-1]) or is_named_time(table, columns[-1]):
         raise Refusal(
             f"there is no series: column {layout.title(columns[-1])} looks like an index or a time; "
-            f"to read it all the same, pass --column {columns[-1] + 1}"
+            f"to read it all the same, pass column={columns[-1] + 1}"
         )
     return columns[-1]
 
@@ -237,12 +237,12 @@ def _are_paths(table: Table, columns: list[int]) -> bool:
 
 
 def _several(line: str, titles: list[str], example: str) -> Refusal:
-    other = ", or --series rows if they lie in rows" if line == "column" and titles[0][0].isdigit() else ""
+    other = ", or series='rows' if they lie in rows" if line == "column" and titles[0][0].isdigit() else ""
     if len(titles) > 4 and (other or line == "row" or kind_of(titles[0].strip("'")) is Kind.DATE):
-        other += ", or as one, row after row, with --series wrapped"
+        other += ", or as one, row after row, with series='wrapped'"
     return Refusal(
-        f"several {line}s hold a series: {listed(titles)}; pick one, as with {flag('column', example)}, "
-        f"or read them all with --series {line}s{other}"
+        f"several {line}s hold a series: {listed(titles)}; pick one, as with {keyword('column', example)}, "
+        f"or read them all with series='{line}s'{other}"
     )
 
 
@@ -256,13 +256,13 @@ def _look_up(wanted: str, headings: list[list[str]], count: int, line: str) -> i
             found = [index for index, name in enumerate(names[:count]) if tidy(name) == tidy(wanted)]
             if len(found) > 1:
                 numbered = listed(str(index + 1) for index in found)
-                raise Refusal(f"{line}s {numbered} are all named {quoted(wanted)}; give --column the number")
+                raise Refusal(f"{line}s {numbered} are all named {quoted(wanted)}; give column= the number")
             if found:
                 return found[0]
     if in_range:
         return number - 1
     known = listed(quoted(name.strip()) for name in (headings[0] if headings else []) if name.strip())
     raise Refusal(
-        f"there is no {line} {quoted(wanted)}; --column takes a number from 1 to {count:,}"
+        f"there is no {line} {quoted(wanted)}; column= takes a number from 1 to {count:,}"
         + (f" or one of {known}" if known else "")
     )

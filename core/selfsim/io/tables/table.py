@@ -120,10 +120,10 @@ class Table:
         lacking = self.separator == " " and self.width > 2 and Kind.NUMBER in self.layout.kinds[len(cells) :]
         short = lacking or 2 * len(cells) < self.width > INSPECTED
         if extra or (short and not self.wrapped):
-            wrap = ", or pass --series wrapped if one series runs from line to line" if short else ""
+            wrap = ", or pass series='wrapped' if one series runs from line to line" if short else ""
             raise Refusal(
                 f"line {line} has {counted(len(cells), 'cell')} where the table has {self.width:,}: "
-                f"{quoted(' '.join(cells[:20]))}; mend it, or check --separator and --lines{wrap}"
+                f"{quoted(' '.join(cells[:20]))}; mend it, or check separator= and lines={wrap}"
             )
         return cells[: self.width] + [""] * (self.width - len(cells))
 
@@ -133,7 +133,7 @@ class Table:
                 if _SUMMARY.fullmatch(label):
                     raise Refusal(
                         f"line {line}: {quoted(label)} marks a summary among the values; "
-                        f"remove it, or read the lines before it with --lines :{line - 1}"
+                        f"remove it, or read the lines before it with lines=':{line - 1}'"
                     )
 
 

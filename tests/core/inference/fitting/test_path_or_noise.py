@@ -10,14 +10,14 @@ LENGTHS = [100, 300, 1024, pytest.param(4096, marks=pytest.mark.slow)]
 
 
 def outcomes(rows):
-    """How often a single series is taken as each kind without a warning, and how often ``--as`` is named."""
+    """How often a single series is taken as each kind without a warning, and how often ``data=`` is named."""
     counts = Counter()
     for row in rows:
         try:
             data, doubts = decide(row)
         except ValueError as error:
             data, doubts = None, (str(error),)
-        counts["doubt" if any("--as path or --as noise" in doubt for doubt in doubts) else data] += 1
+        counts["doubt" if any("data='path' or data='noise'" in doubt for doubt in doubts) else data] += 1
     return counts
 
 

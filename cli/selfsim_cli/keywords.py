@@ -1,0 +1,24 @@
+"""The library names an option as a keyword, such as ``column='flow'``. The command shows it as a flag."""
+
+import re
+
+from selfsim.io.options import ReadOptions
+
+_FLAGS = {name: name for name in (*ReadOptions.model_fields, "mean", "model", "noise", "scale")} | {
+    "data": "as"
+}
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+# Quoted text is matched too, so that a keyword inside a file's own words is passed over.
+_KEYWORD = re.compile(rf"(?<![^ (])(?<!\w\()({'|'.join(_FLAGS)})=({_QUOTED}|\w*)|(?<!\w)(?:{_QUOTED})")
+
+
+def as_flags(message: str) -> str:
+    """A message of the library or the service, with each option as it is typed in a shell."""
+
+    def flag(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0]
+        value = match[2][1:-1] if re.fullmatch(r"'[\w:/]+'", match[2]) else match[2]
+        return f"--{_FLAGS[match[1]]} {value}".rstrip()
+
+    return _KEYWORD.sub(flag, message)
