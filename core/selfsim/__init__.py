@@ -3,9 +3,9 @@
 The names in ``__all__`` are the public library. The modules that define them are internal.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from selfsim.lazy import lazy_names
 from selfsim.processes.base import Process
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian
@@ -20,9 +20,12 @@ from selfsim.processes.trifbm import TriFBM
 if TYPE_CHECKING:
     from selfsim.inference.acvf import acvf_test
     from selfsim.inference.estimate import estimate_hurst
-    from selfsim.sampling import Sampler, sampler, simulate
+    from selfsim.io.data import read
+    from selfsim.measuring.measure import measure
+    from selfsim.sampling import Sampler, sampler
+    from selfsim.simulation import simulate, varied_values
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "BM",
     "FARIMA",
@@ -38,15 +41,21 @@ __all__ = [
     "TriFBM",
     "acvf_test",
     "estimate_hurst",
+    "measure",
+    "read",
     "sampler",
     "simulate",
+    "varied_values",
 ]
 
 # These load numba and SciPy, which a client that only names a process should not wait for.
 _LAZY = {
     "Sampler": "selfsim.sampling",
     "sampler": "selfsim.sampling",
-    "simulate": "selfsim.sampling",
+    "simulate": "selfsim.simulation",
+    "varied_values": "selfsim.simulation",
+    "measure": "selfsim.measuring.measure",
+    "read": "selfsim.io.data",
     "acvf_test": "selfsim.inference.acvf",
     "estimate_hurst": "selfsim.inference.estimate",
 }
@@ -57,9 +66,4 @@ def __dir__() -> list[str]:
 
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        if name not in _LAZY:
-            raise AttributeError(f"module 'selfsim' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(_LAZY[name]), name)
-        return globals()[name]
+    __getattr__ = lazy_names(__name__, _LAZY)

@@ -1,10 +1,11 @@
-"""Every process with its parameters and methods, as plain data."""
+"""Every process with its parameters and methods, and every statistic, as plain data."""
 
 import inspect
 from typing import Any
 
 from selfsim.methods.registry import methods_for
 from selfsim.processes.registry import processes
+from selfsim.statistics.registry import statistics
 
 
 def catalogue() -> list[dict[str, Any]]:
@@ -28,6 +29,19 @@ def catalogue() -> list[dict[str, Any]]:
             ],
         }
         for name, kind in processes().items()
+    ]
+
+
+def statistics_catalogue() -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "description": _first_paragraph(kind),
+            "parameters": {
+                key: each for key, each in kind.model_json_schema()["properties"].items() if key != "name"
+            },
+        }
+        for name, kind in statistics().items()
     ]
 
 

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from selfsim.arrays import Floats
+from selfsim.parameters import SCALES
 
 Spacing = Literal["uniform", "geometric"]
 MAX_STEPS = 2**26
+MAX_DIM = 1024
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,22 @@ class Grid:
     horizon: float
     spacing: Spacing = "uniform"
     is_noise: bool = False
+
+    @classmethod
+    def recorded(cls, columns: int, horizon: Any, spacing: Any) -> "Grid | None":
+        """The grid of stored paths, from their length and their spec, if those make one."""
+        steps = columns - (horizon is not None)
+        if steps < 1 or spacing not in get_args(Spacing):
+            return None
+        if horizon is None:
+            return cls(steps, float(steps), is_noise=True)
+        is_sound = isinstance(horizon, int | float) and SCALES.low <= horizon <= SCALES.high
+        return cls(steps, float(horizon), spacing) if is_sound else None
+
+    @property
+    def recorded_horizon(self) -> float | None:
+        """The horizon as a spec has it: a noise has none."""
+        return None if self.is_noise else self.horizon
 
     @property
     def columns(self) -> int:

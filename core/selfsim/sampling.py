@@ -1,8 +1,7 @@
 """Samplers: a method set up once, then asked for any run of paths."""
 
 import secrets
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +10,10 @@ from numpy.typing import DTypeLike, NDArray
 
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
-from selfsim.grid import Grid, Spacing
+from selfsim.grid import MAX_DIM, Grid, Spacing
 from selfsim.methods.registry import ChosenMethod, choose_method
 from selfsim.numerics.randomness import SeededRandomness
-from selfsim.numerics.threads import single_threaded_blas, usable_cores
+from selfsim.numerics.threads import map_in_order, usable_cores
 from selfsim.parameters import whole_number
 from selfsim.processes.base import GaussianProcess, Process
 
@@ -24,9 +23,19 @@ _MAX_COVARIANCE_STEPS = 4096
 _SECONDS_PER_THREAD = 1e-3  # Less work than this does not pay for starting a thread.
 
 
-def fresh_seed() -> int:
-    """A seed from the operating system, small enough to survive any JSON parser."""
-    return secrets.randbelow(2**53)
+def check_seed(seed: int | None) -> int:
+    """The seed, or else one from the operating system that is small enough to survive any JSON parser."""
+    return secrets.randbelow(2**53) if seed is None else whole_number("seed", seed, 0, MAX_SEED)
+
+
+def check_threads(threads: int | None) -> int | None:
+    return None if threads is None else whole_number("threads", threads, 1, 4096)
+
+
+def check_process(process: Any) -> Process:
+    if not isinstance(process, Process):
+        raise ValueError(f"process must be a process such as selfsim.FBM(hurst=0.7), got {process!r}")
+    return process
 
 
 def check_dtype(process: Process, grid: Grid, dtype: DTypeLike) -> np.dtype[Any]:
@@ -44,6 +53,19 @@ def check_dtype(process: Process, grid: Grid, dtype: DTypeLike) -> np.dtype[Any]
     return checked
 
 
+def output_array(shape: tuple[int, ...], dtype: np.dtype[Any], out: NDArray[Any] | None) -> Floats:
+    """A user's ``out`` if it fits, or else a new array."""
+    if out is None:
+        return np.empty(shape, dtype)
+    if not isinstance(out, np.ndarray):
+        raise ValueError(f"out must be a NumPy array, got a {type(out).__name__}")
+    if out.shape != shape or not out.flags.writeable:
+        raise ValueError(f"out must be a writeable array of shape {shape}, got shape {np.shape(out)}")
+    if out.dtype != dtype:
+        raise ValueError(f"out has dtype {out.dtype}, but dtype is {dtype.name!r}")
+    return out
+
+
 class Sampler:
     """Draws paths of one process on one grid. Make one with :func:`sampler`.
 
@@ -52,19 +74,21 @@ class Sampler:
     process : Process
     method : str
         The method's name; never ``"auto"``.
+    dim : int
+        The number of components.
     times : ndarray
         The time of each column of a path.
     accuracy : Accuracy
         ``exact``, ``error`` and ``note`` for float64 output, computed on first use.
     """
 
-    def __init__(self, chosen: ChosenMethod) -> None:
-        self.process = chosen.process
+    def __init__(self, chosen: ChosenMethod, dim: int = 1) -> None:
+        self.process, self.dim = chosen.process, dim
         self.method = chosen.method.name
         self._grid = chosen.grid
         self._method = chosen.set_up()
         self._block = 2 * self._method.block_pairs()
-        self._path_seconds = chosen.cost.path_seconds
+        self._path_seconds = chosen.cost.path_seconds * dim
 
     def __repr__(self) -> str:
         return f"<Sampler of {self.process!r}, {self._grid.steps} steps, {self.method}>"
@@ -78,7 +102,7 @@ class Sampler:
         return self._method.accuracy()
 
     def covariance(self) -> Floats:
-        """The covariance that this sampler really produces, over ``times``.
+        """The covariance that this sampler really produces for one component, over ``times``.
 
         An identity matrix goes through the code that draws the paths, so there is no sampling error.
         For Gaussian processes and small grids.
@@ -123,57 +147,57 @@ class Sampler:
         Returns
         -------
         ndarray
-            One row for each path and one column for each of ``times``.
+            One row for each path and one column for each of ``times``; with ``dim`` above 1, a third axis
+            for the components.
         """
         paths = whole_number("paths", paths, 1, MAX_PATHS)
         first = whole_number("first", first, 0, MAX_PATHS)
-        seed = fresh_seed() if seed is None else whole_number("seed", seed, 0, MAX_SEED)
-        threads = None if threads is None else whole_number("threads", threads, 1, 4096)
-        out = self._output(paths, dtype, out)
+        seed, threads = check_seed(seed), check_threads(threads)
+        if (first + paths) * self.dim > 2 * MAX_PATHS:
+            raise ValueError(
+                f"(first + paths) * dim must be at most 2^63, got {(first + paths) * self.dim:,}"
+            )
+        if dtype is None:
+            dtype = getattr(out, "dtype", np.float64)
+        shape = (paths, self._grid.columns, self.dim)[: 2 + (self.dim > 1)]
+        out = output_array(shape, check_dtype(self.process, self._grid, dtype), out)
 
-        starts = range(first - first % 2, first + paths, self._block)
+        first *= self.dim  # From here on, each component counts as a path.
+        starts = range(first - first % 2, first + paths * self.dim, self._block)
         worthwhile = min(len(starts), int(paths * self._path_seconds / _SECONDS_PER_THREAD))
         threads = min(threads or usable_cores(), worthwhile) if worthwhile > 1 else 1
         if threads == 1:
             self._fill(out, seed, first, starts)
-            return out
-        with single_threaded_blas(), ThreadPoolExecutor(threads) as pool:
-            # On an error or Ctrl-C, map cancels the runs that have not begun.
-            list(pool.map(lambda run: self._fill(out, seed, first, run), _runs(starts, threads)))
-        return out
-
-    def _output(self, paths: int, dtype: DTypeLike | None, out: NDArray[Any] | None) -> Floats:
-        shape = (paths, self._grid.columns)
-        if out is None:
-            return np.empty(shape, None if dtype is None else check_dtype(self.process, self._grid, dtype))
-        if not isinstance(out, np.ndarray):
-            raise ValueError(f"out must be a NumPy array, got a {type(out).__name__}")
-        if out.shape != shape or not out.flags.writeable:
-            raise ValueError(f"out must be a writeable array of shape {shape}, got shape {np.shape(out)}")
-        if out.dtype != check_dtype(self.process, self._grid, out.dtype if dtype is None else dtype):
-            raise ValueError(f"out has dtype {out.dtype}, but dtype is {dtype!r}")
+        else:
+            list(map_in_order(lambda run: self._fill(out, seed, first, run), _runs(starts, threads), threads))
         return out
 
     def _fill(self, out: Floats, seed: int, first: int, starts: range) -> None:
         """Draw the blocks that begin at the paths ``starts``; ``out`` begins at path ``first``."""
+        is_direct = self.dim == 1 and out.dtype == np.float64 and out.flags.c_contiguous
         for start in starts:
-            low, high = max(start, first), min(start + self._block, first + len(out))
-            rows, pairs = out[low - first : high - first], (high - start + 1) // 2
+            low, high = max(start, first), min(start + self._block, first + len(out) * self.dim)
+            pairs = (high - start + 1) // 2
             random = SeededRandomness(seed, start // 2, pairs)
-            if len(rows) == 2 * pairs and rows.dtype == np.float64 and rows.flags.c_contiguous:
-                self._method.draw(random, rows)
+            if is_direct and high - low == 2 * pairs:
+                self._method.draw(random, out[low - first : high - first])
                 continue
             block = np.empty((2 * pairs, out.shape[1]))
             self._method.draw(random, block)
-            rows[:] = block[low - start : high - start]
+            rows = block[low - start : high - start].astype(out.dtype, copy=False)
             if rows.dtype != np.float64 and np.isinf(rows).any():
                 raise ValueError("a path is too large for float32; use float64")
+            if self.dim == 1:
+                out[low - first : high - first] = rows
+            else:
+                path, component = np.divmod(np.arange(low - first, high - first), self.dim)
+                out[path, :, component] = rows
 
 
-def _runs(starts: range, threads: int) -> Iterator[range]:
+def _runs(starts: range, threads: int) -> list[range]:
     """Split the blocks into runs long enough that threads seldom touch the same pages of the output."""
     size = max(1, min(64, len(starts) // (4 * threads)))
-    return (starts[k : k + size] for k in range(0, len(starts), size))
+    return [starts[k : k + size] for k in range(0, len(starts), size)]
 
 
 def sampler(
@@ -184,6 +208,7 @@ def sampler(
     grid: Spacing = "uniform",
     method: str = "auto",
     options: Mapping[str, Any] | None = None,
+    dim: int = 1,
 ) -> Sampler:
     """Set up a method for a process and a grid, once, to draw many batches from.
 
@@ -201,38 +226,14 @@ def sampler(
         ``"auto"`` takes the fastest exact method, or the most accurate where none is exact.
     options : mapping, optional
         The method's own options.
+    dim : int
+        The number of independent components. Those of path i are the paths ``dim * i`` to
+        ``dim * i + dim - 1`` that the seed gives for one component.
 
     Raises
     ------
     ValueError
         If a parameter is out of range, or the method does not serve this process and grid.
     """
-    if not isinstance(process, Process):
-        raise ValueError(f"process must be a process such as selfsim.FBM(hurst=0.7), got {process!r}")
-    return Sampler(choose_method(process, process.grid(steps, horizon, grid), method, options))
-
-
-def simulate(
-    process: Process,
-    steps: int,
-    paths: int = 1,
-    *,
-    seed: int | None = None,
-    horizon: float | None = None,
-    grid: Spacing = "uniform",
-    method: str = "auto",
-    options: Mapping[str, Any] | None = None,
-    first: int = 0,
-    threads: int | None = None,
-    dtype: DTypeLike | None = None,
-    out: NDArray[Any] | None = None,
-) -> Floats:
-    """Draw paths of a process, one a row: :func:`sampler` and :meth:`Sampler.sample` in one call.
-
-    Examples
-    --------
-    >>> simulate(FBM(hurst=0.7), steps=1024, paths=100, seed=42).shape
-    (100, 1025)
-    """
-    made = sampler(process, steps, horizon=horizon, grid=grid, method=method, options=options)
-    return made.sample(paths, seed=seed, first=first, threads=threads, dtype=dtype, out=out)
+    chosen = choose_method(check_process(process), process.grid(steps, horizon, grid), method, options)
+    return Sampler(chosen, whole_number("dim", dim, 1, MAX_DIM))

@@ -11,7 +11,7 @@ import pytest
 import selfsim
 from selfsim import BM, FARIMA, FBM, FGN, LFSM, SubFBM
 from selfsim.accuracy import Accuracy
-from selfsim.sampling import fresh_seed
+from selfsim.sampling import check_seed
 
 MOTION, NOISE = FBM(hurst=0.7), FGN(hurst=0.7)
 
@@ -86,8 +86,8 @@ def test_every_seed_has_its_own_paths():
     assert np.array_equal(sampler.sample(seed=np.uint64(2**64 - 1)), sampler.sample(seed=2**64 - 1))
 
 
-def test_a_fresh_seed_survives_json():
-    assert 2**50 < max(fresh_seed() for _ in range(100)) < 2**53
+def test_a_check_seed_survives_json():
+    assert 2**50 < max(check_seed(None) for _ in range(100)) < 2**53
 
 
 @pytest.mark.parametrize("start", [0, 2**33 - 3, 2**62 - 1000])

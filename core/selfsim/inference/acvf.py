@@ -4,13 +4,10 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from selfsim.inference.autocovariance.design import Design, TestResult, design
-from selfsim.inference.autocovariance.null import Null
+from selfsim.inference.autocovariance.design import PER_SERIES, TestResult, design
 from selfsim.inference.choices import MeanIs, On, ScaleIs
-from selfsim.inference.series import as_rows
+from selfsim.inference.series import as_rows, in_shape
 from selfsim.processes.base import Process
-
-__all__ = ["Design", "Null", "TestResult", "acvf_test", "design"]
 
 
 def acvf_test(
@@ -34,7 +31,8 @@ def acvf_test(
     Parameters
     ----------
     x : array_like
-        One series, or one series a row; a DataFrame has one a column. A motion includes X(0).
+        One series, or one series a row; a DataFrame has one a column. A motion includes X(0). Tracks, by
+        time by component, get a result for each component.
     process : Process
         The null hypothesis, such as ``FBM(hurst=0.7)``.
     horizon : float, optional
@@ -77,7 +75,7 @@ def acvf_test(
     >>> acvf_test(x, FBM(hurst=0.4), scale="unknown").pass_rate
     0.0
     """
-    rows, single = as_rows(x, 2)
+    rows, shape = as_rows(x, 2)
     made = design(
         process,
         rows.shape[1],
@@ -92,11 +90,4 @@ def acvf_test(
     result = made.test(made.null(), rows)
     for sentence in result.warnings:
         warnings.warn(sentence, stacklevel=2)
-    if not single:
-        return result
-    return replace(
-        result,
-        statistic=result.statistic.item(),
-        p_value=result.p_value.item(),
-        rejected=result.rejected.item(),
-    )
+    return replace(result, **{name: in_shape(getattr(result, name), shape) for name in PER_SERIES})

@@ -11,7 +11,7 @@ from selfsim.inference.choices import Data, MethodName, ModelName
 from selfsim.inference.estimation import check_name, find_estimator, prepare_estimation, results
 from selfsim.inference.fitting import interpolation, spectrum
 from selfsim.inference.fitting.path_or_noise import decide
-from selfsim.inference.series import as_rows
+from selfsim.inference.series import as_rows, in_shape
 
 PerPath: TypeAlias = float | Floats
 
@@ -70,7 +70,8 @@ def estimate_hurst(
     Parameters
     ----------
     x : array_like
-        One series at equal steps, or one series a row. A DataFrame has one a column.
+        One series at equal steps, or one series a row. A DataFrame has one a column. Tracks, by time by
+        component, get an estimate for each component.
     method : {"whittle", "mle", "variogram", "dfa", "local", "stable"}
         ``whittle`` is fast and nearly as precise as ``mle``, the exact likelihood. ``variogram`` and
         ``dfa`` fit a power law across scales. ``local`` gives H(t) of a multifractional path, and
@@ -103,7 +104,7 @@ def estimate_hurst(
     """
     kind, _ = find_estimator(method, model)
     check_name("data", data, ("auto", *get_args(Data)))
-    rows, single = as_rows(x, kind.min_points)
+    rows, shape = as_rows(x, kind.min_points)
     taken, doubts = decide(rows) if data == "auto" else (data, ())
     estimation = prepare_estimation(method, model, taken, rows.shape[1])
     fields = estimation.run(rows)
@@ -111,10 +112,7 @@ def estimate_hurst(
     for sentence in sentences:
         warnings.warn(sentence, stacklevel=2)
 
-    fields = results(fields)
-    values: dict[str, Any] = dict(fields)
-    if single:
-        values = {name: field[0].item() if field.ndim == 1 else field[0] for name, field in fields.items()}
+    values = {name: in_shape(field, shape) for name, field in results(fields).items()}
     return HurstEstimate(
         interval=(values.pop("low"), values.pop("high")),
         data=taken,

@@ -1,5 +1,6 @@
 """Whatever a user passes as data, checked and turned into rows of floats."""
 
+import math
 import reprlib
 from typing import Any
 
@@ -12,23 +13,31 @@ from selfsim.arrays import Floats
 _SMALLEST, _LARGEST = 1e-140, 1e140
 
 
-def as_rows(x: Any, minimum: int, first: int = 0) -> tuple[Floats, bool]:
-    """Return the data with one series a row, and whether they were a single series.
+def as_rows(x: Any, minimum: int, first: int = 0) -> tuple[Floats, tuple[int, ...]]:
+    """Return the data with one series a row, and the shape that one result for each series takes.
 
-    The rows of an array or of nested lists are its series, but a DataFrame's columns are. Each needs
-    ``minimum`` values. Messages number the rows from ``first``. The result may share memory with ``x``.
+    The rows of an array or of nested lists are its series, but a DataFrame's columns are. With three
+    axes, each component of each track is a series. Each needs ``minimum`` values. Messages number the rows
+    from ``first``. The result may share memory with ``x``.
     """
     values = _numbers(x)
-    if values.ndim not in (1, 2):
-        raise ValueError(f"x must be one series, or a table with one series a row, got shape {values.shape}")
+    if values.ndim not in (1, 2, 3):
+        raise ValueError(
+            "x must be one series, a table with one series a row, or tracks by time by component, "
+            f"got shape {values.shape}"
+        )
     labels = list(x.columns) if hasattr(x, "columns") and values.ndim == 2 else None
-    single = values.ndim == 1
-    rows = np.ascontiguousarray(np.atleast_2d(values if labels is None else values.T))
+    if labels is not None or values.ndim == 3:
+        values = values.swapaxes(-1, -2)
+    shape = values.shape[:-1]
+    rows = np.ascontiguousarray(values).reshape(math.prod(shape), values.shape[-1])
 
     def name(row: int) -> str:
         if labels is not None:
             return f"column {reprlib.repr(labels[row])}"
-        return "the series" if single else f"row {first + row}"
+        if len(shape) == 2:
+            return f"component {row % shape[1]} of row {first + row // shape[1]}"
+        return f"row {first + row}" if shape else "the series"
 
     count, length = rows.shape
     if count == 0:
@@ -45,7 +54,15 @@ def as_rows(x: Any, minimum: int, first: int = 0) -> tuple[Floats, bool]:
     if not sound.all():
         row = int(sound.argmin())
         raise ValueError(f"{name(row)} {_fault(rows[row])}")
-    return rows, single
+    return rows, shape
+
+
+def in_shape(results: NDArray[Any], shape: tuple[int, ...]) -> Any:
+    """One result for each row of :func:`as_rows`, laid out as the data were; a number for one series."""
+    shaped = results.reshape(shape + results.shape[1:])
+    if len(shape) == 2:
+        return np.moveaxis(shaped, 1, -1)  # Components come last, as they do in tracks.
+    return shaped if shaped.ndim else shaped.item()
 
 
 def _numbers(x: Any) -> Floats:

@@ -1,5 +1,6 @@
 """Series from an array on disk, read in slices. Shared by .npy and HDF5."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -26,7 +27,7 @@ class StoredArray:
     dtype: np.dtype[Any]
     fetch: Callable[[tuple[int | slice, ...]], Any]
 
-    def check(self, max_bytes: int | None) -> None:
+    def check(self, max_bytes: int | None, most_axes: int = 2) -> None:
         """Refuse anything but a vector or a matrix of real numbers within the limit."""
         if self.dtype.kind not in "fiu":
             held = {"O": "Python objects, which are never unpickled", "V": "records", "c": "complex numbers"}
@@ -36,10 +37,9 @@ class StoredArray:
             )
         if not self.shape or min(self.shape) < 1:
             raise Refusal(f"{self.name} holds no series: its shape is {self.shape}")
-        if len(self._axes()) > 2:
+        if len(self._axes()) > most_axes:
             raise Refusal(f"{self.name} has the shape {self.shape}; save one series, or a matrix of them")
-        height, width = self.matrix_shape
-        check_size(f"the values of {self.name}", 8 * height * width, max_bytes)
+        check_size(f"the values of {self.name}", 8 * math.prod(self.shape), max_bytes)
 
     @property
     def matrix_shape(self) -> tuple[int, int]:
@@ -53,9 +53,12 @@ class StoredArray:
         index: list[int | slice] = [0] * len(self.shape)
         for axis, part in zip(reversed(axes), (columns, rows), strict=False):
             index[axis] = part
-        with damage_reported("file"), np.errstate(all="ignore"):
-            values = np.array(self.fetch(tuple(index)), dtype=np.float64, ndmin=2)
+        values = self.part(*index)
         return values if len(axes) == 2 else values[rows]
+
+    def part(self, *index: int | slice) -> Floats:
+        with damage_reported("file"), np.errstate(all="ignore"):
+            return np.array(self.fetch(index), dtype=np.float64, ndmin=2)
 
     def _axes(self) -> list[int]:
         axes = list(range(len(self.shape)))
@@ -76,13 +79,8 @@ def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] 
             return array.block(slice(start, stop), slice(None))
         return np.ascontiguousarray(array.block(slice(None), slice(start, stop)).T)
 
-    chosen, warnings = range(count), []
-    if options.column is not None:
-        number = int(options.column) if options.column.isdecimal() else 0
-        if not 1 <= number <= count:
-            raise Refusal(f"column= must be a number from 1 to {count:,} here, got {quoted(options.column)}")
-        chosen = range(number - 1, number)
-    elif spec is None and 1 < count < points and is_regular(times := take(0, 1)[0]):
+    chosen, warnings = _chosen(count, options), []
+    if options.column is None and spec is None and 1 < count < points and is_regular(times := take(0, 1)[0]):
         chosen = range(1, count)
         warnings += [f"The first {line} of {array.name} moves in even steps, and was taken as time."]
         warnings += time_warnings(times, f"the first {line}", lambda index: f"point {index + 1:,}")
@@ -116,6 +114,33 @@ def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] 
     shape = (len(chosen), points)
     part = "" if count == 1 else f"{line} {chosen.stop:,} of " if len(chosen) == 1 else f"the {line}s of "
     return Series(shape, read, f"Read {extent(shape)} from {part}{array.name}.", tuple(warnings), spec)
+
+
+def track_series(array: StoredArray, options: ReadOptions) -> Series:
+    """The paths of one of our own files whose axes are the path, the time and the component."""
+    if options.series not in (None, "rows"):
+        raise Refusal(f"{array.name} holds a track in each row; leave out series=")
+    count, points, dim = array.shape
+    chosen = _chosen(count, options)
+
+    def read(start: int, stop: int) -> Floats:
+        values = array.part(slice(chosen.start + start, chosen.start + stop))
+        if not (finite := np.isfinite(values).all(axis=(1, 2))).all():
+            row = chosen.start + start + finite.argmin()
+            raise Refusal(f"{array.name}, row {row + 1:,}: a value is not finite; {NEVER_FILLED}")
+        return values if dim > 1 else values[..., 0]
+
+    shape = (len(chosen), points)
+    return Series(shape, read, f"Read {extent(shape)} with {dim} components from {array.name}.", dim=dim)
+
+
+def _chosen(count: int, options: ReadOptions) -> range:
+    if options.column is None:
+        return range(count)
+    number = int(options.column) if options.column.isdecimal() else 0
+    if not 1 <= number <= count:
+        raise Refusal(f"column= must be a number from 1 to {count:,} here, got {quoted(options.column)}")
+    return range(number - 1, number)
 
 
 def _lies_in_rows(array: StoredArray, options: ReadOptions) -> bool:

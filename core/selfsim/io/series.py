@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
 
 
@@ -23,6 +24,8 @@ class Series:
         The job's spec if selfsim wrote the file, otherwise None. It is not validated.
     accuracy
         What such a file says of its paths' accuracy.
+    dim
+        The number of components. Above 1, rows have a third axis for them.
     """
 
     shape: tuple[int, int]
@@ -30,7 +33,8 @@ class Series:
     description: str
     warnings: tuple[str, ...] = ()
     spec: dict[str, Any] | None = None
-    accuracy: dict[str, Any] | None = None
+    accuracy: Accuracy | None = None
+    dim: int = 1
 
     def rows(self, start: int, stop: int) -> Floats:
         """Return the series from start to before stop, one a row. As in a slice, stop may be past the end.

@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from selfsim.accuracy import EXACT, Accuracy, covariance_error
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import MAX_STEPS, Grid, Spacing
 from selfsim.numerics.randomness import Impulses, Randomness
 from selfsim.parameters import Model
@@ -18,20 +18,6 @@ P = TypeVar("P", bound=Process)
 
 _CACHE_BYTES = 2**20
 _MOST_INPUTS = 2**19  # Tracing each costs a pair of paths, so the work grows as the square of this.
-
-
-@dataclass(frozen=True)
-class Cost:
-    """What a method needs, within a factor of two or so. Shard sizes and refusals follow from it.
-
-    Seconds are nominal, for one core of a current server: a formula, never a timing of this machine.
-    Set-up includes the accuracy figure. Bytes are the peak, and a path's bytes are its working space.
-    """
-
-    setup_bytes: float
-    setup_seconds: float
-    path_bytes: float
-    path_seconds: float
 
 
 class NoOptions(Model):

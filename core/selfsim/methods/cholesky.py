@@ -5,8 +5,9 @@ import scipy.linalg
 
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method, NoOptions
+from selfsim.methods.base import Method, NoOptions
 from selfsim.methods.row_errors import error_of_rows, rows_to_check
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate

@@ -6,8 +6,9 @@ import numpy as np
 
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method, NoOptions
+from selfsim.methods.base import Method, NoOptions
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
 from selfsim.numerics.randomness import Randomness

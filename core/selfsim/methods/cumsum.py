@@ -4,8 +4,9 @@ import numpy as np
 
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method, NoOptions
+from selfsim.methods.base import Method, NoOptions
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.processes.fbm import BM

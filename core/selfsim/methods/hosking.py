@@ -7,8 +7,9 @@ import numpy as np
 
 from selfsim.accuracy import Accuracy, spread_rows
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method, NoOptions
+from selfsim.methods.base import Method, NoOptions
 from selfsim.methods.circulant import Stationary, increment_autocovariance, with_autocovariance
 from selfsim.numerics.jit import compiled
 from selfsim.numerics.randomness import Randomness

@@ -4,8 +4,9 @@ import numpy as np
 
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import MAX_STEPS, Grid
-from selfsim.methods.base import Cost, Method, NoOptions
+from selfsim.methods.base import Method, NoOptions
 from selfsim.methods.cholesky import Cholesky
 from selfsim.methods.factors import dense_factor, smooth_factor, smooth_panels, smooth_rank
 from selfsim.methods.row_errors import error_of_rows, rows_to_check

@@ -8,8 +8,9 @@ from scipy.special import boxcox, boxcox1p
 
 from selfsim.accuracy import Accuracy, covariance_error, spread_rows
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method
+from selfsim.methods.base import Method
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.parameters import Between, Model

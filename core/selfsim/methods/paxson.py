@@ -10,8 +10,9 @@ import scipy.special
 
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import MAX_STEPS, Grid
-from selfsim.methods.base import Cost, Method
+from selfsim.methods.base import Method
 from selfsim.methods.circulant import embedding_cost
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length

@@ -4,8 +4,9 @@ import numpy as np
 
 from selfsim.accuracy import Accuracy, covariance_error, spread_rows
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import MAX_STEPS, Grid
-from selfsim.methods.base import Cost, Method, NoOptions
+from selfsim.methods.base import Method, NoOptions
 from selfsim.methods.circulant import embedding_cost
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method
+from selfsim.methods.base import Method
 from selfsim.methods.cholesky import Cholesky
 from selfsim.methods.circulant import Circulant
 from selfsim.methods.cumsum import Cumsum

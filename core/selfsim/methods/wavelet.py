@@ -7,8 +7,9 @@ import scipy.fft
 
 from selfsim.accuracy import Accuracy, spread_rows
 from selfsim.arrays import Floats, Indices
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method
+from selfsim.methods.base import Method
 from selfsim.methods.circulant import increment_autocovariance
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate

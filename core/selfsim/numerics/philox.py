@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from selfsim.arrays import Floats
-from selfsim.numerics.jit import inlined, lean, wide_loop
+from selfsim.arrays import Floats, Indices
+from selfsim.numerics.jit import compiled, inlined, lean, wide_loop
 
 _LOW = uint64(0xFFFFFFFF)
 _HALF = uint64(32)
@@ -110,3 +110,12 @@ def fill_uniforms(out: Floats, seed: uint64, first_pair: int, stream: int) -> No
     """Fill two rows of ``out`` for each pair with uniform variates strictly between 0 and 1."""
     for row in range(0, len(out), 2):
         _uniform_rows(out.shape[1], (out[row], out[row + 1], stream, first_pair + row // 2, seed))
+
+
+@compiled
+def uniforms_of_paths(paths: Indices, seed: uint64, stream: int) -> Floats:
+    """The first variate that :func:`fill_uniforms` gives each of these paths."""
+    out = np.empty(len(paths))
+    for k, path in enumerate(paths):
+        out[k] = _uniform(philox(uint64(0), uint64(stream), uint64(path // 2), seed)[path % 2])
+    return out

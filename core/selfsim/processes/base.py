@@ -61,6 +61,10 @@ class Process(Model):
         SCALES.check("horizon", horizon)
         return Grid(steps, horizon, spacing)
 
+    def has_heavy_tails(self) -> bool:
+        """Whether its values have an infinite variance."""
+        return False
+
     @abstractmethod
     def magnitude(self, grid: Grid) -> float:
         """The typical size of a path's last value."""

@@ -41,6 +41,9 @@ class LFSM(Process):
         d = self.hurst - 1 / self.alpha
         return d if abs(d) > 1e-15 else 0.0
 
+    def has_heavy_tails(self) -> bool:
+        return self.alpha < 2
+
     def magnitude(self, grid: Grid) -> float:
         return self.sigma * math.pow(grid.horizon, self.hurst)
 

@@ -1,12 +1,10 @@
 """The processes that can be named in JSON and on the command line."""
 
 import inspect
-import re
-import warnings
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
-from typing import get_args
+from typing import Any, get_args
 
+from selfsim.plugins import with_plugins
 from selfsim.processes.base import Process
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian
@@ -24,29 +22,16 @@ BUILT_IN: tuple[type[Process], ...] = (BM, FBM, SubFBM, BiFBM, TriFBM, MBM, LFSM
 @cache
 def processes() -> dict[str, type[Process]]:
     """Each process by its name: ours, then those of installed packages."""
-    found = {kind.model_fields["name"].default: kind for kind in BUILT_IN}
-    for entry in sorted(entry_points(group="selfsim.processes"), key=lambda each: (each.name, each.value)):
-        try:
-            found[entry.name] = _load(entry, found)
-        except (Exception, SystemExit) as error:
-            reason = f"{type(error).__name__}: {error}".splitlines()[0]
-            message = f"skipping the selfsim plug-in {entry.name!r} ({entry.value}): {reason}"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return found
+    return with_plugins("selfsim.processes", BUILT_IN, _adopt)
 
 
-def _load(entry: EntryPoint, taken: dict[str, type[Process]]) -> type[Process]:
+def _adopt(name: str, kind: Any) -> type[Process]:
     """A plug-in's process, if a request can name it and give all its parameters in JSON."""
-    if other := taken.get(entry.name):
-        raise ValueError(f"that name belongs to {other.__module__}.{other.__qualname__}")
-    if not re.fullmatch(r"[a-z][a-z0-9_-]*", entry.name):
-        raise ValueError("a name must be a lower-case letter followed by letters, digits, - or _")
-    kind = entry.load()
     if not (isinstance(kind, type) and issubclass(kind, Process)) or inspect.isabstract(kind):
         raise TypeError("it must be a process class, such as a subclass of selfsim.SelfSimilarGaussian")
     field = kind.model_fields["name"]
-    if get_args(field.annotation) != (entry.name,) or field.default != entry.name:
-        raise TypeError(f'it must declare name: Literal["{entry.name}"] = "{entry.name}"')
+    if get_args(field.annotation) != (name,) or field.default != name:
+        raise TypeError(f'it must declare name: Literal["{name}"] = "{name}"')
     if issubclass(kind, SelfSimilarGaussian) and (
         kind.needs_function() or inspect.getattr_static(kind, "index") is vars(SelfSimilarGaussian)["index"]
     ):

@@ -23,8 +23,8 @@ VALUES = [3, 1, 4, 1, 5]
     ],
 )
 def test_every_container_of_one_series_gives_the_same_row(x):
-    rows, single = as_rows(x, 5)
-    assert single
+    rows, shape = as_rows(x, 5)
+    assert shape == ()
     assert rows.dtype == np.float64
     assert rows.tolist() == [VALUES]
 
@@ -32,8 +32,8 @@ def test_every_container_of_one_series_gives_the_same_row(x):
 def test_series_are_the_rows_of_an_array_and_the_columns_of_a_frame():
     table = [VALUES, VALUES[::-1]]
     for x in (table, np.array(table), pd.DataFrame(table).T, pd.DataFrame(table).T.convert_dtypes()):
-        rows, single = as_rows(x, 5)
-        assert not single
+        rows, shape = as_rows(x, 5)
+        assert shape == (2,)
         assert rows.tolist() == table
 
 
@@ -49,7 +49,8 @@ def test_series_are_the_rows_of_an_array_and_the_columns_of_a_frame():
         ([], "too short"),
         (np.arange(9.0)[:, None], "transpose"),
         (np.empty((0, 5)), "no series"),
-        (np.ones((2, 3, 4)), r"shape \(2, 3, 4\)"),
+        (np.ones((2, 3, 4, 5)), r"shape \(2, 3, 4, 5\)"),
+        ([[[1, 7], [2, 7], [3, 7]]], "component 1 of row 100 is constant"),
         (4.0, r"shape \(\)"),
         ([[1, 2, 3], [1, 2]], "differ in length"),
         ([1j, 2, 3], "complex"),

@@ -25,6 +25,8 @@ from selfsim.processes.base import GaussianProcess, Process
 # An unknown scale takes dozens of eigenvalue problems where a known one takes one.
 MAX_EXACT_STEPS = {"known": 4096, "unknown": 2048}
 
+PER_SERIES = ("statistic", "p_value", "rejected")
+
 _EXACT = "exact: from the eigenvalues of the covariance, with p-values interpolated to within 1e-6"
 _APPROXIMATE = (
     "approximate, because the series is too long for an eigendecomposition: "

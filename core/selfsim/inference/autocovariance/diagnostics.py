@@ -27,16 +27,16 @@ LOOKS_LIKE_MOTION = (
 HAS_MEAN = (
     "The data have a mean far from 0, but the null is centred, and that alone can reject it. "
     "A higher H than the null's can look the same. "
-    "Subtract the true mean if you know it, or test with an unknown mean, as with mean='unknown'."
+    "Subtract the true mean if you know it, or test with mean='unknown'."
 )
 HAS_DRIFT = (
     "The data drift far more than the null allows, and that alone can reject it. "
     "A higher H than the null's can look the same. "
-    "Subtract the true trend if you know it, or test the increments with an unknown mean, as with mean='unknown'."
+    "Subtract the true trend if you know it, or test the increments with mean='unknown'."
 )
 DEMEANED = (
     "The sample mean or trend seems to have been removed. The null does not allow for that, and with "
-    "memory this long the statistic comes out too low. Test with an unknown mean, as with mean='unknown'."
+    "memory this long the statistic comes out too low. Test with mean='unknown'."
 )
 HEAVY_TAILS = (
     "A step or value is too large for any Gaussian null of this shape, whatever the test says: it looks at "
@@ -49,7 +49,7 @@ WRONG_SCALE = (
 SHIFTED = "The data do not start at 0, so the levels were measured from each series' first value."
 NOT_SHIFTED = (
     "The data start further from 0 than the measurement noise explains, and the levels were tested as "
-    "they stand. Test the increments, or with an unknown mean, as with mean='unknown'."
+    "they stand. Test the increments, or with mean='unknown'."
 )
 
 

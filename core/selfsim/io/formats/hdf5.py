@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import h5py
@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from selfsim.accuracy import Accuracy
-from selfsim.io.arrays import StoredArray, array_series
+from selfsim.io.arrays import StoredArray, array_series, track_series
 from selfsim.io.formats.hdf5_chunks import check_storage
 from selfsim.io.messages import Refusal, listed, quoted
 from selfsim.io.options import ReadOptions, TooLarge
@@ -31,12 +31,12 @@ def open_hdf5(opened: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
         label = f"dataset {quoted(name)}"
         _check_self_contained(dataset, label)
         array = StoredArray(label, dataset.shape or (), dataset.dtype, _Unpacker(dataset))
-        array.check(max_bytes)
+        spec = _spec(file) if ours and name.strip("/") == "paths" else None
+        are_tracks = spec is not None and len(array.shape) == 3
+        array.check(max_bytes, most_axes=2 + are_tracks)
         check_storage(dataset, label, max_bytes)
-        if ours and name.strip("/") == "paths":
-            yield replace(array_series(array, options, _spec(file)), accuracy=_accuracy(file))
-        else:
-            yield array_series(array, options)
+        series = track_series(array, options) if are_tracks else array_series(array, options, spec)
+        yield series if spec is None else replace(series, spec=spec, accuracy=_accuracy(file))
 
 
 class _Unpacker:
@@ -71,9 +71,9 @@ def _text(file: Any, name: str) -> Any:
     return file.attrs[name] if is_text else "null"
 
 
-def _accuracy(file: Any) -> dict[str, Any] | None:
+def _accuracy(file: Any) -> Accuracy | None:
     try:
-        return asdict(TypeAdapter(Accuracy).validate_json(_text(file, "accuracy")))
+        return TypeAdapter(Accuracy).validate_json(_text(file, "accuracy"))
     except ValueError:
         return None
 

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse
 
 from selfsim.arrays import Floats, Indices
+from selfsim.cost import Cost
 from selfsim.grid import MAX_STEPS, Grid
-from selfsim.methods.base import Cost
 from selfsim.methods.lamperti.readout import Readout, ReadoutMethod
 from selfsim.methods.lamperti.stationary import embed_increments, embed_levels, period
 from selfsim.parameters import Between, Model

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from selfsim.arrays import Indices
+from selfsim.cost import Cost
 from selfsim.grid import MAX_STEPS, Grid
-from selfsim.methods.base import Cost, NoOptions
+from selfsim.methods.base import NoOptions
 from selfsim.methods.lamperti.readout import Readout, ReadoutMethod
 from selfsim.methods.lamperti.stationary import embed_levels, period
 from selfsim.processes.base import SelfSimilarProcess

@@ -8,8 +8,9 @@ import numpy as np
 
 from selfsim.accuracy import Accuracy, covariance_error, spread_rows
 from selfsim.arrays import Complexes, Floats, Indices
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost, Method
+from selfsim.methods.base import Method
 from selfsim.methods.multifractional.high_frequencies import HighPart
 from selfsim.methods.multifractional.low_frequencies import LowPart
 from selfsim.methods.multifractional.sizes import sizes_for

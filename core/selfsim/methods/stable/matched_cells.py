@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import exprel
 
 from selfsim.arrays import Floats
+from selfsim.cost import Cost
 from selfsim.grid import Grid
-from selfsim.methods.base import Cost
 from selfsim.methods.stable import law
 from selfsim.methods.stable.base import StableMethod, checked_lags
 from selfsim.methods.stable.recursion import BLOCK, Recursion, exponential_sum, logarithmic_rule

@@ -6,7 +6,7 @@ import pytest
 
 import selfsim
 from selfsim import BM, FBM, FGN, LFSM, SelfSimilarGaussian, acvf_test
-from selfsim.inference.acvf import design
+from selfsim.inference.autocovariance.design import design
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

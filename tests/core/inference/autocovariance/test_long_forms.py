@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.acvf_approximation import worst_errors
 from selfsim import BM, FARIMA, FBM, MBM, SubFBM
-from selfsim.inference.acvf import design
+from selfsim.inference.autocovariance.design import design
 from selfsim.inference.autocovariance.observed import Observed
 from selfsim.inference.autocovariance.sparse_sums import cell_edges, sum_covariances, summation_rule
 

@@ -8,7 +8,8 @@ import pytest
 from scipy import integrate, special, stats
 
 from selfsim import BM, FARIMA, FBM, FGN, MBM, BiFBM, SubFBM, TriFBM
-from selfsim.inference.acvf import Null, design
+from selfsim.inference.autocovariance.design import design
+from selfsim.inference.autocovariance.null import Null
 from selfsim.inference.autocovariance.quadratic_form import Form, normal_scores
 from tests.core import definitions
 

@@ -1,0 +1,54 @@
+"""Paths that exist already: in an open file, or in memory."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+from selfsim.accuracy import Accuracy
+from selfsim.grid import Grid
+from selfsim.io.series import Series
+from selfsim.sources.base import Source
+from selfsim.sweep import Sweep
+
+
+class StoredPaths(Source):
+    """Paths that may come with a record of how they were drawn."""
+
+    def recall(self, recorded: Mapping[str, Any]) -> None:
+        """Take the grid and the sweep from a simulation's spec, or from what :meth:`origin` gave."""
+        self.grid = Grid.recorded(self.points, recorded.get("horizon"), recorded.get("grid", "uniform"))
+        if recorded.get("vary"):
+            each = Sweep(recorded["vary"])
+            if self.paths % each.count == 0:
+                seed, first = recorded.get("seed", 0), recorded.get("first", 0)
+                self.sweep = Sweep(each.vary, self.paths // each.count, seed, first)
+
+    def origin(self) -> dict[str, Any]:
+        """What is known of how the paths were drawn, under the names that a spec has."""
+        grid, sweep = self.grid, self.sweep
+        return {
+            **({"horizon": grid.recorded_horizon, "grid": grid.spacing} if grid else {}),
+            **({"vary": sweep.vary, "seed": sweep.seed, "first": sweep.first} if sweep else {}),
+        }
+
+
+class SeriesPaths(StoredPaths):
+    """The series of an open file, or of an array."""
+
+    def __init__(self, series: Series) -> None:
+        self._series, self.dim = series, series.dim
+        self.paths, self.points = series.shape
+        self.description, self.warnings = series.description, series.warnings
+        spec = series.spec or {}
+        # A part of one of our files, or the file read crosswise, is no longer on its grid.
+        if spec.get("kind") == "simulate" and spec.get("steps") in (self.points, self.points - 1):
+            self.recall(spec)
+            if self.grid is None or self.grid.steps != spec["steps"]:
+                self.grid = self.sweep = None
+
+    def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
+        return self._series.rows(start, stop)
+
+    def accuracy(self) -> Accuracy | None:
+        return self._series.accuracy

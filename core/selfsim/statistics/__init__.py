@@ -1,0 +1,1 @@
+"""What ``measure`` computes of each path, one statistic a file."""

@@ -1,0 +1,93 @@
+"""What a statistic must supply."""
+
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfsim.arrays import Floats
+from selfsim.parameters import Between, Model
+from selfsim.sources.base import Source
+
+Level = Annotated[float, Between(-1e300, 1e300, "[]")]
+
+
+class Axis(NamedTuple):
+    """What a curve runs along: ``"time"``, ``"lag"`` or ``"point"``, and its values."""
+
+    name: str
+    values: NDArray[Any]
+
+
+class Statistic(Model):
+    """One number for each path. A subclass's fields are its parameters, and it supplies :meth:`compute`."""
+
+    is_biased_by_grid: ClassVar[bool] = False
+    """Whether it misses what a path does between the times of the grid."""
+    is_bounded: ClassVar[bool] = False
+    """Whether it has a variance however heavy the tails of the paths are."""
+    is_power_law: ClassVar[bool] = False
+    point_seconds: ClassVar[float] = 3e-10
+
+    name: str
+    component: Annotated[int, Between(0, 2**31, "[]")] | None = None
+    """For tracks, the component to measure, counted from 0."""
+
+    @abstractmethod
+    def compute(self, paths: Floats, times: Floats) -> NDArray[Any]:
+        """The statistic of each row, which must not depend on the other rows. NaN stands for no value."""
+
+    def of(self, rows: Floats, times: Floats) -> NDArray[Any]:
+        """The statistic of each path, or of each track."""
+        return self.compute(rows if rows.ndim == 2 else rows[..., self.component], times)
+
+    def check(self, source: Source) -> None:
+        """Raise ValueError if it cannot be taken of these paths."""
+        if self.component is None and source.dim > 1 and self.needs_component():
+            raise ValueError(
+                f"{self.name} needs a component, from 0 to {source.dim - 1}, since dim is {source.dim}"
+            )
+        if self.component is not None and self.component >= source.dim:
+            raise ValueError(f"component must be from 0 to {source.dim - 1}, got {self.component}")
+
+    def needs_component(self) -> bool:
+        return True
+
+    def length(self, source: Source) -> int | None:
+        """The number of points, if it is a curve."""
+        return None
+
+    def axis(self, times: Floats, length: int) -> Axis:
+        """What a curve of this length runs along."""
+        return Axis("time", times) if length == len(times) else Axis("point", np.arange(length))
+
+    def path_seconds(self, source: Source) -> float:
+        """The nominal time for one row."""
+        return 3e-8 + self.point_seconds * source.size
+
+
+class Curve(Statistic):
+    """A curve for each path, along its times unless it says otherwise. For a track, the components' sum."""
+
+    def of(self, rows: Floats, times: Floats) -> NDArray[Any]:
+        if rows.ndim == 2 or self.component is not None:
+            return super().of(rows, times)
+        return sum((self.compute(each, times) for each in np.moveaxis(rows, 2, 0)), np.zeros(()))
+
+    def needs_component(self) -> bool:
+        return False
+
+    def length(self, source: Source) -> int:
+        return source.points
+
+
+def after_start(paths: Floats, times: Floats) -> Floats:
+    """The values after time 0, which for a noise are all of them."""
+    return paths[:, 1:] if times[0] == 0 else paths
+
+
+def first_true(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The place of the first true value in each row, or the row's length if it has none."""
+    places = flags.argmax(axis=1)
+    return np.asarray(np.where(flags[np.arange(len(flags)), places], places, flags.shape[1]))

@@ -1,0 +1,20 @@
+"""The mean squared displacement over the paths."""
+
+from typing import Literal
+
+import numpy as np
+
+from selfsim.arrays import Floats
+from selfsim.statistics.base import Curve
+
+
+class MSD(Curve):
+    """A curve: the squared distance from the start at each time."""
+
+    name: Literal["msd"] = "msd"
+    is_power_law = True
+    point_seconds = 2e-9
+
+    def compute(self, paths: Floats, times: Floats) -> Floats:
+        distances = paths - paths[:, :1]
+        return np.square(distances, out=distances)

@@ -1,0 +1,23 @@
+"""Whether a path has stayed below a level."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfsim.arrays import Floats
+from selfsim.statistics.base import Curve, Level, first_true
+
+
+class Survival(Curve):
+    """A curve: 1 while every value after time 0 has been below the level."""
+
+    name: Literal["survival"] = "survival"
+    level: Level
+    is_biased_by_grid = is_bounded = is_power_law = True
+    point_seconds = 5e-10
+
+    def compute(self, paths: Floats, times: Floats) -> NDArray[np.bool_]:
+        reached = paths >= self.level
+        reached[:, 0] &= times[0] > 0
+        return np.arange(len(times), dtype=np.int32) < first_true(reached).astype(np.int32)[:, None]

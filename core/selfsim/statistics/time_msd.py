@@ -1,0 +1,55 @@
+"""The mean squared displacement along each path."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from selfsim.arrays import Floats
+from selfsim.grid import MAX_STEPS
+from selfsim.parameters import Between
+from selfsim.sources.base import Source
+from selfsim.statistics.base import Axis, Curve
+
+Lags = Annotated[
+    tuple[Annotated[int, Between(1, MAX_STEPS, "[]")], ...], Field(min_length=1, max_length=2**16)
+]
+
+
+class TimeMSD(Curve):
+    """A curve: the mean squared displacement along the path at each lag."""
+
+    name: Literal["time-msd"] = "time-msd"
+    lags: Lags | None = None
+    """In steps. By default 1, 2, 4 and so on, up to a quarter of the path."""
+    is_power_law = True
+    point_seconds = 6e-10
+
+    @field_validator("lags", mode="before")
+    @classmethod
+    def _as_a_list(cls, lags: Any) -> Any:
+        lags = lags.tolist() if hasattr(lags, "tolist") else lags
+        return [lags] if isinstance(lags, int | float) else list(lags) if isinstance(lags, range) else lags
+
+    def _lags(self, points: int) -> tuple[int, ...]:
+        return self.lags or tuple(2**octave for octave in range(max(1, ((points - 1) // 4).bit_length())))
+
+    def check(self, source: Source) -> None:
+        super().check(source)
+        if source.grid and source.grid.spacing != "uniform":
+            raise ValueError(f"time-msd needs a uniform grid, not a {source.grid.spacing} one")
+        if (longest := max(self._lags(source.points))) >= source.points:
+            raise ValueError(f"lags must be at most {source.points - 1:,} for these paths, got {longest:,}")
+
+    def length(self, source: Source) -> int:
+        return len(self._lags(source.points))
+
+    def axis(self, times: Floats, length: int) -> Axis:
+        return Axis("lag", np.array(self._lags(len(times))))
+
+    def path_seconds(self, source: Source) -> float:
+        return super().path_seconds(source) * self.length(source)
+
+    def compute(self, paths: Floats, times: Floats) -> Floats:
+        moves = (paths[:, lag:] - paths[:, :-lag] for lag in self._lags(len(times)))
+        return np.stack([np.vecdot(each, each) / each.shape[1] for each in moves], axis=1)
