@@ -9,7 +9,7 @@ PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 	mkdir -p out
 	$(BIN)/selfsim simulate fbm --hurst 0.7 --steps 1024 --paths 10000 --seed 42 \
-		-o out/paths.h5 --plot out/paths.png --overwrite
+		--embedded -o out/paths.h5 --plot out/paths.png --overwrite
 
 serve: $(VENV)/installed  ## Run the service until Ctrl-C
 	$(BIN)/selfsim serve

@@ -18,13 +18,11 @@ from selfsim.numerics.threads import usable_cores
 from selfsim_cli.stack import Stack
 from selfsim_client import Client
 from selfsim_storage.job import Job
-from selfsim_storage.records import Setup
 from selfsim_storage.settings import Settings
-from selfsim_storage.specs import SimulateSpec
 from selfsim_storage.store import Store
-from selfsim_worker.kinds.simulate import Simulate
-from selfsim_worker.planning import plan
-from selfsim_worker.running import make_shard
+from selfsim_worker.jobs.planning import plan, prepare
+from selfsim_worker.jobs.runner import Runner
+from selfsim_worker.jobs.simulate.spec import SimulateSpec
 
 SPEC = SimulateSpec(process=selfsim.FBM(hurst=0.7), steps=1024, paths=122_000, seed=1)
 BYTES = SPEC.paths * 1025 * 8
@@ -34,7 +32,7 @@ def _rate(seconds: float) -> str:
     return f"{BYTES / seconds / 1e6:,.0f} MB/s"
 
 
-def _service(held: ExitStack, folder: Path, processes: int) -> Client:
+def started_service(held: ExitStack, folder: Path, processes: int) -> Client:
     store, token = Store.create(Settings.load(folder)), os.urandom(16).hex()
     log = held.enter_context((folder / "log").open("a+b"))
     stack = held.enter_context(Stack(store, token, processes, 0, 0, log))
@@ -55,8 +53,8 @@ def _peer(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def _shard(job: Job, shard: int) -> None:
-    make_shard(job, Simulate(SPEC), Setup(), shard)
+def _shard(store: Store, job: Job, shard: int) -> None:
+    Runner.of(store, job, SPEC).make_shard(shard)
 
 
 def _zeros(folder: Path, number: int, count: int) -> None:
@@ -74,12 +72,12 @@ def service() -> Iterator[Row]:
         folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix=".bench-", dir=".")))
         counts, spawn = sorted({1, 2, cores}), multiprocessing.get_context("spawn")
         pools = {count: held.enter_context(spawn.Pool(count)) for count in counts}
-        clients = {count: _service(held, folder / f"service{count}", count) for count in counts}
+        clients = {count: started_service(held, folder / f"service{count}", count) for count in counts}
         store, plain = Store.create(Settings.load(folder / "bare")), folder / "plain"
-        record = plan(Simulate(SPEC), store.settings)
+        record = plan(prepare(store, SPEC), store.settings)
 
         def bare(count: int) -> None:
-            pools[count].map(partial(_shard, store.submit(record)), range(record.shards), 1)
+            pools[count].map(partial(_shard, store, store.submit(record)), range(record.shards), 1)
 
         def clear() -> None:
             for job in [job for client in clients.values() for job in client.jobs()]:

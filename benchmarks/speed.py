@@ -6,10 +6,14 @@ python -m benchmarks.speed fbm service
 import sys
 
 from benchmarks.library_speed import analyses, fbm, memory, relatives, with_set_up
+from benchmarks.measure_speed import measuring, starting
 from benchmarks.service_speed import service
 from benchmarks.timing import markdown
 
-PARTS = {part.__name__: part for part in (fbm, memory, relatives, with_set_up, service, analyses)}
+PARTS = {
+    part.__name__: part
+    for part in (fbm, memory, relatives, with_set_up, service, measuring, starting, analyses)
+}
 
 if __name__ == "__main__":
     rows = []

@@ -8,9 +8,11 @@ from fastapi import Depends, Request
 
 from selfsim_storage.errors import Conflict, Damaged
 from selfsim_storage.job import Job
+from selfsim_storage.records import Status
 from selfsim_storage.repair import discard
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
+from selfsim_worker.jobs.progress import Progress
 from selfsim_worker.queue.dispatch import Dispatcher
 from selfsim_worker.queue.reconciler import Reconciler
 
@@ -22,6 +24,13 @@ class Service:
         self.settings, self.store = settings, Store.create(settings)
         dispatcher = Dispatcher(self.store)
         self.broker, self.reconciler = dispatcher.broker, Reconciler(dispatcher)
+        self._progress = Progress(self.store)
+
+    def status(self, job: Job) -> Status:
+        """A job that has not succeeded has the summary of its finished shards, if its kind gives one."""
+        status = job.status()
+        status.summary = status.summary or self._progress.summary(job)
+        return status
 
     def read(self, job: Job, read: Callable[[], T]) -> T:
         """Read from a job's shards, having any damaged one made again on the way."""
@@ -33,9 +42,9 @@ class Service:
                 if damage.shard in seen:
                     raise Conflict(f"{damage}, even after it was made again; check the disk") from None
                 seen.add(damage.shard)
-                self.repair_shard(job, damage)
+                self._repair(job, damage)
 
-    def repair_shard(self, job: Job, damage: Damaged) -> None:
+    def _repair(self, job: Job, damage: Damaged) -> None:
         """Discard a shard, and wait a little for its replacement."""
         had_ended = not job.is_open()
         discard(job, damage)

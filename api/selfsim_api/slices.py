@@ -18,7 +18,11 @@ def as_npy(blocks: Blocks, rows: range) -> Iterator[bytes]:
     for number, block in enumerate(blocks):
         if number == 0:
             header = io.BytesIO()
-            layout = {"descr": block.dtype.str, "fortran_order": False, "shape": (len(rows), block.shape[1])}
+            layout = {
+                "descr": block.dtype.str,
+                "fortran_order": False,
+                "shape": (len(rows), *block.shape[1:]),
+            }
             np.lib.format.write_array_header_1_0(header, layout)
             yield header.getvalue()
         values = block.reshape(-1)
@@ -27,11 +31,14 @@ def as_npy(blocks: Blocks, rows: range) -> Iterator[bytes]:
 
 
 def as_csv(blocks: Blocks, rows: range, times: NDArray[Any]) -> Iterator[bytes]:
-    yield b"path,"
-    yield from _numbers(times)
+    """A line for each path, or for each component of a track."""
     for number, row in zip(rows, (row for block in blocks for row in block), strict=True):
-        yield b"\n%d," % number
-        yield from _numbers(row)
+        if number == rows.start:
+            yield b"path," + b"component," * (row.ndim - 1)
+            yield from _numbers(times)
+        for place in np.ndindex(row.shape[1:]):
+            yield b"\n" + b"".join(b"%d," % index for index in (number, *place))
+            yield from _numbers(row[:, *place])
     yield b"\n"
 
 
@@ -56,6 +63,7 @@ def batched(pieces: Iterable[bytes], size: int = 2**20) -> Iterator[bytes]:
 
 
 def _numbers(values: NDArray[Any]) -> Iterator[bytes]:
-    for start in range(0, len(values), _VALUES_AT_ONCE):
-        text = json.dumps(values[start : start + _VALUES_AT_ONCE].tolist(), separators=(",", ":"))[1:-1]
+    step = max(1, _VALUES_AT_ONCE * len(values) // values.size)
+    for start in range(0, len(values), step):
+        text = json.dumps(values[start : start + step].tolist(), separators=(",", ":"))[1:-1]
         yield f",{text}".encode() if start else text.encode()

@@ -3,16 +3,17 @@
 Values pass to the models with no checks of their own here, so a wrong one gets the library's message.
 """
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from selfsim.parameters import Between, Model
 from selfsim.processes.base import Process
+from selfsim_cli.terminal import say
+from selfsim_worker.jobs.flags import Flag, number, numbers
 
 Schema = Mapping[str, Any]
 
@@ -20,36 +21,84 @@ json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON, fo
 overwrite_flag = click.option("--overwrite", "--force", is_flag=True, help="Replace existing output files.")
 
 
-def model_flags(model: type[Model], names: Iterable[str], **spellings: str) -> list[click.Parameter]:
-    """A flag for each named field. :func:`given` reads them."""
-    return [_flag(model, name, spellings.get(name, name), name) for name in names]
+class FieldFlag(click.Option):
+    """The flag of one field. Its help needs the model's schema, and so is made only when it is shown."""
+
+    def __init__(self, model: type[Model], field: str, group: str, taken: Collection[str]) -> None:
+        """If the field's own spelling is ``taken``, the name of its ``group`` goes before it."""
+        info = model.model_fields[field]
+        self.model, self.field, self.is_needed = model, field, info.is_required()
+        self.marker = next((each for each in info.metadata if isinstance(each, Flag)), Flag())
+        spelling = f"--{(self.marker.spelling or field).replace('_', '-')}"
+        self.spelling = f"--{group}-{spelling[2:]}" if spelling in taken else spelling
+        is_switch = bool in (info.annotation, *get_args(info.annotation))
+        is_switch = is_switch and not issubclass(model, Process)
+        key = f"field{self.spelling}".replace("-", "_")
+        super().__init__([self.spelling, key], multiple=not is_switch, is_flag=is_switch or None)
+
+    def read(self, values: Mapping[str, Any], model: type[Model] | None = None) -> Any:
+        """What was typed, as the model takes it; None if the flag was not used."""
+        if not (texts := values[str(self.name)]) or self.is_flag:
+            return texts or None
+        if self.marker.parse:
+            return self.marker.parse(texts)
+        model, text = model or self.model, self._only(texts)
+        forms = _forms(_schema(model)["properties"].get(self.field, {}))
+        value = number(text) if forms.keys() & {"number", "integer"} else text
+        if "array" not in forms or not isinstance(value, str):
+            return value
+        if re.fullmatch(r"-?\d+(,-?\d+)+", text):
+            say(f"warning: {self.spelling} {text} is read as a list of whole numbers; write a decimal as 0.5")
+        return numbers(text)
+
+    def _only(self, texts: Sequence[str]) -> str:
+        if len(set(texts)) > 1:
+            if issubclass(self.model, Process):
+                raise ValueError(
+                    f"{self.spelling} is given more than once; to draw paths for several values, "
+                    f"use --vary {self.field}={','.join(texts)}"
+                )
+            say(f"warning: {self.spelling} is given more than once, and only {texts[-1]} counts")
+        return texts[-1]
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        field, marker = _schema(self.model)["properties"][self.field], self.marker
+        own = marker.help() if callable(marker.help) else marker.help
+        self.help = self.help or own or _help(field, self.is_needed)
+        self.metavar = marker.metavar or _metavar(_forms(field))
+        return super().get_help_record(ctx)
 
 
-def process_flags(kinds: Mapping[str, type[Process]], others: list[click.Parameter]) -> list[click.Parameter]:
-    """One flag for each parameter name of these processes. :func:`given_process` reads them."""
-    taken = {"--help", *(spelling for other in others for spelling in other.opts)}
-    flags: list[click.Parameter] = []
+def spellings(flags: Iterable[click.Parameter]) -> set[str]:
+    return {"--help", *(spelling for flag in flags for spelling in flag.opts)}
+
+
+def model_flags(
+    model: type[Model], names: Iterable[str], group: str, others: Iterable[click.Parameter] = ()
+) -> list[FieldFlag]:
+    """A flag for each named field, spelled unlike the ``others``."""
+    taken = spellings(others)
+    return [FieldFlag(model, name, group, taken) for name in names]
+
+
+def process_flags(
+    kinds: Mapping[str, type[Process]], group: str, others: Iterable[click.Parameter]
+) -> list[FieldFlag]:
+    """One flag for each parameter name of these processes."""
+    taken, flags = spellings(others), []
     for name in dict.fromkeys(name for kind in kinds.values() for name in kind.parameters()):
         users = [key for key, kind in kinds.items() if name in kind.model_fields]
-        # A plug-in's parameter may have the name of one of our flags.
-        spelling = f"process-{name}" if f"--{name.replace('_', '-')}" in taken else name
-        flags.append(flag := _flag(kinds[users[0]], name, spelling, f"process_{name}"))
+        flags.append(flag := FieldFlag(kinds[users[0]], name, group, taken))
         if len(kinds) > 1:
             flag.help = f"A parameter of {', '.join(users)}."
     return flags
 
 
-def given(model: type[Model], values: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Those of the named flags that were given, as the model takes them."""
-    fields = _schema(model)["properties"]
-    return {name: _value(fields.get(name, {}), values[name]) for name in names if values[name] is not None}
-
-
-def given_process(kind: type[Process], values: Mapping[str, Any]) -> Process:
-    own = {
-        name.removeprefix("process_"): value for name, value in values.items() if name.startswith("process_")
-    }
-    return kind(**given(kind, own, own))
+def given(
+    flags: Iterable[FieldFlag], values: Mapping[str, Any], model: type[Model] | None = None
+) -> dict[str, Any]:
+    """The fields whose flags were used. Flags that several processes share need the ``model`` of one."""
+    return {flag.field: value for flag in flags if (value := flag.read(values, model)) is not None}
 
 
 @cache
@@ -62,52 +111,24 @@ def _forms(field: Schema) -> dict[str, Schema]:
     return {form.get("type", ""): form for form in field.get("anyOf", [field])}
 
 
-def _flag(model: type[Model], name: str, spelling: str, key: str) -> click.Option:
-    field = _schema(model)["properties"][name]
+def _help(field: Schema, is_required: bool) -> str:
     forms, notes = _forms(field), []
     numeric = forms.get("number") or forms.get("integer")
     low, high = (("exclusiveMinimum", "minimum"), ("exclusiveMaximum", "maximum"))
     if numeric and len(ends := [end for end in (*low, *high) if end in numeric]) == 2:
         brackets = "(["[ends[0] == "minimum"] + ")]"[ends[1] == "maximum"]
         notes.append(str(Between(numeric[ends[0]], numeric[ends[1]], brackets)))
-    if name in _schema(model).get("required", ()):
+    if is_required:
         notes.append("required")
-    elif field.get("default") not in (None, []):
+    elif field.get("default") not in (None, []) and "boolean" not in forms:
         notes.append(f"default: {field['default']}")
     if "array" in forms:
         notes.append("numbers joined by commas, or a file of them")
-    text = field.get("description", "").replace("``", "") + (f"  [{'; '.join(notes)}]" if notes else "")
+    return str(field.get("description", "")).replace("``", "") + (f"  [{'; '.join(notes)}]" if notes else "")
+
+
+def _metavar(forms: Mapping[str, Schema]) -> str:
     choices = "|".join(forms.get("string", {}).get("enum", ()))
-    metavar = choices or ("LIST" if "array" in forms else "NUMBER" if numeric else "TEXT")
-    return click.Option([f"--{spelling.replace('_', '-')}", key], help=text, metavar=metavar)
-
-
-def _value(field: Schema, text: str) -> Any:
-    forms = _forms(field)
-    value = number(text) if forms.keys() & {"number", "integer"} else text
-    return numbers(text) if "array" in forms and isinstance(value, str) else value
-
-
-def number(text: str) -> float | str:
-    """A number if the text is one, so that 1e6 paths will do; else the text, for the model to refuse."""
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
-    return text
-
-
-def numbers(text: str) -> list[float | str]:
-    """The numbers of a list such as 0.3,0.7, or the one series in a file."""
-    values = [number(part) for part in text.strip("[]() ").replace(",", " ").split()]
-    path = Path(text.removeprefix("@")).expanduser()
-    if not any(isinstance(value, str) for value in values):
-        return values
-    if not path.is_file():
-        raise ValueError(f"{text!r} is not a number, a list of numbers such as 0.3,0.7, or a file")
-    from selfsim.io.options import ReadOptions
-    from selfsim.io.reading import open_series
-
-    with open_series(path, ReadOptions()) as series:
-        if series.shape[0] != 1:
-            raise ValueError(f"{path} must hold one series, and holds {series.shape[0]}")
-        return list(series.rows(0, 1)[0].tolist())
+    return choices or (
+        "LIST" if "array" in forms else "NUMBER" if forms.keys() & {"number", "integer"} else "TEXT"
+    )

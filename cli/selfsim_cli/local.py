@@ -1,38 +1,74 @@
-"""Analysing a file with no service: the workers' own steps, run here in a folder that is thrown away."""
+"""A job that runs in this process, by the workers' own steps."""
 
-import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from selfsim.io.options import ReadOptions
-from selfsim.io.reading import open_series
-from selfsim_cli.outputs import Outputs
+from selfsim.numerics.threads import usable_cores
+from selfsim_client.errors import JobFailed
+from selfsim_client.progress import progress_bar
+from selfsim_client.targets import check_target
 from selfsim_storage.files import publishing, write_at
 from selfsim_storage.results import ResultFile
-from selfsim_storage.settings import Settings
-from selfsim_storage.specs import Spec
 from selfsim_storage.store import Store
-from selfsim_worker.kinds.sources import File
-from selfsim_worker.planning import plan, work_for
-from selfsim_worker.running import run_here
+from selfsim_worker.jobs.planning import plan, prepare
+from selfsim_worker.jobs.runner import Runner
+from selfsim_worker.jobs.specs import JobSpec
 
 
-def analyse_here(path: Path, options: ReadOptions, spec: Spec, outputs: Outputs) -> dict[str, Any]:
-    """Save the outputs, and return the job's status, which has no id."""
-    with tempfile.TemporaryDirectory() as folder, open_series(path, options) as series:
-        store = Store.create(Settings.load(Path(folder)).model_copy(update={"min_free_bytes": 0}))
-        work = work_for(store, spec, File(series, path.name))
-        job = store.submit(plan(work, store.settings))
-        run_here(job, work)
-        if outputs.output:
-            result, position = ResultFile(job), 0
-            with publishing(outputs.output, outputs.output.parent) as descriptor:
-                for piece in result.read(0, result.size):
-                    write_at(descriptor, piece, position)
-                    position += len(piece)
-        if outputs.plot:
-            from selfsim_storage.pictures import picture
+class LocalJob:
+    """Stands in for the client's job. It runs while it is waited for."""
 
-            outputs.plot.write_bytes(picture(job))
-        outputs.announce()
-        return {**job.status().model_dump(mode="json"), "id": None}
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._job, self.id = runner, runner.job, runner.job.id
+
+    @property
+    def status(self) -> dict[str, Any]:
+        """It has an id only if that may name its file."""
+        status = self._job.status().model_dump(mode="json")
+        return status if self._runner.computation.spec.needs_file() else {**status, "id": None}
+
+    def wait(self) -> Self:
+        with progress_bar(True, "paths") as report:
+            report("running", 0, self._job.record.paths)
+            for done in self._runner.run_here(usable_cores()):
+                report("running", done, self._job.record.paths)
+        if (status := self._job.status()).state != "succeeded":
+            raise JobFailed(status.error or "a shard was damaged as soon as it was written; check the disk")
+        return self
+
+    def download(self, path: Path, *, overwrite: bool) -> Path:
+        result, position = ResultFile(self._job), 0
+        with publishing(path, path.parent) as descriptor:
+            for piece in result.read(0, result.size):
+                write_at(descriptor, piece, position)
+                position += len(piece)
+            check_target(path, overwrite, "--overwrite")
+        return path
+
+    def plot(self, path: Path, *, overwrite: bool) -> Path:
+        from selfsim_worker.jobs.pictures import picture
+
+        check_target(path, overwrite, "--overwrite")
+        path.write_bytes(picture(self._job))
+        return path
+
+
+@contextmanager
+def local_job(
+    store: Store, spec: JobSpec, path: Path | None = None, options: ReadOptions | None = None
+) -> Iterator[LocalJob]:
+    """A file's series, if a path is given, stand in for the spec's source."""
+    with ExitStack() as held:
+        source = None
+        if path is not None:
+            from selfsim.io.reading import open_series
+            from selfsim.sources.stored import SeriesPaths
+
+            source = SeriesPaths(held.enter_context(open_series(path, options or ReadOptions())))
+        computation = prepare(store, spec, source)
+        record = plan(computation, store.settings, path.name if path else None)
+        store.check_room(2 * record.bytes)  # The shards, and the file that is made of them.
+        yield LocalJob(Runner(store.submit(record), computation))

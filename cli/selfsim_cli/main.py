@@ -1,5 +1,7 @@
 """The entry point. It loads nothing heavy, so that help is instant."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -8,13 +10,12 @@ from importlib import import_module
 import click
 
 from selfsim_cli.terminal import say
+from selfsim_worker.jobs.registry import SUBMITTED
 
 # Each command's module, and its line in the help.
 _COMMANDS = {
     "Compute": {
-        "simulate": ("simulate", "Draw a batch of paths."),
-        "test": ("analyse", "Test a file or a job's paths against a process."),
-        "estimate": ("analyse", "Estimate the Hurst exponent of a file or a job's paths."),
+        **{name: ("submit", str(kind.purpose)) for name, kind in SUBMITTED.items()},
         "processes": ("catalogue", "List the processes, their parameters and their methods."),
     },
     "Jobs": {
@@ -41,11 +42,17 @@ class _Commands(click.Group):
         return [name for section in _COMMANDS.values() for name in section]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in SUBMITTED:
+            # Imports make many objects and no garbage. Searching them is a fifth of a small job's time.
+            gc.set_threshold(100_000)
+            atexit.register(gc.freeze)
+            from selfsim_cli.commands.submit import command_for
+
+            return command_for(SUBMITTED[cmd_name])
         for section in _COMMANDS.values():
             if cmd_name in section:
-                command: click.Command = getattr(
-                    import_module(f"selfsim_cli.commands.{section[cmd_name][0]}"), cmd_name
-                )
+                module = import_module(f"selfsim_cli.commands.{section[cmd_name][0]}")
+                command: click.Command = getattr(module, cmd_name)
                 return command
         return None
 
@@ -64,6 +71,7 @@ def selfsim() -> None:
 
     \b
     selfsim simulate fbm --hurst 0.7 --steps 1024 --paths 100000 --seed 42 -o paths.h5
+    selfsim measure fbm --vary hurst=0.1:0.9:0.1 --steps 1024 --paths 100000 --statistic max
     selfsim estimate flows.csv
     """
 
@@ -85,7 +93,7 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
         from selfsim_cli.keywords import as_flags
-        from selfsim_client import ServiceError
+        from selfsim_client.errors import ServiceError
         from selfsim_storage.errors import Conflict, NoRoom
 
         if not isinstance(error, ValueError | OSError | MemoryError | ServiceError | Conflict | NoRoom):

@@ -2,20 +2,32 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import click
 
 from selfsim_cli.reports import report
 from selfsim_cli.terminal import say, show, show_json
-from selfsim_client import Job
-from selfsim_client.download import check_target
+from selfsim_client.errors import JobFailed
+from selfsim_client.targets import check_target
 
 FILE = click.Path(path_type=Path)
 
 # What a name's ending leads people to expect.
 _OTHER_ENDINGS = ".csv .tsv .txt .json .npy .npz .xlsx .parquet .pdf .svg .eps .jpg .jpeg"
 _FORMS = {".h5": "HDF5", ".png": "PNG"} | dict.fromkeys(_OTHER_ENDINGS.split(), "other")
+
+
+class Awaited(Protocol):
+    """A job on a service, or one that runs in this process."""
+
+    id: str
+
+    @property
+    def status(self) -> dict[str, Any]: ...
+    def wait(self) -> object: ...
+    def download(self, path: Path, *, overwrite: bool) -> Path: ...
+    def plot(self, path: Path, *, overwrite: bool) -> Path: ...
 
 
 def output_flags() -> list[click.Parameter]:
@@ -57,25 +69,38 @@ class Outputs:
         """Pick our flags from a command's values."""
         return cls(**{field.name: values[field.name] for field in fields(cls)})
 
-    def deliver(self, job: Job, lasting: bool = True) -> None:
-        """Wait for the job, save its files and report. A ``lasting`` service goes on if we are stopped."""
+    def deliver(self, job: Awaited) -> None:
+        """For a job on a service that goes on if we are stopped."""
         if self.detach:
             show_json(job.status) if self.as_json else show(job.id)
             return
+        self._finish(
+            job, f"the job stays on the service: `selfsim fetch {job.id}` or `selfsim cancel {job.id}`"
+        )
+
+    def deliver_passing(self, job: Awaited, needs_file: bool) -> None:
+        """For a job that vanishes with this command."""
+        if needs_file and not (self.output or self.plot):
+            self.output = Path(f"{job.id}.h5")
+        self._finish(
+            job, "stopped, and the work so far is discarded; under `selfsim serve` a job outlasts its command"
+        )
+
+    def _finish(self, job: Awaited, if_stopped: str) -> None:
+        """Wait for the job, save its files and report."""
         try:
             job.wait()
             if self.output:
                 job.download(self.output, overwrite=self.overwrite)
             if self.plot:
                 job.plot(self.plot, overwrite=self.overwrite)
-        except KeyboardInterrupt:
-            if lasting:
-                say(f"the job stays on the service: `selfsim fetch {job.id}` or `selfsim cancel {job.id}`")
+        except (KeyboardInterrupt, SystemExit):
+            say(if_stopped)
+            raise
+        except JobFailed:
+            if job.status["bad_input"]:
+                raise ValueError(job.status["error"]) from None
             raise
         report(job.status, self.as_json)
-        self.announce()
-
-    def announce(self) -> None:
-        for path in (self.output, self.plot):
-            if path is not None:
-                say(f"wrote {path}")
+        for path in filter(None, (self.output, self.plot)):
+            say(f"wrote {path}")

@@ -8,7 +8,6 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import IO, Self
 
 import httpx
@@ -17,7 +16,6 @@ from selfsim.numerics.threads import usable_cores
 from selfsim_cli.broker import broker_config, broker_program
 from selfsim_cli.supervisor import Part, Supervisor
 from selfsim_client import Client, ServiceError
-from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.queue.broker_state import BROKER_ERRORS, connect
 
@@ -111,16 +109,15 @@ class Stack:
 
 
 @contextmanager
-def passing_service(beside: Path) -> Iterator[Client]:
-    """A service for one command. Its data lie beside the output, as /tmp is often in memory."""
+def passing_service(store: Store) -> Iterator[Client]:
+    """A service for one command."""
     token = secrets.token_urlsafe(32)
     with (
-        tempfile.TemporaryDirectory(prefix=".selfsim-", dir=beside.parent) as folder,
         tempfile.TemporaryFile("a+b") as log,
+        Stack(store, token, usable_cores(), 0, None, log) as stack,
+        Client(stack.url, token) as client,
     ):
-        store = Store.create(Settings.load(Path(folder)))
-        with Stack(store, token, usable_cores(), 0, None, log) as stack, Client(stack.url, token) as client:
-            yield client
+        yield client
 
 
 def _part(name: str, flag: str, value: int) -> Part:

@@ -18,7 +18,7 @@ def find_fault(path: Path, etag: str | None = None) -> str | None:
                 (
                     data.id.get_offset(),
                     data.nbytes,
-                    data.nbytes // len(data) * int(data.attrs["xxh3_rows"]),
+                    data.nbytes // (*data.shape, 1)[0] * int(data.attrs["xxh3_rows"]),
                     name,
                     data.attrs["xxh3"],
                 )

@@ -59,6 +59,15 @@ class Client:
             {"kind": "simulate", "process": process, "steps": steps, "paths": paths, **keywords}
         )
 
+    def measure(self, source: Source, statistics: Any, **keywords: Any) -> Job:
+        """Submit a measure, with ``label``, and ``statistics`` and ``keep`` as for :func:`selfsim.measure`.
+
+        ``source`` is as for :meth:`test`. A function of your own must be installed as a plug-in, and named.
+        """
+        return self.submit(
+            {"kind": "measure", "source": _source(source), "statistics": statistics, **keywords}
+        )
+
     def test(self, source: Source, null: Process | Mapping[str, Any], **keywords: Any) -> Job:
         """Submit a test of each path, with ``label`` and the keywords of :func:`selfsim.acvf_test`.
 
@@ -131,4 +140,11 @@ def _plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, np.dtype | type):
         return np.dtype(value).name
+    if isinstance(value, range):
+        return list(value)
+    if hasattr(value, "__array__"):  # such as a column of a DataFrame
+        return np.asarray(value).tolist()
+    if callable(value):
+        name = getattr(value, "__name__", "a function")
+        raise BadRequest(f"code never travels in a request, so {name} must be a plug-in, given by its name")
     raise BadRequest(f"{value!r} cannot be sent as JSON")

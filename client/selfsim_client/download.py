@@ -11,22 +11,9 @@ from pathlib import Path
 from selfsim_client.checksums import find_fault
 from selfsim_client.connection import PATIENCE, Connection, Unreachable
 from selfsim_client.errors import ServiceError
+from selfsim_client.targets import check_target
 
 Report = Callable[[str, int, int], None]
-
-
-def check_target(path: Path, overwrite: bool, flag: str = "overwrite=True") -> None:
-    """Refuse a name that cannot or should not be written, before any work is done for it."""
-    if path.is_dir():
-        raise IsADirectoryError(f"{path} is a folder; name a file")
-    if path.exists() and not path.is_file():
-        raise FileExistsError(f"{path} is not an ordinary file")
-    if path.exists() and not overwrite:
-        raise FileExistsError(f"{path} exists; pass {flag} to replace it")
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"the folder {path.parent} does not exist")
-    if not os.access(path.parent, os.W_OK):
-        raise PermissionError(f"the folder {path.parent} cannot be written")
 
 
 def download(

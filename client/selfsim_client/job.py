@@ -5,11 +5,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+from selfsim.arrays import Floats
+from selfsim.sweep import Sweep
 from selfsim_client.connection import PATIENCE, Connection
-from selfsim_client.download import check_target, download
+from selfsim_client.download import download
 from selfsim_client.errors import JobFailed, ServiceError
 from selfsim_client.paths import Paths
 from selfsim_client.progress import progress_bar
+from selfsim_client.targets import check_target
 
 
 class Job:
@@ -20,7 +23,7 @@ class Job:
     id : str
     status : dict
         The job as the API gives it. ``state``, ``spec``, ``accuracy`` and ``summary`` are short for its
-        entries of those names.
+        entries of those names. A measure that is still running has the summary of its finished paths.
     """
 
     def __init__(self, connection: Connection, status: dict[str, Any]) -> None:
@@ -50,15 +53,19 @@ class Job:
     @property
     def paths(self) -> Paths:
         """The paths of a simulation or upload, to index as an array. A running job gives finished rows."""
-        route = f"{self._route}/paths"
-        if self.spec["kind"] == "simulate":
-            columns = self.spec["steps"] + (self.spec["horizon"] is not None)
-        elif self.spec["kind"] == "upload" and self.summary:
-            columns = self.summary["points"]
-        else:
+        if self.status["axes"] is None:
             raise ServiceError(f"job {self.id} holds no paths; use download() for its results")
-        shape = (self.status["progress"]["total"], columns)
-        return Paths(self._connection, route, shape, self.spec.get("dtype", "float64"))
+        shape = (self.status["progress"]["total"], *self.status["axes"].values())
+        return Paths(self._connection, f"{self._route}/paths", shape, self.spec.get("dtype", "float64"))
+
+    @property
+    def varied(self) -> dict[str, Floats]:
+        """For a job that draws a sweep, the value of each varied parameter for each path."""
+        batch = self.spec.get("source", {}).get("simulate") or self.spec
+        if "vary" not in batch:
+            return {}
+        sweep = Sweep(batch["vary"], batch["paths"], batch["seed"], batch["first"])
+        return sweep.labels(0, sweep.rows)
 
     def refresh(self) -> Self:
         """Ask for the job's present state."""
@@ -110,7 +117,7 @@ class Job:
         return target
 
     def plot(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Save a PNG of sample paths, of a test's p-values, or of an estimate's spectrum."""
+        """Save a PNG that suits the job's kind, such as sample paths or histograms."""
         target = Path(path).expanduser()
         check_target(target, overwrite)
         target.write_bytes(self._connection.request("GET", f"{self._route}/plot.png", 10).content)

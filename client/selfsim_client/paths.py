@@ -1,6 +1,7 @@
 """A job's paths as an array that stays on the server."""
 
 import io
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,12 +17,10 @@ _REQUEST_BYTES = 2**25
 class Paths:
     """Index it as a NumPy array of one path a row; only the rows asked for are fetched."""
 
-    ndim = 2
-
-    def __init__(self, connection: Connection, route: str, shape: tuple[int, int], dtype: str) -> None:
+    def __init__(self, connection: Connection, route: str, shape: tuple[int, ...], dtype: str) -> None:
         self._connection, self._route = connection, route
-        self.shape, self.dtype = shape, np.dtype(dtype)
-        self._most = max(1, _REQUEST_BYTES // (shape[1] * self.dtype.itemsize))
+        self.shape, self.ndim, self.dtype = shape, len(shape), np.dtype(dtype)
+        self._most = max(1, _REQUEST_BYTES // (math.prod(shape[1:]) * self.dtype.itemsize))
 
     def __repr__(self) -> str:
         return f"<remote paths, shape {self.shape}, {self.dtype}>"
@@ -37,16 +36,22 @@ class Paths:
         return np.asarray(self[:], dtype)
 
     def __getitem__(self, key: Any) -> Any:
-        parts = key if isinstance(key, tuple) else (key,)
-        if len(parts) > 2 or any(part is None for part in parts):
-            raise IndexError(f"paths take an index for the rows and one for the columns, got {key!r}")
-        rows, columns = (slice(None) if part is Ellipsis else part for part in (*parts, ..., ...)[:2])
+        rows, *within = self._for_each_axis(key)
         if isinstance(rows, slice):
             chosen = range(len(self))[rows]
-            return self._gather(np.arange(chosen.start, chosen.stop, chosen.step), columns)
+            return self._gather(np.arange(chosen.start, chosen.stop, chosen.step), tuple(within))
         numbers = self._numbers(rows)
         distinct, where = np.unique(numbers, return_inverse=True)
-        return self._gather(distinct, slice(None))[where.reshape(numbers.shape)[()], columns]
+        return self._gather(distinct, ())[where.reshape(numbers.shape)[()], *within]
+
+    def _for_each_axis(self, key: Any) -> list[Any]:
+        parts = list(key) if isinstance(key, tuple) else [key]
+        gaps = [place for place, part in enumerate(parts) if part is Ellipsis]
+        left_out = self.ndim - len(parts) + len(gaps)
+        if left_out < 0 or len(gaps) > 1 or any(part is None for part in parts):
+            raise IndexError(f"paths take an index for each of their {self.ndim} axes, got {key!r}")
+        place = gaps[0] if gaps else len(parts)
+        return [*parts[:place], *[slice(None)] * left_out, *parts[place + 1 :]]
 
     def _numbers(self, rows: Any) -> NDArray[np.int64]:
         numbers = np.asarray(rows)
@@ -60,15 +65,15 @@ class Paths:
             )
         return np.asarray(numbers.astype(np.int64) % len(self))
 
-    def _gather(self, rows: NDArray[np.int64], columns: Any) -> NDArray[Any]:
-        """Fetch sorted rows, neighbours in one request, and keep the chosen columns alone."""
+    def _gather(self, rows: NDArray[np.int64], within: tuple[Any, ...]) -> NDArray[Any]:
+        """Fetch sorted rows, neighbours in one request, and keep only what is chosen within each."""
         if len(rows) > 1 and rows[0] > rows[-1]:
-            return self._gather(rows[::-1], columns)[::-1]
-        result = np.empty((len(rows), *np.empty((0, self.shape[1]))[:, columns].shape[1:]), self.dtype)
+            return self._gather(rows[::-1], within)[::-1]
+        result = np.empty((len(rows), *np.empty((0, *self.shape[1:]))[:, *within].shape[1:]), self.dtype)
         breaks = (np.diff(rows) > 1 + self._most // 256) | (np.diff(rows // self._most) > 0)
         filled = 0
         for run in np.split(rows, np.flatnonzero(breaks) + 1) if len(rows) else []:
-            result[filled : filled + len(run)] = self._fetch(run[0], run[-1] + 1)[run - run[0]][:, columns]
+            result[filled : filled + len(run)] = self._fetch(run[0], run[-1] + 1)[run - run[0]][:, *within]
             filled += len(run)
         return result
 

@@ -1,1 +1,1 @@
-"""Jobs on disk: their specs, records and shards, and the readers of users' files. Internal."""
+"""Jobs on disk: their records and shards, and the single file that they are read as. Internal."""

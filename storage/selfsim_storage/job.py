@@ -21,7 +21,7 @@ from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.files import is_disk_full, locked, publish, sync_folder
 from selfsim_storage.records import FORMAT_VERSION, Outcome, Progress, Record, Setup, Status
 
-Stored = TypeVar("Stored", bound=BaseModel)
+Content = TypeVar("Content", bound=BaseModel)
 
 _SPARE_BYTES = 4096
 
@@ -90,13 +90,15 @@ class Job:
                 "created_at": record.created_at,
                 "started_at": setup and setup.started_at,
                 "finished_at": outcome and outcome.finished_at,
+                "axes": record.axes,
+                "bad_input": outcome is not None and outcome.bad_input,
             }
         )
 
-    def _read(self, name: str, kind: type[Stored]) -> Stored | None:
+    def _read(self, name: str, kind: type[Content]) -> Content | None:
         try:
             content = json.loads((self.folder / name).read_bytes())
-            if (version := content.get("format_version", FORMAT_VERSION)) > FORMAT_VERSION:
+            if (version := content.get("format_version", 1)) > FORMAT_VERSION:
                 raise Unreadable(
                     f"job {self.id} has format version {version}, and this selfsim reads up to "
                     f"{FORMAT_VERSION}; upgrade it"

@@ -1,13 +1,17 @@
 """The small JSON files in a job's folder. They hold plain data, so any later release can read them."""
 
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 import selfsim
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The latest. Each job has the earliest version that can hold it, so older releases read what they can."""
+
+PATH = "path"
+"""The dimension along which a dataset is cut into shards."""
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
@@ -19,7 +23,7 @@ def now() -> datetime:
 class Record(BaseModel, frozen=True):
     """``job.json``: what was asked, and how it is cut into shards. It never changes."""
 
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
     selfsim_version: str = selfsim.__version__
     created_at: datetime = Field(default_factory=now)
     spec: dict[str, Any]
@@ -27,11 +31,21 @@ class Record(BaseModel, frozen=True):
     """The spec in a few words."""
     paths: int
     columns: int
-    """The length of the paths that the job stores or analyses."""
+    """The number of values in each path that the job stores or analyses."""
+    axes: dict[str, int] | None
+    """The name and the length of each axis of a path, if the job stores its paths."""
     shard_paths: int
     bytes: int
     shard_seconds: float = 0
     """The nominal time for the longest shard, set-up included."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_version_1(cls, fields: Any) -> Any:
+        if "axes" in fields:
+            return fields
+        holds_paths = fields.get("spec", {}).get("kind") in ("simulate", "upload")
+        return {**fields, "axes": {"time": fields.get("columns")} if holds_paths else None}
 
     @property
     def kind(self) -> str:
@@ -39,11 +53,21 @@ class Record(BaseModel, frozen=True):
 
     @property
     def holds_paths(self) -> bool:
-        return self.kind in ("simulate", "upload")
+        return self.axes is not None
+
+    @property
+    def can_be_remade(self) -> bool:
+        """Whether its shards follow from its spec."""
+        return self.kind != "upload"
 
     @property
     def shards(self) -> int:
         return -(-self.paths // self.shard_paths)
+
+    @property
+    def totals_shard(self) -> int:
+        """The number of the extra shard that holds figures of all the paths, if the job has any."""
+        return self.shards
 
     def rows(self, shard: int) -> range:
         """The paths of one shard."""
@@ -64,6 +88,23 @@ class Dataset(BaseModel, frozen=True):
     dtype: str
     shape: tuple[int, ...]
     xxh3: str = ""
+    dims: tuple[str, ...]
+    shard: int | None
+    """The shard that holds all of it, or None if each shard holds its own rows."""
+
+
+def name_version_1_dims(datasets: Any) -> Any:
+    """Version 1 names no dimensions: ``time`` lies in shard 0, and all else runs along the path and time."""
+
+    def implied(name: str, shape: Any) -> dict[str, Any]:
+        if name == "time":
+            return {"dims": ("time",), "shard": 0}
+        return {"dims": (PATH, "time")[: len(shape)], "shard": None}
+
+    return {
+        name: {**implied(name, each.get("shape", ())), **each} if isinstance(each, dict) else each
+        for name, each in datasets.items()
+    }
 
 
 class Outcome(BaseModel, frozen=True):
@@ -72,8 +113,10 @@ class Outcome(BaseModel, frozen=True):
     state: State
     finished_at: datetime = Field(default_factory=now)
     error: str | None = None
+    bad_input: bool = False
+    """Whether it failed on the values that it was given, as opposed to a fault of the service."""
     summary: dict[str, Any] | None = None
-    datasets: dict[str, Dataset] = {}
+    datasets: Annotated[dict[str, Dataset], BeforeValidator(name_version_1_dims)] = {}
 
 
 class Progress(BaseModel):
@@ -104,3 +147,5 @@ class Status(BaseModel):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    axes: dict[str, int] | None
+    bad_input: bool

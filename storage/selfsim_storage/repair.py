@@ -15,7 +15,7 @@ def discard(job: Job, damage: Damaged) -> None:
     if _check(job, damage.shard) is None:
         return  # Someone else found it first, and it has been made again.
     logger.warning("job=%s shard=%d is damaged: %s", job.id, damage.shard, damage)
-    if job.record.kind == "upload":
+    if not job.record.can_be_remade:
         error = f"{damage}, and an upload cannot be made again; upload the file once more"
         job.overrule(Outcome(state="failed", error=error))
         return
@@ -31,8 +31,10 @@ def discard(job: Job, damage: Damaged) -> None:
 def verify(job: Job) -> list[Damaged]:
     """Check every byte of the shards that a job should have, and discard the damaged ones."""
     outcome = job.outcome()
-    whole = job.record.kind == "upload" or (outcome is not None and outcome.state == "succeeded")
-    shards = range(job.record.shards) if whole else sorted(job.finished_shards())
+    shards = sorted(job.finished_shards())
+    if outcome and (outcome.state == "succeeded" or not job.record.can_be_remade):
+        has_totals = any(each.shard == job.record.totals_shard for each in outcome.datasets.values())
+        shards = list(range(job.record.shards + has_totals))
     found = [damage for shard in shards if (damage := _check(job, shard))]
     for damage in found:
         discard(job, damage)

@@ -1,6 +1,7 @@
 """A job's shards read as one result: as rows, or as a single HDF5 file that is never stored."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,35 +11,39 @@ from xxhash import xxh3_64, xxh3_64_hexdigest
 
 from selfsim_storage.errors import Conflict
 from selfsim_storage.job import Job
-from selfsim_storage.records import FORMAT_VERSION, Dataset
+from selfsim_storage.records import Dataset
 from selfsim_storage.shards import open_shard
-from selfsim_storage.skeleton import TIME, byte_count, skeleton
+from selfsim_storage.skeleton import byte_count, skeleton
 
 
-def gather(job: Job) -> tuple[dict[str, Dataset], list[dict[str, Any]]]:
-    """The datasets of the whole result, with their checksums, and each shard's tally."""
-    with open_shard(job, 0) as first:
-        entries = first.index.entries
-    digests, tallies = {name: xxh3_64() for name in entries}, []
-    for number in range(job.record.shards):
+def list_datasets(job: Job, with_totals: bool = False) -> dict[str, Dataset]:
+    """The datasets of the whole result, with their checksums."""
+    entries: dict[str, Dataset] = {}
+    digests = defaultdict[str, xxh3_64](xxh3_64)
+    for number in range(job.record.shards + with_totals):
         with open_shard(job, number) as shard:
-            tallies.append(shard.index.tally)
+            entries |= shard.index.entries
             for name, entry in shard.index.entries.items():
                 digests[name].update(entry.xxh3.encode())
-    datasets = {
+    return {
         name: Dataset(
             dtype=entry.dtype,
-            shape=entry.shape if name == TIME else (job.record.paths, *entry.shape[1:]),
+            shape=(job.record.paths, *entry.shape[1:]) if entry.shard is None else entry.shape,
             xxh3=digests[name].hexdigest(),
+            dims=entry.dims,
+            shard=entry.shard,
         )
         for name, entry in entries.items()
     }
-    return datasets, tallies
 
 
-def read_bytes(job: Job, name: str, row_bytes: int, start: int, stop: int) -> Iterator[bytes]:
+def read_bytes(job: Job, name: str, dataset: Dataset, start: int, stop: int) -> Iterator[bytes]:
     """Some of the bytes of a dataset, across shards."""
-    span = max(stop, 1) if name == TIME else job.record.shard_paths * row_bytes
+    if dataset.shard is not None:
+        with open_shard(job, dataset.shard) as shard:
+            yield from shard.read(name, start, stop)
+        return
+    span = job.record.shard_paths * (byte_count(dataset) // dataset.shape[0])
     for number in range(start // span, -(-stop // span)):
         with open_shard(job, number) as shard:
             yield from shard.read(name, max(start - number * span, 0), min(stop - number * span, span))
@@ -46,21 +51,27 @@ def read_bytes(job: Job, name: str, row_bytes: int, start: int, stop: int) -> It
 
 def read_rows(job: Job, name: str, start: int, stop: int) -> NDArray[Any]:
     """Some rows of a dataset, whose shards need not be the only ones that the job will have."""
-    with open_shard(job, 0 if name == TIME else start // job.record.shard_paths) as shard:
+    with open_shard(job, start // job.record.shard_paths) as shard:
         entry = shard.index.entries[name]
-    rows = np.empty((stop - start, *entry.shape[1:]), entry.dtype)
-    row_bytes, target, filled = byte_count(entry) // entry.shape[0], rows.reshape(-1).view(np.uint8).data, 0
-    for data in read_bytes(job, name, row_bytes, start * row_bytes, stop * row_bytes):
+    row_bytes = byte_count(entry) // entry.shape[0]
+    pieces = read_bytes(job, name, entry, start * row_bytes, stop * row_bytes)
+    return _filled(np.empty((stop - start, *entry.shape[1:]), entry.dtype), pieces)
+
+
+def read_whole(job: Job, name: str, number: int = 0) -> NDArray[Any]:
+    """A dataset that lies in one shard, as the values along each axis of a path do in the first."""
+    with open_shard(job, number) as shard:
+        entry = shard.index.entries[name]
+        return _filled(np.empty(entry.shape, entry.dtype), shard.read(name, 0, byte_count(entry)))
+
+
+def _filled(array: NDArray[Any], pieces: Iterator[bytes]) -> NDArray[Any]:
+    target, filled = array.reshape(-1).view(np.uint8).data, 0
+    for data in pieces:
         target[filled : filled + len(data)] = data
         filled += len(data)
-    assert filled == rows.nbytes
-    return rows
-
-
-def read_times(job: Job) -> NDArray[Any]:
-    with open_shard(job, 0) as shard:
-        (count,) = shard.index.entries[TIME].shape
-    return read_rows(job, TIME, 0, count)
+    assert filled == array.nbytes
+    return array
 
 
 class ResultFile:
@@ -75,7 +86,7 @@ class ResultFile:
             raise Conflict(f"job {job.id} has no result: its state is {job.status().state}")
         self._job, self._datasets = job, outcome.datasets
         attributes = {
-            "format_version": FORMAT_VERSION,
+            "format_version": record.format_version,
             "selfsim_version": record.selfsim_version,
             "spec": json.dumps(record.spec),
             "accuracy": json.dumps(setup and setup.accuracy),
@@ -97,4 +108,4 @@ class ResultFile:
             if isinstance(content, bytes):
                 yield content[low:high]
             else:
-                yield from read_bytes(self._job, content, size // self._datasets[content].shape[0], low, high)
+                yield from read_bytes(self._job, content, self._datasets[content], low, high)

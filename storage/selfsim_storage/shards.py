@@ -1,6 +1,6 @@
 """Shards: runs of paths, or of their results, each in an HDF5 file that carries its own checksums.
 
-After the end of the HDF5 file comes an index in JSON, then the index's length and its XXH3 digest. The
+After the end of the HDF5 file come the tally, an index in JSON, and the index's length and XXH3 digest. The
 index gives each array's place and a digest for each MiB of it. So reading needs no HDF5 library, costs
 little more than the bytes asked for, and never passes on a byte that has not been checked.
 """
@@ -9,24 +9,34 @@ import errno
 import itertools
 import os
 import struct
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from types import MappingProxyType
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel
+from pydantic import BaseModel, BeforeValidator
 from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
 
 from selfsim_storage.errors import Damaged, Unreadable
 from selfsim_storage.files import publishing, start_writeback, write_at
 from selfsim_storage.job import Job
-from selfsim_storage.records import FORMAT_VERSION, Dataset
-from selfsim_storage.skeleton import TIME, byte_count, skeleton
+from selfsim_storage.records import PATH, Dataset, name_version_1_dims
+from selfsim_storage.skeleton import byte_count, skeleton
+from selfsim_storage.tallies import Tally, pack, unpack
 
-Block: TypeAlias = Mapping[str, NDArray[Any]]
-"""Some rows of each dataset of a result."""
 
+class Array(NamedTuple):
+    """Values with a name for each axis. If the first is ``path``, they are some rows of a dataset."""
+
+    dims: tuple[str, ...]
+    values: NDArray[Any]
+
+
+Arrays: TypeAlias = Mapping[str, Array]
+
+NO_ARRAYS: Arrays = MappingProxyType({})
 PIECE = 2**20
 _FOOTER = struct.Struct("<QQ")
 
@@ -41,11 +51,13 @@ class Entry(Dataset, frozen=True):
 class Index(BaseModel, frozen=True):
     job: str
     shard: int
-    entries: dict[str, Entry]
+    entries: Annotated[dict[str, Entry], BeforeValidator(name_version_1_dims)]
     metadata: list[tuple[int, int, str]]
     """The offset, length and digest of each stretch of HDF5's own bytes."""
-    tally: dict[str, Any]
-    """Figures that add up over shards to the job's summary."""
+    tally: dict[str, Any] = {}
+    """In version 1, the tally itself, whose figures add up."""
+    packed_tally: tuple[int, int, str] | None = None
+    """From version 2, the tally's offset, length and digest."""
 
 
 class _Hole:
@@ -57,7 +69,7 @@ class _Hole:
         self._pieces: list[xxh3_64] = []
 
     def write(self, values: NDArray[Any]) -> None:
-        data = np.ascontiguousarray(values, self._dataset.dtype).data.cast("B")
+        data = np.ascontiguousarray(values, self._dataset.dtype).reshape(-1).view(np.uint8).data
         write_at(self._descriptor, data, self._offset + self._written)
         start_writeback(self._descriptor, self._offset, self._written + len(data))
         self._whole.update(data)
@@ -72,8 +84,7 @@ class _Hole:
         if self._written != byte_count(self._dataset):
             raise RuntimeError(f"{self._written} bytes were made for an array of {self._dataset}")
         return Entry(
-            dtype=self._dataset.dtype,
-            shape=self._dataset.shape,
+            **self._dataset.model_dump(exclude={"xxh3"}),
             xxh3=self._whole.hexdigest(),
             offset=self._offset,
             pieces=[piece.hexdigest() for piece in self._pieces],
@@ -83,41 +94,46 @@ class _Hole:
 def write_shard(
     job: Job,
     shard: int,
-    blocks: Iterable[Block],
-    times: NDArray[Any] | None = None,
-    tally: Mapping[str, Any] | None = None,
+    blocks: Iterable[Arrays],
+    whole: Arrays = NO_ARRAYS,
+    tally: Callable[[], Tally] = dict,
 ) -> int:
-    """Write a shard block by block, and return its size. ``tally`` is read after the last block.
+    """Write a shard, and return its size.
 
-    The time axis is given to shard 0 alone, and is checked and remade with it.
+    Each block has the next rows of the same datasets. ``whole`` arrays lie in this shard alone, and are
+    checked and remade with it. ``tally`` is called after the last block.
     """
-    rows, blocks = job.record.rows(shard), iter(blocks)
-    first = next(blocks)
-    datasets = {name: _dataset(values, len(rows)) for name, values in first.items()}
-    if times is not None:
-        datasets[TIME] = _dataset(times, len(times))
-    layout = skeleton(datasets, {"format_version": FORMAT_VERSION, "first": rows.start})
+    record, rows, blocks = job.record, job.record.rows(shard), iter(blocks)
+    first = next(blocks, {})
+    datasets = {name: _dataset(array, shard, len(rows)) for name, array in {**first, **whole}.items()}
+    layout = skeleton(datasets, {"format_version": record.format_version, "first": rows.start})
     with publishing(job.shard_path(shard), job.scratch) as descriptor:
         holes = {name: _Hole(descriptor, datasets[name], layout.offsets[name]) for name in datasets}
         for offset, data in layout.metadata:
             write_at(descriptor, data, offset)
-        for block in itertools.chain([first], blocks, [] if times is None else [{TIME: times}]):
-            for name, values in block.items():
-                holes[name].write(values)
+        for block in itertools.chain([first], blocks, [whole]):
+            for name, array in block.items():
+                holes[name].write(array.values)
+        figures = tally()
+        packed = pack(figures) if record.format_version > 1 else b""
         index = Index(
             job=job.id,
             shard=shard,
             entries={name: hole.entry() for name, hole in holes.items()},
             metadata=[(offset, len(data), xxh3_64_hexdigest(data)) for offset, data in layout.metadata],
-            tally=dict(tally or {}),
+            tally={} if packed else {name: array.tolist() for name, array in figures.items()},
+            packed_tally=(layout.size, len(packed), xxh3_64_hexdigest(packed)) if packed else None,
         )
         text = index.model_dump_json().encode()
-        write_at(descriptor, text + _FOOTER.pack(len(text), xxh3_64_intdigest(text)), layout.size)
-    return layout.size
+        write_at(descriptor, packed + text + _FOOTER.pack(len(text), xxh3_64_intdigest(text)), layout.size)
+    return layout.size + len(packed)
 
 
-def _dataset(values: NDArray[Any], rows: int) -> Dataset:
-    return Dataset(dtype=values.dtype.newbyteorder("<").str, shape=(rows, *values.shape[1:]))
+def _dataset(array: Array, shard: int, rows: int) -> Dataset:
+    dtype, shape = array.values.dtype.newbyteorder("<").str, array.values.shape
+    if array.dims[:1] == (PATH,):
+        return Dataset(dtype=dtype, shape=(rows, *shape[1:]), dims=array.dims, shard=None)
+    return Dataset(dtype=dtype, shape=shape, dims=array.dims, shard=shard)
 
 
 class Shard:
@@ -142,8 +158,14 @@ class Shard:
             data = self._checked(entry.offset + at, min(PIECE, size - at), entry.pieces[piece])
             yield data[max(start - at, 0) : stop - at]
 
+    def tally(self) -> Tally:
+        if self.index.packed_tally is None:
+            return {name: np.array(value) for name, value in self.index.tally.items()}
+        return unpack(self._checked(*self.index.packed_tally))
+
     def verify(self) -> None:
         """Check every byte of the file."""
+        self.tally()
         for stretch in self.index.metadata:
             self._checked(*stretch)
         for name, entry in self.index.entries.items():

@@ -16,10 +16,7 @@ import numpy as np
 
 from selfsim_storage.records import Dataset
 
-TIME = "time"
-"""The one dataset that runs along the columns. Every other has a row for each path."""
-
-# How netCDF marks a dimension that has no values. It lets /path take no space.
+# How netCDF marks a dimension that has no values. It lets /path and its like take no space.
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.{:10d}"
 
 
@@ -53,7 +50,7 @@ def skeleton(
         offsets = {name: int(file[name].id.get_offset()) for name in datasets}
     metadata, position = [], 0
     holes = sorted((offsets[name], byte_count(dataset)) for name, dataset in datasets.items())
-    size = max(sparse.size, sum(holes[-1]))
+    size = max(sparse.size, *map(sum, holes), 0)
     for offset, count in [*holes, (size, 0)]:
         if offset > position:
             metadata.append((position, sparse.bytes_at(position, offset - position)))
@@ -64,23 +61,32 @@ def skeleton(
 def _allocate(file: Any, name: str, dataset: Dataset) -> None:
     properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
-    file.create_dataset(
-        name, dataset.shape, dataset.dtype, dcpl=properties, fill_time="never", track_times=False
+    properties.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    properties.set_obj_track_times(False)
+    # Not through create_dataset, which ignores these properties for a single number.
+    kind, space = (
+        h5py.h5t.py_create(np.dtype(dataset.dtype), logical=True),
+        h5py.h5s.create_simple(dataset.shape),
     )
+    h5py.h5d.create(file.id, name.encode(), kind, space, dcpl=properties)
 
 
 def _describe(file: Any, datasets: Mapping[str, Dataset], checksum_rows: int) -> None:
-    per_path = [name for name in datasets if name != TIME]
-    paths = datasets[per_path[0]].shape[0]
-    file.create_dataset("path", (paths,), "f4", track_times=False).make_scale(_BARE_DIMENSION.format(paths))
-    if TIME in datasets:
-        file[TIME].make_scale(TIME)
-    for name in per_path:
-        for dimension, scale in zip(file[name].dims, ("path", TIME), strict=False):
-            dimension.attach_scale(file[scale])
+    """A dataset with the name of its one dimension gives that dimension's values."""
+    sizes = {dim: size for each in datasets.values() for dim, size in zip(each.dims, each.shape, strict=True)}
+    for dim, size in sizes.items():
+        if dim in datasets:
+            file[dim].make_scale(dim)
+        else:
+            file.create_dataset(dim, (size,), "f4", track_times=False).make_scale(
+                _BARE_DIMENSION.format(size)
+            )
+    for name, dataset in datasets.items():
+        for dimension, dim in zip(file[name].dims, dataset.dims, strict=True) if name not in sizes else ():
+            dimension.attach_scale(file[dim])
     for name, dataset in datasets.items():
         file[name].attrs["xxh3"] = dataset.xxh3
-        file[name].attrs["xxh3_rows"] = dataset.shape[0] if name == TIME else checksum_rows
+        file[name].attrs["xxh3_rows"] = checksum_rows if dataset.shard is None else (*dataset.shape, 1)[0]
 
 
 class _SparseFile(io.RawIOBase):

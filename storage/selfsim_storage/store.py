@@ -18,6 +18,7 @@ from selfsim_storage.records import FORMAT_VERSION, Record
 from selfsim_storage.settings import Settings, size
 
 _ID = re.compile(r"[0-9a-f]{16}")
+_FOLDER_VERSION = 1  # Jobs have versions of their own.
 _STALE_SECONDS = 3600
 _DISPENSABLE = ("keys", "tmp", "trash")
 
@@ -45,7 +46,7 @@ class Store:
         root = settings.data.expanduser()
         root.mkdir(parents=True, exist_ok=True)
         if not (root / "selfsim.json").exists():
-            identity = json.dumps({"format_version": FORMAT_VERSION, "id": secrets.token_hex(4)})
+            identity = json.dumps({"format_version": _FOLDER_VERSION, "id": secrets.token_hex(4)})
             with locked(root / "admission.lock"):
                 publish(root / "selfsim.json", identity, root, replace=False)
         store = cls(settings)
@@ -69,31 +70,30 @@ class Store:
         return {id: int(count) for id, _, count in markers if _ID.fullmatch(id) and count.isdecimal()}
 
     @contextmanager
-    def draft(self) -> Iterator[Job]:
+    def draft(self, record: Record) -> Iterator[Job]:
         """A job that nobody can see until :meth:`admit` has it. Ids sort by time."""
         id = f"{time.time_ns() // 10**6:011x}{secrets.randbits(20):05x}"
         job = Job(self.root, id, self.scratch / id)
         job.folder.mkdir()
         try:
             job.lay_out()
+            publish(job.folder / "job.json", record.model_dump_json(), job.scratch)
             yield job
         finally:
             shutil.rmtree(job.folder, ignore_errors=True)
 
     def submit(self, record: Record, key: str | None = None, request: str = "") -> Job:
         """Put a job on disk if there is room for it. A key that has made a job gives that job again."""
-        with self.draft() as draft:
-            publish(draft.folder / "job.json", record.model_dump_json(), draft.scratch)
-            with locked(self.root / "admission.lock"):
-                if key is not None and (earlier := self.recall(key, request)):
-                    return earlier
-                self._check_queue()
-                self.check_room(record.bytes)
-                if key is not None:
-                    (draft.folder / f"key.{_digest(key)}").touch()  # so that the key goes with the job
-                    publish(self._key_path(key), f"{draft.id} {_digest(request)}", self.scratch)
-                draft.marker.touch()
-                job = self.admit(draft)
+        with self.draft(record) as draft, locked(self.root / "admission.lock"):
+            if key is not None and (earlier := self.recall(key, request)):
+                return earlier
+            self._check_queue()
+            self.check_room(record.bytes)
+            if key is not None:
+                (draft.folder / f"key.{_digest(key)}").touch()  # so that the key goes with the job
+                publish(self._key_path(key), f"{draft.id} {_digest(request)}", self.scratch)
+            draft.marker.touch()
+            job = self.admit(draft)
         sync_folder(job.root / "open")
         return job
 

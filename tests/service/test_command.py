@@ -25,8 +25,9 @@ def alone(tmp_path):
     return lambda *arguments: command(*arguments, env=env, cwd=tmp_path / "here")
 
 
-def test_simulate_needs_no_service_and_leaves_nothing_but_its_files(alone, tmp_path):
-    done = alone(*FBM, "-o", "paths.h5", "--plot", "paths.png")
+@pytest.mark.parametrize("flags", [(), ("--embedded",)])
+def test_simulate_needs_no_service_and_leaves_nothing_but_its_files(alone, tmp_path, flags):
+    done = alone(*FBM, *flags, "-o", "paths.h5", "--plot", "paths.png")
     assert done.returncode == 0, done.stderr
     assert sorted(path.name for path in (tmp_path / "here").iterdir()) == ["paths.h5", "paths.png"]
     with h5py.File(tmp_path / "here" / "paths.h5") as file:
@@ -49,6 +50,12 @@ def test_simulate_needs_no_service_and_leaves_nothing_but_its_files(alone, tmp_p
         (("estimate", "mine.h5", "-o", "mine.h5", "--overwrite"), "is the input"),
         (("estimate", "missing.csv"), "neither a file nor a job"),
         (("estimate", SAMPLES / "gap.csv"), "122"),
+        (("measure", "fmb", "--hurst", 0.5), "nor one of the processes bm, fbm"),
+        (("measure", *FBM[1:], "--statistic", "top"), "there is no statistic 'top'"),
+        (("test", *FBM[1:], "--null", "fbm"), "--source-hurst is required"),
+        ((*FBM, "--hurst", 0.9), "use --vary hurst=0.7,0.9"),
+        ((*FBM, "--vary", "hurst=0.1:0.9:0.3"), "steps that lead from FIRST to LAST"),
+        ((*FBM, "--local", "--detach"), "--detach needs the running service"),
         (("jobs",), "no service is running"),
     ],
 )
@@ -82,6 +89,24 @@ def test_a_files_test_takes_unit_steps_and_an_unknown_scale_unless_sigma_is_give
     assert figures["p_value"] == pytest.approx(
         selfsim.acvf_test(path, process, horizon=200, scale=scale).p_value
     )
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "measure fbm --vary hurst=0.1:0.5:0.2 --steps 64 --paths 1e3 --seed 1 --statistic top=max "
+        "--statistic time-msd:lags=1,4 --statistic first-passage:level=1,lower=-1",
+        "estimate fbm --vary hurst=uniform:0.2:0.8:20 --dim 2 --steps 128 --seed 1 --method dfa",
+        "test fbm --source-hurst 0.6 --steps 64 --paths 100 --seed 1 --null fbm --hurst 0.7",
+        "estimate constant.txt",
+    ],
+    ids=lambda line: "-".join(line.split()[:2]),
+)
+def test_results_messages_and_statuses_are_the_same_with_a_service_and_without(service, tmp_path, line):
+    (tmp_path / "constant.txt").write_text("3.5\n" * 100)
+    there, here = (service.run(*line.split(), *flags, cwd=tmp_path) for flags in ((), ("--local",)))
+    assert there.returncode == here.returncode == (2 if "constant" in line else 0), there.stderr
+    assert there.stderr == here.stderr and there.stdout.partition("\n")[2] == here.stdout
 
 
 def test_a_job_is_detached_watched_fetched_and_deleted(service, tmp_path):

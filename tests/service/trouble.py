@@ -17,6 +17,8 @@ def submit(service, kind, process=FBM, **keywords):
     batch = {"process": process, "steps": STEPS, "paths": PATHS, "seed": SEED}
     if kind == "simulate":
         return service.client.simulate(**batch, **keywords)
+    if kind == "measure":
+        return service.client.measure(batch, ["max", "msd"], keep=True, **keywords)
     return service.client.test(batch, FBM, **keywords)
 
 
@@ -32,6 +34,9 @@ def assert_undisturbed(service, *jobs):
         with result(service, job) as file:
             if job.spec["kind"] == "simulate":
                 np.testing.assert_array_equal(file["paths"], paths)
+            elif job.spec["kind"] == "measure":
+                np.testing.assert_array_equal(file["max"], paths.max(axis=1))
+                np.testing.assert_allclose(file["msd_mean"], np.mean(paths**2, axis=0), rtol=1e-12)
             else:
                 np.testing.assert_allclose(file["p_value"], selfsim.acvf_test(paths, FBM).p_value, rtol=1e-9)
 

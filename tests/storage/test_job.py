@@ -10,7 +10,7 @@ from selfsim_storage import job as job_module
 from selfsim_storage.errors import Damaged, Unreadable
 from selfsim_storage.records import Outcome, Record
 from selfsim_storage.settings import Settings
-from selfsim_storage.shards import open_shard, write_shard
+from selfsim_storage.shards import Array, open_shard, write_shard
 from selfsim_storage.store import Store
 
 
@@ -18,7 +18,7 @@ from selfsim_storage.store import Store
 def job(tmp_path):
     record = Record(spec={"kind": "simulate"}, title="", paths=2, columns=3, shard_paths=2, bytes=48)
     made = Store.create(Settings(data=tmp_path)).submit(record)
-    write_shard(made, 0, [{"paths": np.ones((2, 3))}])
+    write_shard(made, 0, [{"paths": Array(("path", "time"), np.ones((2, 3)))}])
     return made
 
 

@@ -1,26 +1,98 @@
-"""How jobs are cut into shards, and what a process keeps between them."""
+"""How jobs are held to the limits and cut into shards, and what a process keeps between them."""
 
 import pytest
 
 import selfsim
+from selfsim.methods.registry import choose_method
+from selfsim.sources.samplers import SamplerCache
 from selfsim_storage.settings import Settings
-from selfsim_storage.specs import SimulateSpec
-from selfsim_worker.kinds.samplers import sampler_for
-from selfsim_worker.kinds.simulate import Simulate
-from selfsim_worker.kinds.sources import Drawn
-from selfsim_worker.planning import plan
+from selfsim_storage.store import Store
+from selfsim_worker.jobs.planning import plan, prepare
+from selfsim_worker.jobs.registry import kind_of
+from selfsim_worker.jobs.submission import request_text
+
+FBM = {"name": "fbm", "hurst": 0.7}
+BATCH = {"process": FBM, "steps": 1024}
 
 
-def test_the_longest_job_has_a_bounded_number_of_shards():
-    spec = SimulateSpec(process=selfsim.FBM(0.7), steps=2**14, paths=10**7, method="hosking", dtype="float32")
-    assert plan(Simulate(spec), Settings(max_job_hours=10**5)).shards < 2**19
+@pytest.fixture
+def planned(tmp_path):
+    def make(spec, **limits):
+        store = Store.create(Settings(data=tmp_path, **limits))
+        return plan(prepare(store, kind_of(spec).spec(**spec)), store.settings)
+
+    return make
 
 
-@pytest.mark.parametrize(("allowed", "is_kept"), [("4GiB", True), ("1", False)])
-def test_a_sampler_outlasts_another_jobs_turn_if_memory_allows(monkeypatch, allowed, is_kept):
-    monkeypatch.setenv("SELFSIM_MAX_MEMORY_BYTES", allowed)
-    hurst = 0.6 if is_kept else 0.7
-    one, other = (Drawn(SimulateSpec(process=selfsim.FBM(hurst), steps=steps)).chosen for steps in (8, 9))
-    first = sampler_for(one)
-    sampler_for(other)
-    assert (sampler_for(one) is first) == is_kept
+def measure(statistics=("max",), keep=False, **batch):
+    return {"kind": "measure", "source": {"simulate": BATCH | batch}, "statistics": statistics, "keep": keep}
+
+
+def test_the_longest_job_has_a_bounded_number_of_shards(planned):
+    """At a second each, it would have millions."""
+    record = planned(
+        {"kind": "estimate", "source": {"simulate": BATCH | {"paths": 10**11}}},
+        max_job_hours=10**6,
+        max_job_bytes=2**50,
+        shard_bytes=2**40,
+    )
+    assert record.shards < 1.01 * 2**18 and record.shard_seconds > 4
+
+
+def test_a_measure_takes_little_disk_however_many_paths_it_sees(planned):
+    assert planned(measure(paths=10**9)).bytes < 1e-4 * 10**9 * 8 * 1024
+
+
+@pytest.mark.parametrize(
+    ("spec", "limit"),
+    [
+        ({"kind": "simulate", **BATCH, "paths": 10**6, "dim": 1000}, "JOB_BYTES"),
+        ({"kind": "simulate", **BATCH, "paths": 10**6, "vary": {"hurst": [0.3] * 1000}}, "JOB_BYTES"),
+        ({"kind": "simulate", **BATCH, "steps": 2**22, "dim": 1000}, "MEMORY_BYTES"),
+        (measure(paths=10**14), "JOB_HOURS"),
+        (measure(vary={"hurst": {"uniform": [0.1, 0.9], "count": 10**11}}), "JOB_HOURS"),
+        (measure(["msd"], keep=True, paths=10**9), "JOB_BYTES"),
+        (measure(["msd"], steps=2**18, vary={"hurst": [0.3] * 5000}), "MEMORY_BYTES"),
+        (
+            measure([{"name": "time-msd", "lags": list(range(1, 60_000))}], steps=2**16, paths=10**7),
+            "JOB_HOURS",
+        ),
+    ],
+)
+def test_the_limits_cover_components_sweeps_and_statistics(planned, spec, limit):
+    with pytest.raises(ValueError, match=f"SELFSIM_MAX_{limit}"):
+        planned(spec)
+
+
+@pytest.mark.parametrize(
+    ("spec", "version"),
+    [
+        ({"kind": "simulate", **BATCH}, 1),
+        ({"kind": "estimate", "source": {"simulate": BATCH}}, 1),
+        ({"kind": "simulate", **BATCH, "dim": 2}, 2),
+        ({"kind": "estimate", "source": {"simulate": BATCH | {"vary": {"hurst": [0.3]}}}}, 2),
+        (measure(), 2),
+    ],
+)
+def test_a_job_has_the_earliest_format_that_can_hold_it(planned, spec, version):
+    assert planned(spec).format_version == version
+
+
+def test_an_idempotency_key_of_release_0_1_still_matches_its_request():
+    spec = kind_of({"kind": "simulate"}).spec(process=FBM, steps=8, stream_version=1)
+    assert request_text(spec) == (
+        '{"process":{"name":"fbm","sigma":1.0,"hurst":0.7},"steps":8,"paths":1,"seed":null,"first":0,'
+        '"horizon":null,"grid":"uniform","method":"auto","options":null,"dtype":"float64","stream_version":1,'
+        '"kind":"simulate","label":null}'
+    )
+
+
+@pytest.mark.parametrize(("allowed", "is_kept"), [(2**32, True), (1, False)])
+def test_a_sampler_outlasts_another_jobs_turn_if_memory_allows(allowed, is_kept):
+    process, samplers = selfsim.FBM(0.7), SamplerCache(allowed)
+    one, other = (
+        choose_method(process, process.grid(steps, None, "uniform"), "auto", None) for steps in (8, 9)
+    )
+    first = samplers.get(one, 1)
+    samplers.get(other, 1)
+    assert (samplers.get(one, 1) is first) == is_kept

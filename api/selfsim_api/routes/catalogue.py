@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from selfsim.catalogue import catalogue
+from selfsim.catalogue import catalogue, statistics_catalogue
 from selfsim_api.service import TheService
 
 router = APIRouter(tags=["service"])
@@ -14,10 +14,11 @@ router = APIRouter(tags=["service"])
 class Catalogue(BaseModel):
     processes: list[dict[str, Any]]
     limits: dict[str, float]
+    statistics: list[dict[str, Any]]
 
 
 @router.get("/v1/processes")
 def processes(service: TheService) -> Catalogue:
-    """List the processes with their parameters and methods, and the limits on jobs."""
+    """List the processes with their parameters and methods, the statistics, and the limits on jobs."""
     limits = {name: value for name, value in service.settings if name.startswith(("max_", "min_"))}
-    return Catalogue(processes=catalogue(), limits=limits)
+    return Catalogue(processes=catalogue(), limits=limits, statistics=statistics_catalogue())

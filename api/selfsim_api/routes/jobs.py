@@ -15,8 +15,7 @@ from selfsim_api.service import TheJob, TheService
 from selfsim_storage import repair
 from selfsim_storage.errors import Conflict, NoSuchJob, Unreadable
 from selfsim_storage.records import Outcome, Status
-from selfsim_storage.specs import Spec
-from selfsim_worker.planning import plan, work_for
+from selfsim_worker.jobs import submission
 
 logger = logging.getLogger(__name__)
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problems(409, 422))
@@ -37,17 +36,14 @@ class Verdict(BaseModel):
 
 @router.post("", status_code=202, responses=problems(400, 429, 507))
 def submit(
-    spec: Annotated[Spec, Body()],
+    spec: Annotated[submission.AnySpec, Body()],
     service: TheService,
     response: Response,
     idempotency_key: Annotated[str | None, Header(max_length=255)] = None,
 ) -> Status:
     """Accept a job. It is on disk before the answer is sent, and runs even if the broker is down now."""
-    store, key = service.store, idempotency_key or None
     try:
-        request = spec.model_dump_json()
-        job = store.recall(key, request) if key else None
-        job = job or store.submit(plan(work_for(store, spec), service.settings), key, request)
+        job = submission.submit(service.store, spec, idempotency_key or None)
     except ValueError as error:
         raise HTTPException(422, str(error)) from None
     status = job.status()
@@ -73,19 +69,19 @@ def list_jobs(
 
 
 @router.get("/{id}", responses=problems(404))
-async def status(job: TheJob, wait: Annotated[float, Query(ge=0, le=30)] = 0) -> Status:
+async def status(job: TheJob, service: TheService, wait: Annotated[float, Query(ge=0, le=30)] = 0) -> Status:
     """Get a job's state and progress: as soon as it has ended, or else after `wait` seconds."""
     deadline = time.monotonic() + wait
     while time.monotonic() < deadline and job.is_open():
         await asyncio.sleep(0.02)
-    return await run_in_threadpool(job.status)
+    return await run_in_threadpool(service.status, job)
 
 
 @router.post("/{id}/cancel", responses=problems(404))
-def cancel(job: TheJob) -> Status:
+def cancel(job: TheJob, service: TheService) -> Status:
     """Stop a job, and keep its finished shards."""
     job.conclude(Outcome(state="cancelled"))
-    status = job.status()
+    status = service.status(job)
     if status.state in ("succeeded", "failed"):
         raise Conflict(f"job {job.id} has already {status.state}")
     return status
@@ -95,7 +91,7 @@ def cancel(job: TheJob) -> Status:
 def retry(job: TheJob, service: TheService) -> Status:
     """Make the missing shards of a failed or cancelled job."""
     outcome = job.outcome()
-    if job.record.kind == "upload" or (outcome and outcome.state == "succeeded"):
+    if not job.record.can_be_remade or (outcome and outcome.state == "succeeded"):
         raise Conflict("only a simulation or analysis that failed or was cancelled can be retried")
     if outcome:
         service.store.retry(job)

@@ -13,9 +13,9 @@ from selfsim_api import slices
 from selfsim_api.problems import problems, refusal
 from selfsim_api.ranges import requested_range
 from selfsim_api.service import Service, TheJob, TheService
-from selfsim_storage.errors import Conflict, Damaged
+from selfsim_storage.errors import Conflict
 from selfsim_storage.job import Job
-from selfsim_storage.results import ResultFile, read_rows, read_times
+from selfsim_storage.results import ResultFile, read_rows, read_whole
 from selfsim_storage.settings import size
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=problems(404, 409, 422, 507))
@@ -63,19 +63,21 @@ def result(
 
 def _with_repairs(service: Service, job: Job, file: ResultFile, part: range) -> Iterator[bytes]:
     """The bytes of the file. At a damaged shard the stream waits for the new one, or breaks off."""
-    position, failed_at = part.start, None
+    position, is_begun = part.start, False
+    pieces: Iterator[bytes] | None = None
+
+    def next_piece() -> bytes:
+        nonlocal pieces, is_begun
+        if pieces is None and is_begun and ResultFile(job).etag != file.etag:
+            raise Conflict("a damaged shard was made again with other rounding; start afresh")
+        stream, pieces, is_begun = pieces or file.read(position, part.stop), None, True
+        piece, pieces = next(stream), stream  # A stream that raises is spent, so it is kept only now.
+        return piece
+
     while position < part.stop:
-        try:
-            for piece in file.read(position, part.stop):
-                position += len(piece)
-                yield piece
-        except Damaged as damage:
-            if position == failed_at:
-                raise Conflict(f"{damage}, even after it was made again; check the disk") from None
-            failed_at = position
-            service.repair_shard(job, damage)
-            if ResultFile(job).etag != file.etag:
-                raise Conflict("a damaged shard was made again with other rounding; start afresh") from None
+        piece = service.read(job, next_piece)
+        position += len(piece)
+        yield piece
 
 
 def _begun(pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -104,7 +106,7 @@ def paths(
         pieces = slices.as_npy(blocks, rows)
     else:
         encode = slices.as_csv if asked.format == "csv" else slices.as_json
-        pieces = encode(blocks, rows, service.read(job, partial(read_times, job)))
+        pieces = encode(blocks, rows, service.read(job, partial(read_whole, job, "time")))
     return StreamingResponse(_begun(slices.batched(pieces)), media_type=slices.MEDIA_TYPES[asked.format])
 
 
@@ -127,13 +129,7 @@ def _checked_rows(service: Service, job: Job, start: int, stop: int) -> range:
 
 @router.get("/plot.png", response_class=Response, responses={200: _content("image/png")})
 def plot(job: TheJob, service: TheService) -> Response:
-    """Get a picture: sample paths, a test's p-values, or an estimate's spectrum with its fit."""
-    from selfsim_storage.pictures import picture  # matplotlib would add half a second to every start
+    """Get a picture that suits the job's kind."""
+    from selfsim_worker.jobs.pictures import picture  # matplotlib would add half a second to every start
 
-    if (
-        job.record.holds_paths
-        and not job.shard_path(0).exists()
-        and (status := job.status()).state != "succeeded"
-    ):
-        raise Conflict(f"job {job.id} has no paths to show: its state is {status.state}")
     return Response(service.read(job, partial(picture, job)), media_type="image/png")

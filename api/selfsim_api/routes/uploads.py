@@ -15,9 +15,9 @@ from selfsim.io.options import ReadOptions
 from selfsim_api.problems import problems
 from selfsim_api.service import Service, TheService
 from selfsim_storage.records import Status
-from selfsim_storage.specs import Label
 from selfsim_storage.store import Store
-from selfsim_storage.upload_process import Answer, Upload
+from selfsim_worker.jobs.specs import Label
+from selfsim_worker.jobs.upload.reader_process import Answer, Upload
 
 router = APIRouter(tags=["jobs"])
 
@@ -78,7 +78,7 @@ async def _receive(request: Request, file: IO[bytes], store: Store) -> None:
 async def _ingest(service: Service, upload: Upload) -> Answer:
     pipe = asyncio.subprocess.PIPE
     reader = await asyncio.create_subprocess_exec(
-        sys.executable, "-P", "-m", "selfsim_storage.upload_process", stdin=pipe, stdout=pipe
+        sys.executable, "-P", "-m", "selfsim_worker.jobs.upload.reader_process", stdin=pipe, stdout=pipe
     )
     try:
         async with asyncio.timeout(service.settings.max_upload_seconds):

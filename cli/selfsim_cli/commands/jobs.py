@@ -63,7 +63,7 @@ def fetch(id: str, output: Path | None, overwrite: bool, as_json: bool) -> None:
 @click.option("-o", "--output", type=FILE, metavar="FILE", help="By default JOB.png.")
 @overwrite_flag
 def plot(id: str, output: Path | None, overwrite: bool) -> None:
-    """Save a PNG of sample paths, of a test's p-values, or of an estimate's spectrum."""
+    """Save a PNG that suits the job's kind, such as sample paths or histograms."""
     job = Client().job(id)
     output = output or Path(f"{job.id}.png")
     Outputs(plot=output, overwrite=overwrite)  # checks the name

@@ -108,9 +108,9 @@ def test_a_worker_that_cannot_serve_a_job_says_so_and_writes_nothing(tmp_path):
         later = submit(service, "simulate")
         record = service.data / "jobs" / later.id / "job.json"
         until(lambda: service.metric("queued_shards"))
-        record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 2}))
+        record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 99}))
         before = files(record.parent)
         service.start_worker("worker 1")
-        until(lambda: f"cannot read the job: job {later.id} has format version 2" in service.log())
+        until(lambda: f"cannot read the job: job {later.id} has format version 99" in service.log())
         assert files(record.parent) == before
         assert_undisturbed(service, job.retry())

@@ -36,6 +36,11 @@ class Trouble(selfsim.FBM):
             raise RuntimeError("the plug-in broke <b>here</b>")
 
 
+def above(paths, level: float = 0.0):
+    """The number of values above the level."""
+    return (paths > level).sum(axis=1)
+
+
 def _sample(sampler, paths, *, first=0, **keywords):
     if isinstance(sampler.process, Trouble) and first <= sampler.process.at < first + paths:
         sampler.process.strike()

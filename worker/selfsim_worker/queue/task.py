@@ -5,20 +5,14 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from pydantic import ValidationError
-
-from selfsim.parameters import explain
 from selfsim_storage.errors import NoSuchJob, Unreadable
-from selfsim_storage.files import is_disk_full
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
-from selfsim_storage.specs import SPEC, Spec
-from selfsim_worker.kinds.samplers import forget_samplers
-from selfsim_worker.kinds.sources import NotYet
-from selfsim_worker.planning import work_for
+from selfsim_worker.jobs.runner import Runner, Stopped, failure, recorded_spec
+from selfsim_worker.jobs.sources import NotYet, kept_samplers
+from selfsim_worker.jobs.specs import JobSpec
 from selfsim_worker.queue.broker_state import BROKER_ERRORS
 from selfsim_worker.queue.dispatch import Dispatcher
-from selfsim_worker.running import Stopped, finish, make_shard, set_up
 
 logger = logging.getLogger(__name__)
 
@@ -46,16 +40,14 @@ class ShardTask:
     def run(self) -> str:
         try:
             job = self._store.job(self._id)
-            spec = SPEC.validate_python(job.record.spec)
+            spec = recorded_spec(job)
         except NoSuchJob:
             # A deleted job looks the same from here; the reconciler knows which it is.
             return self._refuse(f"does not see the job: it is deleted, or {self._store.root} is not shared")
         except Unreadable as error:
             raise ShardRefused(self._refuse(f"cannot read the job: {error}")) from None
-        except ValidationError as error:
-            reason = (
-                f"cannot read the spec, and may lack a plug-in or be out of date: {explain(error.errors())}"
-            )
+        except ValueError as error:
+            reason = f"cannot read the spec, and may lack a plug-in or be out of date: {error}"
             raise ShardRefused(self._refuse(reason)) from None
         try:
             if job.is_open():
@@ -72,18 +64,22 @@ class ShardTask:
             self._broker.release(self._id, self._shard)
         return "not needed now"
 
-    def _attempt(self, job: Job, spec: Spec) -> str:
+    def _attempt(self, job: Job, spec: JobSpec) -> str:
         shard, earlier = self._shard, job.attempts(self._shard)
         if len(earlier) >= self._store.settings.max_attempts:
             cause = earlier[-1] or "its process died, perhaps for want of memory or past its time limit"
             raise ValueError(f"gave up after {len(earlier)} attempts: {cause}")
         job.note_attempt(shard)
-        work, was_set_up = work_for(self._store, spec), job.is_set_up()
-        setup, rows = set_up(job, work), len(job.record.rows(shard))
+        runner, was_set_up, rows = (
+            Runner.of(self._store, job, spec),
+            job.is_set_up(),
+            len(job.record.rows(shard)),
+        )
+        runner.set_up()
         if not was_set_up:
             with self._optional():
                 self._dispatcher.advance(job, shard)
-        written = 0 if job.shard_path(shard).exists() else make_shard(job, work, setup, shard)
+        written = 0 if job.shard_path(shard).exists() else runner.make_shard(shard)
         logger.info("%s is done: %d paths, %d bytes written", self._where, rows, written)
 
         others_out = False
@@ -91,7 +87,7 @@ class ShardTask:
             self._broker.release(job.id, shard)
             others_out = self._dispatcher.advance(job, shard)
             self._broker.count(paths=rows if written else 0, bytes_written=written)
-        if not others_out and finish(job, work, setup):
+        if not others_out and runner.finish():
             logger.info("job=%s has succeeded", job.id)
             with self._optional():
                 self._broker.count(jobs_succeeded=1)
@@ -99,16 +95,14 @@ class ShardTask:
         return f"{rows:,} paths, {written:,} bytes"
 
     def _failure(self, job: Job, error: Exception) -> Exception:
-        """A ValueError would recur and a full disk needs a person; anything else gets another attempt."""
+        """End the job, or leave the shard to another attempt."""
         with self._optional():
             self._broker.count(shard_failures=1)
-        if isinstance(error, ValueError | Unreadable):
-            return self._fail(job, str(error))
-        if is_disk_full(error):
-            return self._fail(job, f"the disk is full ({error.args[-1]}); make room, then retry the job")
+        if outcome := failure(job, self._shard, error):
+            return self._fail(job, outcome)
         cause = f"{type(error).__name__}: {error}"
         if isinstance(error, MemoryError):
-            forget_samplers()
+            kept_samplers(self._store.settings.max_memory_bytes).clear()
             cause = "it ran out of memory; use fewer steps, or fewer worker processes on each machine"
         try:
             job.note_attempt(self._shard, cause)
@@ -116,12 +110,11 @@ class ShardTask:
             self._refuse(f"cannot write in the job's folder: {cause}")
         return ShardFailed(f"{self._where}: {cause}")
 
-    def _fail(self, job: Job, cause: str) -> JobFailed:
+    def _fail(self, job: Job, outcome: Outcome) -> JobFailed:
         with suppress(NoSuchJob), self._optional():
-            place = f" (shard {self._shard})" if job.record.shards > 1 else ""
-            if job.conclude(Outcome(state="failed", error=cause[:900] + place)):
+            if job.conclude(outcome):
                 self._broker.count(jobs_failed=1)
-        return JobFailed(f"{self._where}: {cause}")
+        return JobFailed(f"{self._where}: {outcome.error}")
 
     def _refuse(self, reason: str) -> str:
         reason = f"the worker on {socket.gethostname()} {reason}"

@@ -10,3 +10,4 @@ _USUAL = (selfsim.BM(), selfsim.FBM(hurst=0.7), selfsim.SubFBM(hurst=0.7))
 def warm() -> None:
     for process in _USUAL:
         selfsim.simulate(process, steps=64, paths=2, seed=0)
+    selfsim.measure(selfsim.BM(), steps=64, paths=10**4, seed=0, statistics=["max", "crossings"], threads=1)

@@ -13,9 +13,9 @@ from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.reading import open_series
 from selfsim_storage.errors import NoRoom
 from selfsim_storage.files import is_disk_full
-from selfsim_storage.ingest import ingest
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
+from selfsim_worker.jobs.upload.ingest import ingest
 
 
 class Upload(BaseModel):

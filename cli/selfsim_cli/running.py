@@ -1,0 +1,121 @@
+"""Where a command's job runs: on the service, in this process, or on a service started for it alone."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import click
+
+from selfsim.io.options import ReadOptions
+from selfsim_cli.outputs import Outputs
+from selfsim_client.discovery import locate
+from selfsim_client.errors import NoService
+from selfsim_storage.settings import Settings
+from selfsim_storage.store import Store
+from selfsim_worker.jobs.reports import LOCAL_FILE
+from selfsim_worker.jobs.specs import JobSpec
+
+if TYPE_CHECKING:
+    from selfsim_client import Client, Job
+
+# The imports within functions keep each route from waiting for what only the others need.
+
+SpecMaker = Callable[[str, bool], JobSpec]
+"""Makes the spec, given the id of its source job and whether that holds a user's file."""
+
+
+class File(NamedTuple):
+    path: Path
+    options: ReadOptions
+
+
+def place_flags() -> list[click.Parameter]:
+    return [
+        click.Option(["--local"], is_flag=True, help="Run in this process, even if a service is running."),
+        click.Option(["--embedded"], is_flag=True, help="Start a broker and workers for this command alone."),
+    ]
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where the user wants the job run. With neither flag, on the service if there is one."""
+
+    local: bool
+    embedded: bool
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Place":
+        if values["local"] and values["embedded"]:
+            raise ValueError("--local and --embedded cannot go together")
+        return cls(values["local"], values["embedded"])
+
+    def is_service(self, needs_service: str | None) -> bool:
+        """Whether the job goes to a running service, given what needs one, if anything does."""
+        if self.local or self.embedded:
+            if needs_service:
+                flag = "--local" if self.local else "--embedded"
+                raise ValueError(f"{needs_service} needs the running service, so it cannot go with {flag}")
+            return False
+        try:
+            locate(None, None)
+        except NoService:
+            if needs_service:
+                raise
+            return False
+        return True
+
+
+def run(make_spec: SpecMaker, source: File | str | None, outputs: Outputs, place: Place) -> None:
+    """Run a job on a file, on the job with this id, or on the paths that its spec describes."""
+    spec = make_spec(LOCAL_FILE, True)  # Checks the flags before a file is read or sent.
+    if place.is_service(
+        "--detach" if outputs.detach else f"job {source}" if isinstance(source, str) else None
+    ):
+        from selfsim_client import Client
+
+        outputs.deliver(_submit(Client(), make_spec, source))
+        return
+    assert not isinstance(source, str)
+    with _passing_store(outputs, spec) as store:
+        if place.embedded:
+            from selfsim_cli.stack import passing_service
+            from selfsim_worker.jobs.planning import plan, prepare
+
+            if source is None:
+                plan(prepare(store, spec), store.settings)  # A refusal need not wait for a service to start.
+            with passing_service(store) as client:
+                outputs.deliver_passing(_submit(client, make_spec, source), spec.needs_file())
+        else:
+            from selfsim_cli.local import local_job
+
+            with local_job(store, spec, *source or ()) as job:
+                outputs.deliver_passing(job, spec.needs_file())
+
+
+def _submit(client: "Client", make_spec: SpecMaker, source: File | str | None) -> "Job":
+    if source is None:
+        return client.submit(make_spec("", False).model_dump(mode="json"))
+    if isinstance(source, str):
+        held = client.job(source)
+    else:
+        held = client.upload(
+            source.path, label=source.path.name[:200], **source.options.model_dump(exclude_unset=True)
+        )
+    try:
+        return client.submit(make_spec(held.id, "read" in (held.summary or {})).model_dump(mode="json"))
+    except ValueError:
+        if isinstance(source, File):
+            held.delete()
+        raise
+
+
+@contextmanager
+def _passing_store(outputs: Outputs, spec: JobSpec) -> Iterator[Store]:
+    """A data folder that is thrown away. It lies beside the output, as /tmp is often in memory."""
+    beside = outputs.output or outputs.plot
+    parent = beside.parent if beside else Path() if spec.needs_file() else None
+    with tempfile.TemporaryDirectory(prefix=".selfsim-", dir=parent) as folder:
+        yield Store.create(Settings.load(Path(folder)).model_copy(update={"min_free_bytes": 0}))

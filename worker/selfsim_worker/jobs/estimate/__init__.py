@@ -1,0 +1,1 @@
+"""Jobs that estimate the Hurst exponent of each path."""

@@ -1,0 +1,1 @@
+"""Jobs that sum up statistics of paths without storing them."""

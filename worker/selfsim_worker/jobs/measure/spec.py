@@ -1,0 +1,88 @@
+"""What a measure asks for."""
+
+import inspect
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import PlainValidator, StrictBool, WithJsonSchema
+
+from selfsim_worker.jobs.flags import Flag, named, number, numbers
+from selfsim_worker.jobs.specs import JobSpec, Label, SourceSpec
+
+# The statistics load numba, so each function below imports them only when it is called.
+
+_FORM = re.compile(r"(?:(?P<label>[^=:]+)=)?(?P<name>[^=:]+)(?::(?P<parameters>.*))?", re.DOTALL)
+
+
+def _checked(request: Any) -> dict[str, dict[str, Any]]:
+    """Each label with its statistic's name and every parameter."""
+    from selfsim.statistics.registry import parse_statistics
+
+    return {label: each.model_dump(mode="json") for label, each in parse_statistics(request).items()}
+
+
+def _parse(texts: Sequence[str]) -> dict[str, Any]:
+    from selfsim.statistics.registry import default_labels
+
+    labels, asked = [], []
+    for text in texts:
+        if (match := _FORM.fullmatch(text)) is None:
+            raise ValueError(f"--statistic must be [LABEL=]NAME[:PARAMETER=VALUE,...], got {text!r}")
+        pairs = re.split(r"[,:](?=[A-Za-z_]\w*=)", match["parameters"]) if match["parameters"] else []
+        values = {
+            name: _value(value) for name, value in named(f"a parameter of {match['name']}", pairs).items()
+        }
+        labels.append(match["label"])
+        asked.append({**values, "name": match["name"]})
+    unlabelled = iter(default_labels([each for each, label in zip(asked, labels, strict=True) if not label]))
+    labels = [label or next(unlabelled) for label in labels]
+    if twice := [label for label in labels if labels.count(label) > 1]:
+        raise ValueError(f"--statistic gives {twice[0]} twice; label each, as in --statistic top=max")
+    return dict(zip(labels, asked, strict=True))
+
+
+def _value(text: str) -> Any:
+    return numbers(text) if "," in text or ":" in text else number(text)
+
+
+def _help() -> str:
+    from selfsim.statistics.registry import statistics
+
+    lines = []
+    for name, kind in statistics().items():
+        parameters = [key for key in kind.model_fields if key not in ("name", "component")]
+        meaning = (inspect.getdoc(kind) or "").partition("\n")[0]
+        lines.append(f"{name}{' (' + ', '.join(parameters) + ')' if parameters else ''}: {meaning}")
+    usage = "What to measure, as in max, first-passage:level=1 or top=max:component=0. Repeat it for more."
+    return "\n\n".join([usage, *lines])
+
+
+_NAMED = {"type": "object", "properties": {"name": {"type": "string"}}, "required": ["name"]}
+_ONE = {"anyOf": [{"type": "string"}, _NAMED]}
+_SEVERAL = [
+    {"type": "array", "items": _ONE, "minItems": 1},
+    {"type": "object", "additionalProperties": _ONE, "minProperties": 1},
+]
+Statistics = Annotated[
+    dict[str, dict[str, Any]],
+    PlainValidator(_checked),
+    WithJsonSchema({"anyOf": [*_SEVERAL, {"type": "string"}]}),
+    Flag("statistic", "[LABEL=]NAME[:P=V,...]", _help, _parse),
+]
+
+
+class MeasureSpec(JobSpec):
+    """Sum up statistics of paths, such as their maxima, without storing the paths."""
+
+    kind: Literal["measure"] = "measure"
+    source: SourceSpec
+    statistics: Statistics
+    """A list, or an object whose keys are your own labels. Each is a name, or an object with parameters."""
+    keep: StrictBool = False
+    """Also store each path's value."""
+    label: Label | None = None
+    """A note of your own, shown with the job."""
+
+    def needs_file(self) -> bool:
+        return self.keep

@@ -1,0 +1,98 @@
+"""The frame of a job's picture, and what several kinds draw with. Each reads a bounded number of rows."""
+
+import io
+import textwrap
+import threading
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from selfsim.sweep import name_values
+from selfsim_storage.errors import Conflict
+from selfsim_storage.job import Job
+from selfsim_storage.results import read_rows
+from selfsim_worker.jobs.registry import kind_of
+from selfsim_worker.jobs.reports import Json
+
+MAIN, REFERENCE = "tab:blue", "tab:red"
+_MOST_RESULTS, _MOST_COLOURS = 10**6, 9
+_drawing = threading.Lock()  # matplotlib's fonts are not safe to share between threads.
+
+
+def picture(job: Job) -> bytes:
+    """A PNG that suits the job's kind. Stored paths can be shown before their job has ended."""
+    state = job.status().state
+    if state != "succeeded" and not (job.record.holds_paths and job.shard_path(0).exists()):
+        lacking = "paths to show" if job.record.holds_paths else "picture"
+        raise Conflict(f"job {job.id} has no {lacking}: its state is {state}")
+    figure = Figure(figsize=(9, 4.5), dpi=120, layout="constrained")
+    with _drawing:
+        kind_of(job.record.spec).draw(figure, job)
+        figure.suptitle(_title(job), fontsize=11, parse_math=False)
+        for axes in figure.axes:
+            axes.spines[["top", "right"]].set_visible(False)
+        image = io.BytesIO()
+        figure.savefig(image, format="png")
+    return image.getvalue()
+
+
+def _title(job: Job) -> str:
+    setup, label = job.setup(), job.record.spec.get("label")
+    title = job.record.title
+    if setup and setup.accuracy and not setup.accuracy["exact"]:
+        title += f" (approximate paths, error {setup.accuracy['error']:.2g})"
+    lines = ["".join(filter(str.isprintable, text)) for text in (label, title) if text]
+    return "\n".join(textwrap.fill(line, 100) for line in lines)
+
+
+def summary_of(job: Job) -> Json:
+    if (summary := job.status().summary) is None:
+        raise Conflict(f"job {job.id} has no picture just now: a damaged shard is being made again")
+    return summary
+
+
+def results_of(job: Job, name: str) -> tuple[NDArray[Any], str]:
+    """The known values of a dataset, and the label of an axis that counts them."""
+    values = read_rows(job, name, 0, min(job.record.paths, _MOST_RESULTS))
+    label = "paths" if len(values) == job.record.paths else f"paths, of the first {len(values):,}"
+    return values[np.isfinite(values)], label if values.ndim == 1 else label.replace(
+        "paths", "components of paths"
+    )
+
+
+def spread_over(count: int) -> list[tuple[int, Any]]:
+    """A few places from 0 to ``count - 1``, the ends included, each with a colour that tells its order."""
+    places = np.unique(np.rint(np.linspace(0, count - 1, _MOST_COLOURS))).astype(np.int64).tolist()
+    return list(zip(places, colormaps["viridis"](np.linspace(0, 0.9, len(places))), strict=True))
+
+
+def some_values(vary: Json) -> list[tuple[int, str, Any]]:
+    """The number, the name and a colour for a few of a sweep's listed values."""
+    return [
+        (place, name_values({name: values[place] for name, values in vary.items()}), colour)
+        for place, colour in spread_over(len(next(iter(vary.values()))))
+    ]
+
+
+def against_values(axes: Axes, vary: Json, centres: Any, lows: Any, highs: Any, label: str) -> None:
+    """A figure with its interval, against the first varied parameter."""
+    name, values = next(iter(vary.items()))
+    centres, lows, highs = (np.array(each, float) for each in (centres, lows, highs))
+    axes.errorbar(
+        values,
+        centres,
+        np.abs([centres - lows, highs - centres]),
+        fmt="o",
+        color=MAIN,
+        capsize=3,
+        label=label,
+    )
+    axes.set(xlabel=name)
+
+
+def value_legend(figure: Figure, axes: Axes) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize=9)

@@ -1,0 +1,102 @@
+"""From a spec to a record: check it, hold it to the limits, and cut it into shards."""
+
+import math
+from typing import Any
+
+from selfsim.sources.base import Source
+from selfsim.sources.simulated import SimulatedPaths
+from selfsim_storage.records import Record
+from selfsim_storage.settings import Settings, size
+from selfsim_storage.store import Store
+from selfsim_worker.jobs.computation import Computation
+from selfsim_worker.jobs.registry import kind_of
+from selfsim_worker.jobs.sources import open_source, settled
+from selfsim_worker.jobs.specs import JobSpec
+from selfsim_worker.jobs.titles import source_title
+
+_SHORTEST_SECONDS = 0.1  # A shorter task no longer hides the queue.
+_LONGEST_SECONDS = 1.0  # A longer one keeps other jobs waiting.
+_SHARDS_TO_SHARE = 256  # Enough for every worker of a large cluster.
+_MOST_SHARDS = 2**18  # More would take too long to list, and to add up at the end.
+_MOST_TALLY_BYTES = 2**32  # Likewise for the tallies of all the shards together.
+_WRITE_SECONDS_PER_BYTE = 1e-9
+_TALLY_SECONDS_PER_BYTE = 5e-6  # Work for this long makes the cost of storing and merging a tally small.
+_GROUP_SECONDS = 1e-3  # For summing up one listed value of a sweep.
+_TALLY_COPIES = 16  # In memory a tally is not compressed, and merging and finishing copy it.
+_MOST_PATHS = 2**53
+
+
+def prepare(store: Store, spec: JobSpec, source: Source | None = None) -> Computation[Any]:
+    """Check a new spec, and settle its seed and its method. A ``source`` stands in for the one it names."""
+    source = source or open_source(store, spec)
+    if isinstance(source, SimulatedPaths):
+        source.check()
+        spec = settled(spec, source)
+    return kind_of(dict(spec)).computation(spec, source)
+
+
+def plan(computation: Computation[Any], settings: Settings, source_name: str | None = None) -> Record:
+    """The record of a job, or a ValueError that names the limit it would pass."""
+    source, cost = computation.source, computation.source.cost + computation.cost()
+    labels = len(source.sweep.vary) if source.sweep and computation.stores_labels() else 0
+    row_bytes, group_paths = computation.row_bytes() + 8 * labels, source.paths // (source.groups or 1)
+    path_seconds = cost.path_seconds + row_bytes * _WRITE_SECONDS_PER_BYTE
+    path_seconds += _GROUP_SECONDS / group_paths if source.groups else 0
+    tally_bytes = computation.tally_bytes(group_paths)
+
+    shard_paths = _shard_paths(
+        source.paths, path_seconds, cost.setup_seconds, row_bytes, tally_bytes, settings
+    )
+    # Each shard has a tally for each group in it, and the totals have one for every group.
+    tallies = math.ceil(source.paths / shard_paths) + 2 * (source.groups or 1)
+    total_bytes = source.paths * row_bytes + 8 * source.points + tallies * tally_bytes
+    hours = (cost.setup_seconds + source.paths * path_seconds) / 3600
+    memory = cost.setup_bytes + 2 * (cost.path_bytes + 8 * source.size)
+    memory += _TALLY_COPIES * tally_bytes * (source.groups or 1)
+    if memory > settings.max_memory_bytes:
+        raise ValueError(f"the job needs {size(memory)} in a worker; {settings.limit('max_memory_bytes')}")
+    if total_bytes > settings.max_job_bytes:
+        raise ValueError(f"the result would be {size(total_bytes)}; {settings.limit('max_job_bytes')}")
+    if hours > settings.max_job_hours:
+        raise ValueError(f"the job needs about {hours:,.3g} core hours; {settings.limit('max_job_hours')}")
+    if source.paths > _MOST_PATHS:
+        raise ValueError(f"a job has at most {_MOST_PATHS:,} paths, got {source.paths:,}")
+
+    spec = computation.spec.model_dump(mode="json")
+    return Record(
+        format_version=format_version(source, computation.first_format_version),
+        spec=spec,
+        title=computation.title(source_name or source_title(spec)),
+        paths=source.paths,
+        columns=source.size,
+        axes=source.axes if computation.stores_paths else None,
+        shard_paths=shard_paths,
+        bytes=total_bytes,
+        shard_seconds=cost.setup_seconds + shard_paths * path_seconds + tallies * tally_bytes * 1e-9,
+    )
+
+
+def format_version(source: Source, earliest: int) -> int:
+    """Version 1 knows neither components nor sweeps."""
+    return earliest if source.dim == 1 and source.sweep is None else max(earliest, 2)
+
+
+def _shard_paths(
+    paths: int,
+    path_seconds: float,
+    setup_seconds: float,
+    row_bytes: int,
+    tally_bytes: int,
+    settings: Settings,
+) -> int:
+    # Any shard may need the set-up, so a long one calls for long shards. So does a large tally.
+    least_seconds = max(setup_seconds / 4, tally_bytes * _TALLY_SECONDS_PER_BYTE)
+    least = max(least_seconds / path_seconds, paths / _MOST_SHARDS, paths * tally_bytes / _MOST_TALLY_BYTES)
+    wanted = max(paths / _SHARDS_TO_SHARE, _SHORTEST_SECONDS / path_seconds, least)
+    most = min(
+        settings.shard_bytes / row_bytes if row_bytes else math.inf,
+        max(_LONGEST_SECONDS / path_seconds, least),
+    )
+    # Paths are drawn in pairs, so an odd shard would waste one.
+    shards = math.ceil(paths / max(2, 2 * math.floor(min(wanted, most) / 2)))
+    return min(paths, 2 * math.ceil(paths / shards / 2))  # Equal ones end together.

@@ -1,0 +1,1 @@
+"""Jobs that draw paths and store them."""

@@ -1,0 +1,132 @@
+"""What the specs of all kinds are made of. The fields carry the names of the library's keywords."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
+
+from pydantic import (
+    Field,
+    PlainValidator,
+    SerializerFunctionWrapHandler,
+    WithJsonSchema,
+    model_serializer,
+    model_validator,
+)
+
+from selfsim.grid import MAX_DIM, MAX_STEPS, Spacing
+from selfsim.parameters import Between, Model, Scale
+from selfsim.processes.base import Process
+from selfsim.processes.registry import processes
+from selfsim.sweep import check_vary, first_values
+from selfsim_worker.jobs.flags import Flag, parse_options, parse_vary
+
+if TYPE_CHECKING:
+    AnyProcess = Process
+else:
+    AnyProcess = Annotated[Union[*processes().values()], Field(discriminator="name")]
+
+Label = Annotated[str, Field(max_length=200)]
+
+_NUMBERS = {"type": "array", "items": {"type": "number"}, "minItems": 1}
+_UNIFORM = {
+    "type": "object",
+    "properties": {
+        "uniform": _NUMBERS | {"minItems": 2, "maxItems": 2},
+        "count": {"type": "integer", "minimum": 1},
+    },
+    "required": ["uniform", "count"],
+    "additionalProperties": False,
+}
+Vary = Annotated[
+    dict[str, Any],
+    PlainValidator(check_vary),
+    WithJsonSchema(
+        {"type": "object", "additionalProperties": {"anyOf": [_NUMBERS, _UNIFORM]}, "minProperties": 1}
+    ),
+]
+_VARY_FLAG = Flag(
+    metavar="NAME=VALUES",
+    help="Draw --paths paths for each value of a parameter: hurst=0.1,0.3, hurst=0.1:0.9:0.1, hurst=FILE, or "
+    "hurst=uniform:LOW:HIGH:COUNT. Several lists go together.",
+    parse=parse_vary,
+)
+_OPTION_FLAG = Flag("option", "NAME=VALUE", "An option of the method.", parse_options)
+
+
+class JobSpec(Model):
+    """The base of each kind's spec, which declares ``kind`` first and ``label`` last."""
+
+    def needs_file(self) -> bool:
+        """Whether the summary is no use without the result file."""
+        return False
+
+    @classmethod
+    def with_command_defaults(cls, fields: dict[str, Any], is_file: bool) -> dict[str, Any]:
+        """The fields that flags gave, and any defaults in which the command differs from the API."""
+        return fields
+
+    @classmethod
+    def process_choices(cls) -> dict[str, type[Process]]:
+        """The processes that the command offers, if the spec has a process of its own."""
+        return processes()
+
+
+class Simulation(Model):
+    """A batch of paths."""
+
+    process: AnyProcess
+    steps: Annotated[int, Between(1, MAX_STEPS, "[]")]
+    """The number of steps in a path."""
+    paths: Annotated[int, Between(1, 2**53, "[]")] = 1
+    """The number of paths; in a sweep, for each value."""
+    seed: Annotated[int, Between(0, 2**64 - 1, "[]")] | None = None
+    """The seed; without one, one is drawn and recorded."""
+    first: Annotated[int, Between(0, 2**53, "[]")] = 0
+    """The number of the first path, to carry on a batch of the same seed."""
+    horizon: Scale | None = None
+    """The last time of a motion; 1 by default."""
+    grid: Spacing = "uniform"
+    """The spacing of the times."""
+    method: Annotated[str, Field(max_length=50)] = "auto"
+    """How to draw the paths; auto takes the fastest exact method."""
+    options: Annotated[dict[str, Any] | None, _OPTION_FLAG] = None
+    """The method's own options."""
+    dtype: Literal["float64", "float32"] = "float64"
+    """float32 is the float64 path, rounded."""
+    dim: Annotated[int, Between(1, MAX_DIM, "[]")] = 1
+    """The number of independent components."""
+    vary: Annotated[Vary | None, _VARY_FLAG] = None
+    """Values that override parameters of the process, listed or drawn from the seed."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _completed(cls, fields: Any) -> Any:
+        if not isinstance(fields, Mapping):
+            return fields
+        # Specs of release 0.1 have stream_version, which is always 1.
+        fields = {name: value for name, value in fields.items() if (name, value) != ("stream_version", 1)}
+        process = fields.get("process")
+        if isinstance(process, Mapping) and fields.get("vary") is not None:  # It may lack what is varied.
+            kind = processes().get(str(process.get("name")))
+            if kind is not None:
+                fields["process"] = {**process, **first_values(fields["vary"], kind)}
+        return fields
+
+    @model_serializer(mode="wrap")
+    def _without_unused(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        """A spec that needs nothing of format version 2 names nothing of it."""
+        unused = (("dim", 1), ("vary", None))
+        return {name: value for name, value in serialise(self).items() if (name, value) not in unused}
+
+
+class SourceSpec(Model):
+    """The paths to analyse: those of a job, or a simulation that is not stored."""
+
+    job: Annotated[str, Field(max_length=50)] | None = None
+    """The id of a simulation or an upload."""
+    simulate: Simulation | None = None
+
+    @model_validator(mode="after")
+    def _exactly_one(self) -> Self:
+        if (self.job is None) == (self.simulate is None):
+            raise ValueError("source must have one of job and simulate")
+        return self

@@ -1,0 +1,1 @@
+"""Jobs that test each path against a process."""

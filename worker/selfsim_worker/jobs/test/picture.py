@@ -1,0 +1,48 @@
+"""A test's verdict, its p-values, or in a sweep its pass rates."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from selfsim_storage.job import Job
+from selfsim_worker.jobs.pictures import MAIN, REFERENCE, against_values, results_of, summary_of
+from selfsim_worker.jobs.reports import Json
+from selfsim_worker.jobs.test.report import tested
+
+
+def draw(figure: Figure, job: Job) -> None:
+    axes, summary = figure.subplots(), summary_of(job)
+    if "vary" in summary:
+        _pass_rates(axes, summary)
+    elif "p_value" in summary:
+        _verdict(axes, summary)
+    else:
+        _p_values(axes, job, summary)
+
+
+def _pass_rates(axes: Axes, summary: Json) -> None:
+    lows, highs = np.transpose(summary["pass_interval"])
+    against_values(axes, summary["vary"], summary["pass_rate"], lows, highs, "with its 95% interval")
+    axes.axhline(1 - summary["level"], color=REFERENCE, label="expected under the null")
+    axes.set(ylabel=f"share that pass at the {100 * summary['level']:g}% level", ylim=(-0.03, 1.03))
+    axes.legend(frameon=False)
+
+
+def _p_values(axes: Axes, job: Job, summary: Json) -> None:
+    values, label = results_of(job, "p_value")
+    axes.hist(values, bins=20, range=(0, 1), color=MAIN, edgecolor="white")
+    axes.axhline(len(values) / 20, color=REFERENCE, label="expected under the null")
+    axes.set(xlabel="p-value", ylabel=label, xlim=(0, 1))
+    axes.margins(y=0.15)
+    passed = f"{summary['passed']:,} of {tested(summary)} pass at the {100 * summary['level']:g}% level"
+    axes.set_title(passed, fontsize=9, loc="right")
+    axes.legend(frameon=False, loc="upper right")
+
+
+def _verdict(axes: Axes, summary: Json) -> None:
+    passing = f"passes at the {100 * summary['level']:g}% level"
+    axes.axvspan(*summary["interval"], color=MAIN, alpha=0.2, linewidth=0, label=passing)
+    axes.axvline(summary["statistic"], color=REFERENCE, label=f"the series: p = {summary['p_value']:.3g}")
+    axes.set(xlabel="statistic", yticks=[])
+    axes.margins(x=0.4)
+    axes.legend(frameon=False)

@@ -1,0 +1,1 @@
+"""Users' files, stored as jobs that have succeeded."""
