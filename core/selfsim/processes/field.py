@@ -45,21 +45,31 @@ def field_covariance(s: Floats, a: Floats, t: Floats, b: Floats) -> Floats:
     return np.asarray(coupling(a, b) * (early**p + rest) / 2)
 
 
-def _normaliser_differences(h: Floats, u: Floats, v: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """``log I(h)``, its differences over the steps u and v, and its mixed difference over both."""
-    y, dy_u, dy_v = 2 * h - 1, 2 * u, 2 * v
+def _log_ratio(ratio: Floats, excess: Floats) -> Floats:
+    """The logarithm of a ratio, which is also ``1 + excess``, from the form that has more digits."""
+    return np.where(ratio < 0.5, np.log(ratio), np.log1p(np.maximum(excess, -0.75)))
+
+
+def _normaliser_differences(
+    a: Floats, a_end: Floats, b: Floats, b_end: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """``log I((a + b) / 2)``, its differences as a and as b move to their ends, and its mixed difference."""
+    y, dy_u, dy_v = a + b - 1, a_end - a, b_end - b
     y_u, y_v, y_uv = y + dy_u, y + dy_v, y + dy_u + dy_v
-    value, along_u, along_v, mixed = (np.zeros(h.shape) for _ in range(4))
+    value, along_u, along_v, mixed = (np.zeros(y.shape) for _ in range(4))
     for coefficient in _smooth_part()[::-1]:  # Horner's rule, with the product rule for differences.
         mixed = mixed * y_uv + along_u * dy_v + along_v * dy_u
         along_u = along_u * y_u + value * dy_u
         along_v = along_v * y_v + value * dy_v
         value = value * y + coefficient
-    for x, dx_u, dx_v in ((h, u, v), (1 - h, -u, -v)):
-        value -= np.log(x)
-        along_u -= np.log1p(dx_u / x)
-        along_v -= np.log1p(dx_v / x)
-        mixed -= np.log1p(-dx_u * dx_v / ((x + dx_u) * (x + dx_v)))
+    # Each exponent's distance from a pole is exact, where that of a rounded mean would not be.
+    for pole, sign in ((0, 1), (1, -1)):
+        c, c_end, d, d_end = (np.abs(h - pole) for h in (a, a_end, b, b_end))
+        x, x_u, x_v, x_uv = c + d, c_end + d, c + d_end, c_end + d_end
+        value -= np.log(x / 2)
+        along_u -= _log_ratio(x_u / x, sign * dy_u / x)
+        along_v -= _log_ratio(x_v / x, sign * dy_v / x)
+        mixed -= _log_ratio(x * x_uv / (x_u * x_v), -dy_u * dy_v / (x_u * x_v))
     return value, along_u, along_v, mixed
 
 
@@ -74,7 +84,7 @@ def step_covariance(early: Step, late: Step, gap: Floats, same: NDArray[np.bool_
     four covariances, each written so that its terms are no larger than need be.
     """
     (s, ds, a, a_end), (t, dt, b, b_end) = early, late
-    log_i, along_a, along_b, mixed = _normaliser_differences((a + b) / 2, (a_end - a) / 2, (b_end - b) / 2)
+    log_i, along_a, along_b, mixed = _normaliser_differences(a, a_end, b, b_end)
     first_a, first_b = log_normaliser(a), log_normaliser(b)
     along_a -= (log_normaliser(a_end) - first_a) / 2
     along_b -= (log_normaliser(b_end) - first_b) / 2

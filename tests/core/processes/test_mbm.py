@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from selfsim import FBM, MBM, simulate
+from selfsim import FBM, MBM, sampler, simulate
 from tests.core import definitions
 from tests.core.processes.mbm_definition import curves, horizons, increments, seeded
 
@@ -53,6 +53,17 @@ def test_covariance_of_increments_does_not_cancel(hurst, steps, horizon):
     k = np.unique(np.clip([0, jump, jump + 1, steps - 2, steps - 1], 0, steps - 1))
     true, scale = increments(hurst, horizon, k, k)
     assert np.max(abs(process.increment_covariance(grid, k[:, None], k) - true) / scale) < 1e-8
+
+
+@pytest.mark.parametrize(
+    "hurst", [[1 - 1e-9, 1 - 1e-7], [0.5, 0.5, 1e-9, 1e-9], [0.3, 1e-9, 1 - 1e-9, 0.6, 1 - 3e-9]]
+)
+def test_cholesky_states_its_true_error_beside_the_poles(hurst):
+    steps = 12
+    chosen = sampler(MBM(hurst), steps, method="cholesky")
+    true, scale = increments(chosen.process.hurst_on(chosen.process.grid(steps)), 1, *[range(steps)] * 2)
+    produced = np.diff(np.diff(chosen.covariance(), axis=0), axis=1)
+    assert chosen.accuracy.error == pytest.approx(np.max(abs(produced - true) / scale), rel=0, abs=1e-11)
 
 
 @seeded
