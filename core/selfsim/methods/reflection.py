@@ -9,6 +9,7 @@ from selfsim.methods.base import Cost, Method, NoOptions
 from selfsim.methods.circulant import embedding_cost
 from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.fft import fast_length
+from selfsim.numerics.powers import mixed_beyond_square
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
 from selfsim.processes.fgn import fgn_autocovariance
@@ -30,7 +31,13 @@ class Reflection(Method[SubFBM]):
         super().__init__(process, grid, options)
         lags = fast_length(2 * (2 * grid.steps - 1)) // 2 + 1
         variance = process.sigma**2 * grid.step ** (2 * process.hurst) / 2
-        self._embedding = Embedding(variance * fgn_autocovariance(process.hurst, lags))
+        if process.nearly_vanishes:
+            # The fGn is almost a constant, which the two sides cancel, so leave that out of its covariance.
+            unit = np.append(0, mixed_beyond_square(np.arange(lags - 1), 1, 1, 2 * process.hurst) / 2)
+            unit -= unit[-1]
+        else:
+            unit = fgn_autocovariance(process.hurst, lags)
+        self._embedding = Embedding(variance * unit)
 
     @classmethod
     def cost(cls, process: SubFBM, grid: Grid, options: NoOptions) -> Cost:

@@ -35,6 +35,12 @@ def error_of_rows(
         error += doubt
         if doubt > max(EXACT, error) / 10:
             note += f"; {doubt:.1e} of it is rounding in differences of the covariance function"
+    # Steps far smaller than the values, as tri-fBm has for H near 0, are lost when they are added up.
+    # The running sum rounds each value up to four times.
+    rounding = 4 * process.rounding_error(grid, 2.0**-53)
+    error += rounding
+    if rounding > max(EXACT, error) / 10:
+        note += f"; up to {rounding:.1e} of it is the rounding of the values to float64"
     return error, note
 
 

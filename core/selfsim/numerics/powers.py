@@ -5,6 +5,9 @@ from numpy.typing import ArrayLike
 
 from selfsim.arrays import Floats
 
+NEARLY_WHOLE = 0.005
+"""A power this near a whole number needs a form that leaves out the polynomial part."""
+
 
 def power_difference(x: ArrayLike, h: ArrayLike, p: ArrayLike) -> Floats:
     """``(x + h)^p - x^p`` for x >= 0, h > 0 and p > 0, to full relative precision."""
@@ -24,11 +27,28 @@ def mixed_difference(x: ArrayLike, a: ArrayLike, b: ArrayLike, p: ArrayLike) -> 
         log_a, log_b = p * np.log1p(a / x), p * np.log1p(b / x)
         both = np.expm1(p * np.log1p(-(a / (x + a)) * (b / (x + b))))
         result = np.asarray((x + a) ** p * np.exp(log_b) * (np.expm1(-log_a) * np.expm1(-log_b) + both))
-        for where, form in ((x < np.maximum(a, b), _near_zero), (np.abs(p - 1) < 0.005, _nearly_linear)):
+        linear = np.abs(p - 1) < NEARLY_WHOLE
+        for where, form in ((x < np.maximum(a, b), _near_zero), (linear, _nearly_linear)):
             if where.any():
                 where = np.broadcast_to(where, result.shape)
                 result[where] = form(*(np.broadcast_to(value, result.shape)[where] for value in (x, a, b, p)))
     return result
+
+
+def beyond_square(x: ArrayLike, p: float) -> Floats:
+    """``x^p - x^2`` for x >= 0, to full relative precision however near p is to 2."""
+    x = np.asarray(x, dtype=float)
+    return np.asarray(x**2 * np.expm1((p - 2) * np.log(np.where(x > 0, x, 1))))
+
+
+def mixed_beyond_square(x: ArrayLike, a: ArrayLike, b: ArrayLike, p: float) -> Floats:
+    """The :func:`mixed_difference` of ``x^p - x^2``, in terms that vanish with p - 2 as the result does."""
+    x, a, b = (np.asarray(value, dtype=float) for value in (x, a, b))
+    # The product rule, once for x x^(p-1) and again for x x^(p-2).
+    total = x * mixed_difference(x, a, b, p - 1) + 2 * a * b * np.expm1((p - 2) * np.log(x + a + b))
+    for first, second in ((a, b), (b, a)):
+        total += first * (x + first) * power_difference(x + first, second, p - 2)
+    return np.asarray(total)
 
 
 def _near_zero(x: Floats, a: Floats, b: Floats, p: Floats) -> Floats:

@@ -10,6 +10,9 @@ from selfsim.numerics.powers import mixed_difference, power_difference
 from selfsim.parameters import Fraction
 from selfsim.processes.base import SelfSimilarProcess
 
+# Above this K the plain form loses a digit, and lamperti's nearly singular systems have none to spare.
+_NEARLY_ONE = 0.9
+
 
 def smooth_increment_covariance(hurst: float, k: float, grid: Grid, i: Indices, j: Indices) -> Floats:
     """The double difference of ``-(s^2H + t^2H)^K`` over intervals i and j."""
@@ -32,12 +35,22 @@ class TriFBM(SelfSimilarProcess):
         return self.hurst * self.k
 
     def kernel(self, s: Floats, t: Floats) -> Floats:
-        a, b = s ** (2 * self.hurst), t ** (2 * self.hurst)
-        return a**self.k + b**self.k - (a + b) ** self.k
+        early, late = np.minimum(s, t), np.maximum(s, t)
+        ratio = np.where(early > 0, early, 1) / np.where(early > 0, late, 1)
+        share = self._with_time_one(2 * self.hurst * np.log(ratio))
+        return np.where(early > 0, late ** (2 * self.similarity) * share, 0)
 
     def lamperti_covariance(self, tau: Floats) -> Floats:
+        if self.k > _NEARLY_ONE:
+            return np.asarray(np.exp(self.similarity * tau) * self._with_time_one(-2 * self.hurst * tau))
         excess = np.expm1(self.k * np.log1p(np.exp(-2 * self.hurst * tau)))
         return np.asarray(np.exp(-self.similarity * tau) - np.exp(self.similarity * tau) * excess)
 
     def increment_covariance(self, grid: Grid, i: Indices, j: Indices) -> Floats:
         return self.sigma**2 * smooth_increment_covariance(self.hurst, self.k, grid, i, j)
+
+    def _with_time_one(self, log_y: Floats) -> Floats:
+        """``y^K + 1 - (1 + y)^K`` for y <= 1, as two positive terms that vanish with 1 - K as it does."""
+        y, rest = np.exp(log_y), 1 - self.k
+        first = np.exp(self.k * log_y) * np.expm1(rest * log_y)
+        return np.asarray(-first - (1 + y) * np.expm1(-rest * np.log1p(y)))

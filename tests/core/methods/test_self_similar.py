@@ -60,6 +60,37 @@ def test_exact_methods_are_exact_at_the_edges(name, data, steps, horizon):
         assert sampler.accuracy.exact, method
 
 
+@pytest.mark.parametrize("gap", [0.003, 0.002, 1e-6, 1e-10, 2**-53])
+@pytest.mark.parametrize("grid", ["uniform", "geometric"])
+def test_sub_fbm_is_exact_where_it_nearly_vanishes(gap, grid):
+    process = SubFBM(1 - gap, sigma=2)
+    true = precise.span_covariance(process, 12, [(k, k + 1) for k in range(12)], 1e30, grid)
+    for method in exact_methods(process, grid):
+        sampler = selfsim.sampler(process, 12, horizon=1e30, grid=grid, method=method)
+        error = definitions.error(produced_covariance(sampler), true)
+        assert sampler.accuracy.error == pytest.approx(error, rel=0, abs=1e-11), method
+        assert sampler.accuracy.exact, method
+
+
+@pytest.mark.parametrize("process", [SubFBM(1 - 1e-12), TriFBM(0.7, 1 - 1e-12), TriFBM(0.9, 1e-12)], ids=repr)
+def test_the_covariance_of_the_values_does_not_cancel(process):
+    true = precise.span_covariance(process, 9, [(0, k) for k in range(10)], 3.0)
+    times = process.grid(9, 3).times
+    np.testing.assert_allclose(process.kernel(times[:, None], times), true, rtol=1e-12)
+
+
+@pytest.mark.parametrize("hurst", [1e-15, 1e-18])
+def test_steps_that_are_lost_in_the_rounding_of_the_values_count_as_error(hurst):
+    process, paths = TriFBM(hurst, 0.5), 20_000
+    sampler = selfsim.sampler(process, 12)
+    true = np.diag(precise.span_covariance(process, 12, [(k, k + 1) for k in range(12)]))
+    ratios = np.diff(sampler.sample(paths, seed=1)) ** 2 / true
+    # The error that the draws prove, at five standard errors.
+    proven = np.max(abs(ratios.mean(axis=0) - 1) - 5 * ratios.std(axis=0) / np.sqrt(paths))
+    assert 1e-9 < proven <= sampler.accuracy.error
+    assert not sampler.accuracy.exact
+
+
 @pytest.mark.parametrize("name", ["fbm", "subfbm", "bifbm", "trifbm"])
 @settings(seeded, max_examples=12)
 @given(data=st.data(), steps=st.integers(1, 40))
