@@ -1,5 +1,6 @@
 """How far the law that a sampler produces is from the law of its process."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,8 @@ class Accuracy:
     error : float
         For a Gaussian process, the largest ``|C_ij - T_ij| / sqrt(T_ii T_jj)``, where C and T are the
         produced and the true covariance of the increments. For a stable process, the worst relative
-        error in the scale of an increment, over all lags.
+        error in the scale of an increment, over all lags. Where ``note`` counts rows or lags, the
+        figure is the largest in those, which are chosen where the error is likely to peak.
     note : str
         How the figure was computed, and what else bears on it.
     """
@@ -49,6 +51,21 @@ def covariance_error(process: GaussianProcess, grid: Grid, produced: Floats, row
         for row, values in zip(rows, produced, strict=True)
     ]
     return float(np.max(np.max(errors, axis=0) / deviations))
+
+
+def worst_rows(process: GaussianProcess, grid: Grid, diagonals: Iterable[Floats]) -> Indices:
+    """For each of the first diagonals of a produced covariance, the row in which its error is largest.
+
+    Diagonal k holds the covariance of each increment with the one k steps later.
+    """
+    every, rows = np.arange(grid.steps), []
+    variances = process.increment_covariance(grid, every, every)
+    deviations = np.sqrt(variances)
+    for lag, produced in enumerate(diagonals):
+        early, late = every[: grid.steps - lag], every[lag:]
+        true = process.increment_covariance(grid, early, late) if lag else variances
+        rows.append(np.argmax(np.abs(produced - true) / deviations[early] / deviations[late]))
+    return np.unique(rows)
 
 
 def spread_rows(steps: int, count: int = 8) -> Indices:

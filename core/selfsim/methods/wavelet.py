@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 import scipy.fft
 
-from selfsim.accuracy import Accuracy, spread_rows
+from selfsim.accuracy import Accuracy, spread_rows, worst_rows
 from selfsim.arrays import Floats, Indices
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method
@@ -17,6 +17,7 @@ from selfsim.processes.fbm import FBM
 from selfsim.processes.fgn import FGN
 
 _ALL_ROWS = 512
+_DIAGONALS = 4  # of the covariance, searched from end to end on a long grid
 _MODE = "periodization"  # The one mode of PyWavelets in which the transform is orthogonal.
 
 
@@ -65,7 +66,7 @@ class Wavelet(Method[FBM | FGN]):
 
     @classmethod
     def cost(cls, process: FBM | FGN, grid: Grid, options: WaveletOptions) -> Cost:
-        period, rows = _period(grid.steps), len(_rows(grid.steps)) + 2 * grid.steps.bit_length()
+        period, rows = _period(grid.steps), len(_rows(grid.steps)) + 3 * grid.steps.bit_length()
         transform = (4e-9 + 2e-9 * options.moments) * period
         return Cost(
             setup_bytes=64 * period,
@@ -88,6 +89,8 @@ class Wavelet(Method[FBM | FGN]):
         def error(row: int) -> float:
             return float(np.abs(self._colour(self._weights(row)) - true[np.abs(np.arange(n) - row)]).max())
 
+        if len(rows) < n:
+            rows = np.union1d(rows, worst_rows(self.process, self.grid, self._diagonals()))
         errors = {row: error(row) for row in rows.tolist()}
         # With long memory the coarse octaves put broad humps in the error, so climb from the worst row.
         for shift in range(2, n.bit_length()):
@@ -98,15 +101,30 @@ class Wavelet(Method[FBM | FGN]):
         which = "the whole" if len(errors) == n else f"{len(errors)} rows of the"
         return self.judge(max(errors.values()) / true[0], f"computed from {which} produced covariance")
 
+    def _diagonals(self) -> list[Floats]:
+        """The first diagonals of the produced covariance. The wavelets of an octave are shifts of one."""
+        period, n = len(self._deviations), self.grid.steps
+        diagonals = [np.zeros(n - lag) for lag in range(_DIAGONALS)]
+        for first in (0, *(1 << octave for octave in range(period.bit_length() - 1))):
+            shape = self._synthesise(np.eye(1, period, first)[0])
+            for lag, diagonal in enumerate(diagonals):
+                cycle = (shape * np.roll(shape, -lag)).reshape(max(first, 1), -1).sum(axis=0)
+                diagonal += np.tile(cycle, n // len(cycle) + 1)[: n - lag]
+        return diagonals
+
     def _colour(self, white: Floats) -> Floats:
         """The increments that white noise gives, along the last axis."""
+        return self._synthesise(white)[..., : self.grid.steps]
+
+    def _synthesise(self, white: Floats) -> Floats:
+        """The same over the whole period."""
         import pywt
 
         white *= self._deviations
         values = white[..., :1]
         while (size := values.shape[-1]) < len(self._deviations):
             values = pywt.idwt(values, white[..., size : 2 * size], self._wavelet, _MODE)
-        return values[..., : self.grid.steps]
+        return values
 
     def _weights(self, row: int) -> Floats:
         """How much each white variate adds to one increment: a row of :meth:`_colour`'s matrix."""

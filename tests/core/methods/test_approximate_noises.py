@@ -47,7 +47,14 @@ def test_the_stated_error_holds_on_a_longer_grid(kind, method, hurst):
     if kind is FBM:
         produced = np.diff(np.diff(produced, axis=0), axis=1) * steps ** (2 * hurst)
     real = definitions.error(produced, scipy.linalg.toeplitz(true))
-    assert sampler.accuracy.error == pytest.approx(real, rel=0.1 if method == "wavelet" else 1e-4)
+    assert sampler.accuracy.error == pytest.approx(real, rel=1e-4)
+
+
+@pytest.mark.parametrize("hurst", [0.7, 0.99])
+def test_the_rows_that_wavelet_checks_find_the_worst_error(hurst):
+    sampler = selfsim.sampler(FGN(hurst), 777, method="wavelet")
+    true = scipy.linalg.toeplitz(definitions._noise(FGN(hurst), np.arange(777)).astype(float))
+    assert sampler.accuracy.error == pytest.approx(definitions.error(sampler.covariance(), true), rel=1e-9)
 
 
 @pytest.mark.parametrize("hurst", [0.25, 0.75])

@@ -1,6 +1,7 @@
 """Paths read off a stationary sequence, and the covariance that they then have."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import scipy.fft
 import scipy.sparse
 
-from selfsim.accuracy import EXACT, Accuracy, spread_rows
+from selfsim.accuracy import EXACT, Accuracy, spread_rows, worst_rows
 from selfsim.arrays import Floats, Indices
 from selfsim.grid import Grid
 from selfsim.methods.base import Method
@@ -17,6 +18,9 @@ from selfsim.numerics.embedding import Embedding
 from selfsim.numerics.jit import compiled
 from selfsim.numerics.randomness import Randomness
 from selfsim.processes.base import SelfSimilarProcess
+
+_DIAGONALS = 5  # of the covariance, searched from end to end: one more than a value's memory makes right
+_FORGOTTEN = 24  # steps after which that memory has died out
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,19 @@ class Readout:
         _recur(self.memory, levels[None])
         return np.asarray(np.diff(levels, prepend=0))
 
+    def diagonals(self) -> Iterator[Floats]:
+        """The first diagonals of the produced covariance, nearly enough to show where the error peaks."""
+        assert self.deviations is not None
+        n, starts = len(self.memory), self.weights.indptr[:-1]
+        levels = np.zeros((n + 1, _DIAGONALS + 1))  # Row 0 is time 0.
+        weights, firsts = self.weights.data.reshape(n, -1), self.weights.indices[starts].astype(np.int64)
+        autocovariance = self.sequence.autocovariance()
+        _near_covariances(weights, firsts, autocovariance, self.deviations, self.memory, levels[1:])
+        for lag in range(_DIAGONALS):
+            late, before = levels[lag + 1 :], levels[lag:-1]
+            crossed = before[:, lag - 1] if lag else late[:, 1]
+            yield late[:, lag] - late[:, lag + 1] - crossed + before[:, lag]
+
 
 class ReadoutMethod(Method[SelfSimilarProcess]):
     """What the two forms of Lamperti's method share. Each supplies its :class:`Readout`."""
@@ -84,6 +101,10 @@ class ReadoutMethod(Method[SelfSimilarProcess]):
         n, readout = self.grid.steps, self._readout
         whole = n <= WHOLE_MATRIX_STEPS
         rows = np.arange(n) if whole else np.union1d(spread_rows(n), readout.suspects).astype(np.int64)
+        if not whole and readout.deviations is not None:
+            with np.errstate(all="ignore"):  # The rows below report a variance that is lost in rounding.
+                diagonals = (self._scale**2 * each for each in readout.diagonals())
+                rows = np.union1d(rows, worst_rows(self.process, self.grid, diagonals))
         produced = (self._scale**2 * readout.increment_covariance(row) for row in rows)
         error, note = error_of_rows(self.process, self.grid, produced, rows)
         if error > EXACT and (share := readout.sequence.negative_share) > 0:
@@ -103,6 +124,31 @@ def _add_products(
                 odd += weights[entry] * values[path + 1, columns[entry]]
             out[path, j] += scale * even
             out[path + 1, j] += scale * odd
+
+
+@compiled
+def _near_covariances(
+    weights: Floats, firsts: Indices, autocovariance: Floats, deviations: Floats, memory: Floats, out: Floats
+) -> None:
+    """Set ``out[j, k]`` to Cov(X_j, X_(j-k)), where value j weighs a run of points from ``firsts[j]``."""
+    (n, run), order, lags = weights.shape, memory.shape[1], out.shape[1]
+    # With Y_j for X_j less its memory, ahead[i % lags, d] is Cov(X_i, Y_(i+d)).
+    ahead = np.zeros((lags, _FORGOTTEN + order))
+    for j in range(n):
+        for d in range(min(_FORGOTTEN, n - j)):
+            total, apart = 0.0 if d else deviations[j] ** 2, firsts[j + d] - firsts[j]
+            for a in range(run):
+                part = 0.0
+                for b in range(run):
+                    part += weights[j + d, b] * autocovariance[abs(apart + b - a)]
+                total += weights[j, a] * part
+            for p in range(min(j, order)):
+                total += memory[j, p] * ahead[(j - 1 - p) % lags, d + 1 + p]
+            ahead[j % lags, d] = total
+        for k in range(min(j, lags - 1), -1, -1):
+            out[j, k] = ahead[(j - k) % lags, k]
+            for p in range(min(j, order)):
+                out[j, k] += memory[j, p] * out[j - min(k, 1 + p), abs(k - 1 - p)]
 
 
 @compiled

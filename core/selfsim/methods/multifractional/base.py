@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.accuracy import Accuracy, covariance_error, spread_rows
+from selfsim.accuracy import Accuracy, covariance_error, spread_rows, worst_rows
 from selfsim.arrays import Complexes, Floats, Indices
 from selfsim.grid import Grid
 from selfsim.methods.base import Cost, Method
@@ -98,10 +98,33 @@ class FieldMethod(Method[MBM]):
         if n <= 256:
             rows, note = np.arange(n), "computed from the whole covariance"
         else:
-            rows = np.union1d(spread_rows(n), self.suspects())
-            note = f"computed from {len(rows)} rows of the produced covariance"
+            worst = worst_rows(self.process, self.grid, [self.variances()])
+            rows = np.unique(np.concatenate([spread_rows(n), self.suspects(), worst]))
+            note = f"computed from every variance and {len(rows)} rows of the produced covariance"
         produced = np.array([self.covariance_row(row) for row in rows.tolist()])
         return self.judge(covariance_error(self.process, self.grid, produced, rows), note)
+
+    def variances(self) -> Floats:
+        """The variance produced for every increment."""
+        shifts, nodes, columns = self._weights.shape
+        total = sum((np.diff(function) ** 2 for function in self._functions), np.zeros(columns - 1))
+        # An increment reads the field at shifts + 1 times in a row, each from its value at time 0.
+        weights = np.zeros((shifts + 1, nodes, columns - 1))
+        weights[1:] = self._weights[..., 1:]
+        weights[:-1] -= self._weights[..., :-1]
+        # A time beyond the grid has no weight, so it does not matter where it wraps to.
+        sums, times = weights.sum(axis=0), np.arange(columns - 1) - shifts // 2
+        for node in range(nodes):
+            variogram = self._high.variogram(node)
+            variogram[1:] *= 2  # Each pair of nodes is met once.
+            own, others = weights[:, node], weights[:, node:]
+            for index in range(shifts + 1):
+                from_zero = variogram.take(times + index, axis=1, mode="wrap")
+                total += own[index] * np.einsum("kj,kj->j", sums[node:], from_zero)
+                total += sums[node] * np.einsum("kj,kj->j", others[index], from_zero)
+                between = variogram.take(np.abs(np.arange(shifts + 1) - index), axis=1, mode="wrap")
+                total -= own[index] * np.einsum("ks,skj->j", between, others)
+        return total
 
     def covariance_row(self, row: int) -> Floats:
         """The covariance produced between one increment and each of them."""

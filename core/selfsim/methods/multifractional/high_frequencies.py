@@ -58,6 +58,13 @@ class HighPart:
         spectra = np.einsum("krf,rf->kf", self._factor, noises)
         return self._on_grid(scipy.fft.irfft(spectra, norm="forward").astype(complex))
 
+    def variogram(self, node: int) -> Floats:
+        """Half the covariance of the changes over each lag, at this node and at each from it on."""
+        spectra = np.einsum("rf,krf->kf", self._factor[node], self._factor[node:])
+        spectra[:, 0] = 0
+        covariance = scipy.fft.irfft(spectra, norm="forward")[:, :: self._sizes.stride]
+        return np.asarray(covariance[:, :1] - covariance)
+
     def _on_grid(self, fields: Complexes) -> Complexes:
         stride = self._sizes.stride
         return fields if stride == 1 else np.ascontiguousarray(fields[:, ::stride])

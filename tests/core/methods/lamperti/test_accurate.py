@@ -19,11 +19,20 @@ def test_the_error_over_the_whole_matrix_is_small(kind, hurst, bound, steps, mon
     assert accuracy.error <= bound
 
 
-@pytest.mark.parametrize("process", [FBM(0.05), SubFBM(0.3), FBM(0.8), BiFBM(0.7, 0.6), TriFBM(0.3, 0.5)])
-def test_the_rows_that_it_checks_find_nearly_the_worst_error(process, monkeypatch):
-    stated = selfsim.sampler(process, 400, method="lamperti").accuracy.error
-    monkeypatch.setattr(readout, "WHOLE_MATRIX_STEPS", 400)
-    assert 0.85 <= stated / selfsim.sampler(process, 400, method="lamperti").accuracy.error <= 1 + 1e-9
+@pytest.mark.parametrize("process", [FBM(0.05), SubFBM(0.1), FBM(0.99), BiFBM(0.7, 0.6), TriFBM(0.3, 0.5)])
+@pytest.mark.parametrize("steps", [300, 400])
+def test_the_rows_that_it_checks_find_the_worst_error(process, steps, monkeypatch):
+    stated = selfsim.sampler(process, steps, method="lamperti").accuracy.error
+    monkeypatch.setattr(readout, "WHOLE_MATRIX_STEPS", steps)
+    whole = selfsim.sampler(process, steps, method="lamperti").accuracy.error
+    assert stated == pytest.approx(whole, rel=0, abs=1e-9)
+
+
+@pytest.mark.parametrize("k", [0.95, 0.99, 1 - 1e-9])
+def test_tri_fbm_is_no_harder_as_k_nears_one(k):
+    """Its correlations have a limit there, and smoother paths are easier to interpolate."""
+    middle, near = (selfsim.sampler(TriFBM(0.7, each), 777, method="lamperti") for each in (0.6, k))
+    assert near.accuracy.error < middle.accuracy.error
 
 
 @pytest.mark.parametrize("process", [FBM(0.3), SubFBM(0.99, sigma=2), BiFBM(0.5, 1.5)])

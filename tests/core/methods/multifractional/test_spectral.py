@@ -44,6 +44,22 @@ def test_rows_behind_the_accuracy_figure_are_those_of_the_draws(hurst, steps):
     assert definitions.error(rows, np.diff(np.diff(sampler.covariance(), axis=0), axis=1)) < 1e-10
 
 
+@pytest.mark.parametrize("method", ["spectral", "kriging"])
+@pytest.mark.parametrize("steps", [1, 5, 70])
+def test_variances_behind_the_accuracy_figure_are_those_of_the_draws(method, steps):
+    sampler = selfsim.sampler(MBM([0.2, 0.9, 0.5], sigma=2), steps, horizon=3, method=method)
+    drawn = np.diff(np.diff(sampler.covariance(), axis=0), axis=1)
+    np.testing.assert_allclose(sampler._method.variances(), np.diag(drawn), rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("hurst", "steps", "worst"), [([0.999, 1e-6, 0.999], 2000, 998), ([0.9, 0.01, 0.9, 0.5], 1500, 452)]
+)
+def test_stated_error_is_that_of_the_worst_row_of_a_long_grid(hurst, steps, worst):
+    sampler = spectral(hurst, steps)
+    assert sampler.accuracy.error == pytest.approx(error_of_rows(sampler, [worst], [worst]), rel=1e-4)
+
+
 @pytest.mark.parametrize("horizon", [1e-20, 1, 50])
 def test_variance_is_t_to_the_2h(horizon):
     sampler = spectral([0.2, 0.9], 10, horizon)
