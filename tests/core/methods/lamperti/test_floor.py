@@ -28,7 +28,7 @@ def test_each_value_has_the_right_law(process, steps):
 
 
 @pytest.mark.parametrize("process", [FBM(0.2), FBM(0.8), SubFBM(0.2), SubFBM(0.8)])
-def test_the_mean_square_distance_from_the_true_path_falls_at_the_stated_rate(process):
+def test_the_mean_square_error_of_each_value_falls_at_the_stated_rate(process):
     def coupling(n):
         """The path is ``factors * X(read)`` for a true X, to be compared with ``X(t)``."""
         t, read = np.arange(1, n + 1) / n, float(n) ** (floor_indices(n) / n - 1)
@@ -47,6 +47,30 @@ def test_the_mean_square_distance_from_the_true_path_falls_at_the_stated_rate(pr
         t, read, factors = coupling(n)
         distance = factors**2 * kernel(read, read) - 2 * factors * kernel(read, t) + kernel(t, t)
         assert 0.5 < distance.max() / (np.log(n) / n) ** (2 * process.hurst) < 1.1
+
+
+@pytest.mark.parametrize("process", [FBM(0.2), FBM(0.8), SubFBM(0.2), SubFBM(0.8)])
+@pytest.mark.parametrize("n", [2**6, 2**8, 2**10])
+def test_the_largest_error_of_a_path_keeps_the_bound_of_the_paper(process, n):
+    """The bound is ``E max_j error_j^2 <= c (log n / n)^2b`` for every b < H."""
+    p = 2 * process.hurst
+
+    def kernel(s, t):
+        mirrored = s[:, None] ** p + t**p - (s[:, None] + t) ** p if process.name == "subfbm" else 0
+        return (s[:, None] ** p + t**p - abs(s[:, None] - t) ** p + mirrored) / 2
+
+    # The sampler's path is factors * X(read) for a true X, so it and X(t) have a joint normal law.
+    weights = selfsim.sampler(process, n, method="lamperti-floor")._method._readout.weights
+    t, read = np.arange(1, n + 1) / n, float(n) ** (weights.indices / n - 1)
+    factors = weights.data / read**process.hurst
+    crossed = factors[:, None] * kernel(read, t)
+    covariance = np.outer(factors, factors) * kernel(read, read) - crossed - crossed.T + kernel(t, t)
+    errors = np.random.default_rng(1).multivariate_normal(np.zeros(n), covariance, 1000, method="eigh")
+
+    # Each error has a variance of at most v, so P(max error^2 > u v) <= n exp(-u / 2). Its integral is
+    # 2 log n + 2, which grows more slowly than any power of n, and so gives the bound for every b < H.
+    v = 1.1 * (np.log(n) / n) ** p
+    assert np.mean(np.max(errors**2, axis=1)) <= v * (2 * np.log(n) + 2)
 
 
 @pytest.mark.parametrize("hurst", [0.2, 0.8])
