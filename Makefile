@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run serve test test-long test-separate lint bench methods table1 images chaos crowd scale
+.PHONY: run serve test test-long test-separate lint bench methods table1 images chaos crowd scale sweep
 
 run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 	mkdir -p out
@@ -41,7 +41,7 @@ table1: $(VENV)/installed  ## Peng and Wu's Table 1, through the service
 images: $(VENV)/installed  ## The pictures in the docs
 	$(BIN)/python docs/draw_images.py
 
-chaos crowd scale: $(VENV)/dev  ## The long campaigns of docs/operations.md
+chaos crowd scale sweep: $(VENV)/dev  ## The long campaigns of docs/operations.md
 	$(BIN)/python -m tests.campaigns.$@
 
 $(BIN)/pip:

@@ -22,8 +22,13 @@ BATCHES = [
     {"process": {"name": "bifbm", "hurst": 0.7, "k": 0.6}, "steps": 500, "paths": 10_001, "seed": 2},
     {"process": {"name": "lfsm", "hurst": 0.7, "alpha": 1.5}, "steps": 300, "paths": 5000, "seed": 3},
 ]
+SWEEP = {"process": FBM, "steps": 512, "paths": 20_001, "seed": 4, "vary": {"hurst": [0.2, 0.5, 0.8]}}
+TRACKS = SWEEP | {"paths": 1, "dim": 2, "vary": {"hurst": {"uniform": [0.1, 0.9], "count": 1000}}}
+STATISTICS = ["max", {"name": "first-passage", "level": 1}, "msd"]
 SPECS = [
-    *({"kind": "simulate", **batch} for batch in BATCHES),
+    *({"kind": "simulate", **batch} for batch in (*BATCHES, TRACKS)),
+    {"kind": "measure", "source": {"simulate": SWEEP}, "statistics": STATISTICS},
+    {"kind": "measure", "source": {"simulate": BATCHES[0]}, "statistics": ["max", "area"], "keep": True},
     {"kind": "test", "source": {"simulate": BATCHES[0] | {"paths": 50_000}}, "null": FBM},
     {"kind": "estimate", "source": {"simulate": BATCHES[0] | {"paths": 5000}}},
 ]

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.special import binom
-from scipy.stats import chisquare
+from scipy.stats import binom, chisquare
 
 import selfsim
 
@@ -13,7 +12,7 @@ FAR = 4.5  # Standard errors. One honest figure in 150,000 is further off.
 
 def staying(steps):
     """The chance that a symmetric walk stays on one side of 0 (Sparre Andersen)."""
-    return binom(2 * steps, steps) / 4.0**steps
+    return binom.pmf(steps, 2 * steps, 0.5)
 
 
 @pytest.fixture(scope="module")

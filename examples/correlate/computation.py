@@ -1,0 +1,34 @@
+"""What one run of paths gives, and what all of them give together."""
+
+from typing import Any
+
+import numpy as np
+
+from selfsim.sources.base import Run, Source
+from selfsim_storage.job import Job
+from selfsim_worker.jobs.computation import Computation, Computed, Shared, Totals
+from selfsim_worker.jobs.summaries import summary_of
+
+from .spec import CorrelateSpec
+
+
+class Correlate(Computation[CorrelateSpec]):
+    def __init__(self, spec: CorrelateSpec, source: Source) -> None:
+        super().__init__(spec, source)
+        if spec.lag > source.points - 2:
+            raise ValueError(f"lag must be at most {source.points - 2} for these paths, got {spec.lag}")
+
+    def title(self, source: str) -> str:
+        return f"correlation at lag {self.spec.lag} of {source}"
+
+    def row_bytes(self) -> int:
+        return 0
+
+    def compute(self, shared: Shared, run: Run) -> Computed:
+        steps, lag = np.diff(run.values, axis=1), self.spec.lag
+        earlier, later = steps[:, :-lag], steps[:, lag:]
+        return Computed({}, {"products": np.sum(earlier * later), "squares": np.sum(earlier**2)})
+
+    def totals(self, job: Job, shared: Shared, groups: list[Any]) -> Totals:
+        correlations = [sums["products"] / sums["squares"] for sums in groups]
+        return Totals(summary_of(self.source, {"correlations": correlations}, []))
