@@ -2,9 +2,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+LOWEST = $(VENV)-lowest
+PARALLEL = --numprocesses auto --maxprocesses 4 --dist loadfile
+PYTEST = $(BIN)/pytest $(PARALLEL)
 
-.PHONY: run serve test test-long test-separate lint bench methods table1 images chaos crowd scale sweep
+.PHONY: run serve test test-long test-separate test-lowest lint bench methods table1 images chaos crowd scale sweep
 
 run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 	mkdir -p out
@@ -19,6 +21,10 @@ test: $(VENV)/dev  ## The quick tests
 
 test-separate: $(VENV)/dev  ## The service tests on redis-server, with the parts started one by one
 	$(BIN)/pytest tests/service --separate -m "not slow and not faults"
+
+test-lowest: $(LOWEST)/dev  ## Jobs, limits and seeds, on the lowest versions that pyproject.toml allows
+	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/pytest $(PARALLEL) -m "not slow and not faults" tests/promises \
+		$(addprefix tests/service/test_,analyses.py broker_url.py flower.py http.py measures.py simulations.py)
 
 test-long: $(VENV)/dev  ## The other tests: large grids, killed processes and the docs' examples
 	$(PYTEST) -m "slow or faults"
@@ -54,6 +60,12 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 $(VENV)/dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	touch $@ $(VENV)/installed
+
+$(LOWEST)/dev: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/constraints.txt --editable ".[test]"
+	touch $@
 
 # The peers pin versions of Python and NumPy that they do not need.
 $(VENV)/peers: benchmarks/peers.txt $(VENV)/dev

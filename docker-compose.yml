@@ -12,6 +12,22 @@ x-selfsim: &selfsim
 x-environment: &environment
   SELFSIM_DATA: /data
   SELFSIM_BROKER_URL: redis://:${SELFSIM_BROKER_PASSWORD:?set it to a secret of letters and digits}@redis:6379/0
+  # Each of these is passed on if it is set where Compose runs.
+  SELFSIM_FLOWER_PATH: ${SELFSIM_FLOWER_PATH:-}
+  SELFSIM_MAX_REQUEST_BYTES: ${SELFSIM_MAX_REQUEST_BYTES:-}
+  SELFSIM_MAX_REQUEST_DEPTH: ${SELFSIM_MAX_REQUEST_DEPTH:-}
+  SELFSIM_MAX_UPLOAD_BYTES: ${SELFSIM_MAX_UPLOAD_BYTES:-}
+  SELFSIM_MAX_UPLOAD_SECONDS: ${SELFSIM_MAX_UPLOAD_SECONDS:-}
+  SELFSIM_MAX_SLICE_BYTES: ${SELFSIM_MAX_SLICE_BYTES:-}
+  SELFSIM_MAX_MEMORY_BYTES: ${SELFSIM_MAX_MEMORY_BYTES:-}
+  SELFSIM_MAX_JOB_BYTES: ${SELFSIM_MAX_JOB_BYTES:-}
+  SELFSIM_MAX_JOB_HOURS: ${SELFSIM_MAX_JOB_HOURS:-}
+  SELFSIM_MAX_WAITING_JOBS: ${SELFSIM_MAX_WAITING_JOBS:-}
+  SELFSIM_MIN_FREE_BYTES: ${SELFSIM_MIN_FREE_BYTES:-}
+  SELFSIM_SHARD_BYTES: ${SELFSIM_SHARD_BYTES:-}
+  SELFSIM_LEASE_SECONDS: ${SELFSIM_LEASE_SECONDS:-}
+  SELFSIM_HANG_SECONDS: ${SELFSIM_HANG_SECONDS:-}
+  SELFSIM_MAX_ATTEMPTS: ${SELFSIM_MAX_ATTEMPTS:-}
 
 x-checks: &checks
   interval: 10s
@@ -80,7 +96,7 @@ services:
       redis: {condition: service_healthy}
     healthcheck:
       <<: *checks
-      test: [CMD, python, -c, "import httpx; httpx.get('http://127.0.0.1:5555/healthcheck', trust_env=False).raise_for_status()"]
+      test: [CMD, python, -c, "import httpx; httpx.get('http://127.0.0.1:5555${SELFSIM_FLOWER_PATH:-}/healthcheck', trust_env=False).raise_for_status()"]
 
 volumes:
   data:

@@ -11,7 +11,7 @@ from stochastic_rs import PyFbm
 import selfsim
 from benchmarks import acvf_peer, whittle_peer
 from benchmarks.timing import Row, dearer, faster, race
-from selfsim.numerics.threads import usable_cores
+from selfsim.numerics.cores import usable_cores
 
 FBM = selfsim.FBM(hurst=0.7)
 SUB, BI, TRI = selfsim.SubFBM(hurst=0.7), selfsim.BiFBM(hurst=0.7, k=0.6), selfsim.TriFBM(hurst=0.7, k=0.6)

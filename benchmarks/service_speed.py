@@ -14,7 +14,7 @@ from stochastic_rs import PyFbm
 
 import selfsim
 from benchmarks.timing import Row, dearer, faster, race
-from selfsim.numerics.threads import usable_cores
+from selfsim.numerics.cores import usable_cores
 from selfsim_cli.stack import Stack
 from selfsim_client import Client
 from selfsim_storage.job import Job

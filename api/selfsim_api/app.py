@@ -9,16 +9,18 @@ from fastapi import APIRouter, Depends, FastAPI
 from fastapi.security import HTTPBearer
 
 import selfsim
+from selfsim_api.conditions import HeadAsGet
 from selfsim_api.guard import Guard
 from selfsim_api.problems import handle_problems, problems
-from selfsim_api.routes import catalogue, jobs, operations, results, uploads
+from selfsim_api.routes import catalogue, jobs, operations, results, schema, uploads
 from selfsim_api.service import Service
 from selfsim_storage.settings import Settings
+from selfsim_worker.queue.broker_url import parse_broker_url
 
 
 def create_app(settings: Settings) -> FastAPI:
     settings.secret("token")
-    settings.secret("broker_url")
+    parse_broker_url(settings.secret("broker_url"))  # before the data folder is made
     service = Service(settings)
 
     @asynccontextmanager
@@ -32,16 +34,20 @@ def create_app(settings: Settings) -> FastAPI:
         version=selfsim.__version__,
         summary="Simulate self-similar random processes, and test data against them.",
         lifespan=lifespan,
-        redoc_url=None,
+        openapi_url=None,
         redirect_slashes=False,
     )
     app.state.service = service
     # The guard checks the token. This dependency only puts it in the schema.
-    guarded = APIRouter(dependencies=[Depends(HTTPBearer(auto_error=False))], responses=problems(401, 413))
+    guarded = APIRouter(
+        dependencies=[Depends(HTTPBearer(auto_error=False))], responses=problems(401, 413, 503)
+    )
     for module in (jobs, results, uploads, catalogue, operations):
         guarded.include_router(module.router)
     app.include_router(guarded)
     app.include_router(operations.open_router)
+    app.include_router(schema.router)
+    app.add_middleware(HeadAsGet)
     app.add_middleware(Guard, settings=settings)
     handle_problems(app)
     return app

@@ -11,17 +11,19 @@ from starlette.requests import ClientDisconnect
 
 from selfsim.parameters import explain
 from selfsim_storage.errors import Busy, Conflict, NoRoom, NoSuchJob
-from selfsim_storage.files import is_disk_full
+from selfsim_storage.files import is_disk_full, is_passing
 
 _MEANINGS = {
     400: "The request cannot be parsed",
     401: "The token is missing or wrong",
     404: "There is no such job",
     409: "The job's state does not allow it",
+    412: "The file's ETag is not the one in If-Match",
     413: "The request is too large",
     416: "The range lies outside the file",
     422: "A value is wrong, or passes a limit",
     429: "Too many jobs are waiting",
+    503: "The disk does not answer just now",
     507: "There is no room on the disk",
 }
 _STATUSES = {NoSuchJob: 404, Conflict: 409, Busy: 429, NoRoom: 507, ClientDisconnect: 400}
@@ -47,6 +49,10 @@ def handle_problems(app: FastAPI) -> None:
             return refusal(422, explain(error.errors()))
         if is_disk_full(error):
             return refusal(507, "the disk is full")
+        if isinstance(error, OSError) and is_passing(error):
+            return refusal(
+                503, f"the disk does not answer ({error.strerror}); ask again", {"Retry-After": "1"}
+            )
         for kind, status in _STATUSES.items():
             if isinstance(error, kind):
                 return refusal(status, str(error))

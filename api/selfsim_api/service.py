@@ -2,14 +2,15 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
-from selfsim_storage.errors import Conflict, Damaged
+from selfsim_storage.errors import Conflict, Damaged, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Status
-from selfsim_storage.repair import discard
+from selfsim_storage.repair import discard, heal
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.progress import Progress
@@ -30,6 +31,12 @@ class Service:
         """A job that has not succeeded has the summary of its finished shards, if its kind gives one."""
         status = job.status()
         status.summary = status.summary or self._progress.summary(job)
+        if status.finished_at is None:
+            source = job.source()
+            is_behind = source is not None and source.is_open()
+            status.waiting = self.reconciler.obstacle or (
+                "its source job has not ended" if is_behind else None
+            )
         return status
 
     def read(self, job: Job, read: Callable[[], T]) -> T:
@@ -54,6 +61,7 @@ class Service:
             if time.monotonic() > deadline:
                 raise Conflict(f"{damage}, and is being made again from the seed; ask again shortly")
             time.sleep(0.05)
+            heal(job)
         if (outcome := job.outcome()) and outcome.state != "succeeded":
             raise Conflict(outcome.error or f"{damage}; retry the job")
 
@@ -67,7 +75,10 @@ TheService = Annotated[Service, Depends(_service)]
 
 
 def _job(id: str, service: TheService) -> Job:
-    return service.store.job(id)
+    job = service.store.job(id)
+    with suppress(Unreadable):  # A job that cannot be read can still be deleted.
+        heal(job)
+    return job
 
 
 TheJob = Annotated[Job, Depends(_job)]

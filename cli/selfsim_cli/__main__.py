@@ -1,3 +1,4 @@
 from selfsim_cli.main import main
 
-main()
+if __name__ == "__main__":  # A spawned pool process imports this module too.
+    main()

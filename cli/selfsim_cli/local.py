@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from selfsim.io.options import ReadOptions
-from selfsim.numerics.threads import usable_cores
+from selfsim.numerics.cores import usable_cores
 from selfsim_client.errors import JobFailed
 from selfsim_client.progress import progress_bar
 from selfsim_client.targets import check_target

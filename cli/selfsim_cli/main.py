@@ -9,6 +9,7 @@ from importlib import import_module
 
 import click
 
+from selfsim_cli.platform import require_posix
 from selfsim_cli.terminal import say
 from selfsim_worker.jobs.registry import SUBMITTED
 
@@ -49,6 +50,8 @@ class _Commands(click.Group):
             from selfsim_cli.commands.submit import command_for
 
             return command_for(SUBMITTED[cmd_name])
+        if cmd_name in _COMMANDS["Service"]:
+            require_posix(f"`selfsim {cmd_name}`")
         for section in _COMMANDS.values():
             if cmd_name in section:
                 module = import_module(f"selfsim_cli.commands.{section[cmd_name][0]}")
@@ -78,7 +81,7 @@ def selfsim() -> None:
 
 def main() -> None:
     """Run the command. Whatever a user can put right ends in one line: status 2 for bad input, else 1."""
-    for stop in (signal.SIGTERM, signal.SIGHUP):
+    for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(stop) == signal.SIG_DFL:
             signal.signal(stop, lambda number, _: sys.exit(128 + number))  # so that clean-up runs
     try:

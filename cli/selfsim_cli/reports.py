@@ -40,6 +40,8 @@ def _about(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "label", spec["label"]
     if accuracy:
         yield "accuracy", f"{'exact' if accuracy['exact'] else 'approximate'}, error {accuracy['error']:.2g}"
+    if status["waiting"]:
+        yield "waiting", status["waiting"]
     if status["error"]:
         yield "error", status["error"]
     if read := (status["summary"] or {}).get("read"):

@@ -11,6 +11,7 @@ import click
 
 from selfsim.io.options import ReadOptions
 from selfsim_cli.outputs import Outputs
+from selfsim_cli.platform import require_posix
 from selfsim_client.discovery import locate
 from selfsim_client.errors import NoService
 from selfsim_storage.settings import Settings
@@ -50,6 +51,8 @@ class Place:
     def of(cls, values: Mapping[str, Any]) -> "Place":
         if values["local"] and values["embedded"]:
             raise ValueError("--local and --embedded cannot go together")
+        if values["embedded"]:
+            require_posix("--embedded")
         return cls(values["local"], values["embedded"])
 
     def is_service(self, needs_service: str | None) -> bool:

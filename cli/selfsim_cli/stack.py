@@ -12,12 +12,12 @@ from typing import IO, Self
 
 import httpx
 
-from selfsim.numerics.threads import usable_cores
+from selfsim.numerics.cores import usable_cores
 from selfsim_cli.broker import broker_config, broker_program
 from selfsim_cli.supervisor import Part, Supervisor
 from selfsim_client import Client, ServiceError
 from selfsim_storage.store import Store
-from selfsim_worker.queue.broker_state import BROKER_ERRORS, connect
+from selfsim_worker.queue.broker_state import BROKER_ERRORS, check_rights, connect
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 180  # The very first start compiles the kernels.
@@ -43,7 +43,8 @@ class Stack:
             self._port = _reserve(held, port, "--port")
             self._flower_port = None if flower_port is None else _reserve(held, flower_port, "--flower-port")
             self._broker_port = _reserve(held, 0, "")
-        self.url, self.flower_url = f"http://{_HOST}:{self._port}", f"http://{_HOST}:{self._flower_port}"
+        self.url = f"http://{_HOST}:{self._port}"
+        self.flower_url = f"http://{_HOST}:{self._flower_port}{store.settings.flower_path}"
 
     def __enter__(self) -> Self:
         settings, password = self._store.settings, secrets.token_hex(24)
@@ -75,6 +76,7 @@ class Stack:
             self._wait("the broker", broker.ping)
         else:
             self._wait("the broker at SELFSIM_BROKER_URL", broker.ping, seconds=10)
+            check_rights(broker)
         if self._processes:
             parts.append(_part("worker", "--processes", self._processes))
         with httpx.Client(trust_env=False) as http:

@@ -23,6 +23,9 @@ Source = Job | str | Mapping[str, Any]
 class Client:
     """A connection to a selfsim service.
 
+    Clients, jobs and their ``paths`` can be shared by threads and forked processes. They also pickle, and
+    the pickle holds the token.
+
     Parameters
     ----------
     url, token : str, optional

@@ -1,5 +1,6 @@
 """Requests that turn refusals into exceptions, and can outlast a restart of the API."""
 
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import Any
 import httpx
 
 from selfsim_client.errors import BadRequest, ServiceError
+from selfsim_client.transport import http_client
 
 PATIENCE = 300.0
 """How many seconds a wait or a download goes on trying while the API is away."""
@@ -20,21 +22,25 @@ class Unreachable(ServiceError):
 
 
 class Connection:
+    """Each process opens sockets of its own. On a shared one, an answer could go to the wrong process."""
+
     def __init__(self, url: str, token: str) -> None:
-        self.url = url
-        try:
-            self._http = httpx.Client(
-                base_url=url,
-                headers={b"Authorization": b"Bearer " + token.encode()},
-                timeout=httpx.Timeout(60, connect=5),
-                # A proxy could not reach this machine's service, and would see the token.
-                trust_env=httpx.URL(url).host not in ("127.0.0.1", "localhost", "::1"),
-            )
-        except httpx.InvalidURL as error:
-            raise BadRequest(f"{url!r} is not a URL: {error}") from None
+        self.url, self._token = url, token
+        self._clients = {os.getpid(): http_client(url, token)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Connection, (self.url, self._token)
+
+    @property
+    def _http(self) -> httpx.Client:
+        # A parent's client stays as it is: one of its locks may have been held at the fork.
+        if (pid := os.getpid()) not in self._clients:
+            self._clients.setdefault(pid, http_client(self.url, self._token))
+        return self._clients[pid]
 
     def close(self) -> None:
-        self._http.close()
+        if client := self._clients.pop(os.getpid(), None):
+            client.close()
 
     @contextmanager
     def stream(self, method: str, path: str, **arguments: Any) -> Iterator[httpx.Response]:
@@ -44,6 +50,9 @@ class Connection:
                     raise _refusal(response)
                 yield response
         except httpx.TransportError as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):  # Trying again would not help.
+                advice = "to trust it, name its authority's certificate in SSL_CERT_FILE"
+                raise ServiceError(f"the certificate of {self.url} is refused ({error}); {advice}") from None
             raise Unreachable(f"cannot reach the service at {self.url}: {error}") from None
 
     def request(self, method: str, path: str, patience: float = 0, **arguments: Any) -> httpx.Response:

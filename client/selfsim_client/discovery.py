@@ -6,7 +6,8 @@ from pathlib import Path
 
 from platformdirs import user_state_path
 
-from selfsim_client.errors import NoService, ServiceError
+from selfsim.credentials import clean_secret
+from selfsim_client.errors import BadRequest, NoService, ServiceError
 
 
 def service_files(data: str | Path | None) -> list[Path]:
@@ -17,7 +18,10 @@ def service_files(data: str | Path | None) -> list[Path]:
 
 def locate(url: str | None, token: str | None) -> tuple[str, str]:
     """The service's URL and token."""
-    url, token = url or os.environ.get("SELFSIM_URL"), token or os.environ.get("SELFSIM_TOKEN")
+    url = (url or os.environ.get("SELFSIM_URL", "")).strip()
+    token = clean_secret("the token", token) or clean_secret("SELFSIM_TOKEN", os.environ.get("SELFSIM_TOKEN"))
+    if "@" in url:  # It would replace the token in each request, and show in messages.
+        raise BadRequest("the service's URL must hold no user or password; give the token as SELFSIM_TOKEN")
     if url and "://" not in url:
         url = f"http://{url}"
     local = _local_service() if not (url and token) else None
@@ -33,10 +37,10 @@ def locate(url: str | None, token: str | None) -> tuple[str, str]:
 
 def _local_service() -> dict[str, str] | None:
     """The file counts only while the process that wrote it holds its lock."""
-    if os.name != "posix":
+    try:
+        import fcntl
+    except ImportError:  # No service runs on Windows.
         return None
-    import fcntl
-
     try:
         with service_files(os.environ.get("SELFSIM_DATA"))[0].open() as file:
             try:

@@ -62,8 +62,10 @@ def _fetch(connection: Connection, route: str, path: Path, report: Report) -> tu
     """Complete the partial file, whose name holds the ETag so that it never mixes two results."""
     headers = connection.request("HEAD", route).headers
     found = re.search("[0-9a-f]{16}", headers.get("etag", ""))
-    if found is None:
-        raise ServiceError("the answer has no ETag of ours; a proxy may have replaced it")
+    if found is None or "content-length" not in headers:
+        raise ServiceError(
+            "the answer lacks our ETag or its length; a proxy must pass result files unchanged"
+        )
     etag, size = found[0], int(headers["content-length"])
     part = path.with_name(f"{path.name}.{etag}.part")
     done = part.stat().st_size if part.exists() else 0

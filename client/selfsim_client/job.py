@@ -56,7 +56,7 @@ class Job:
         if self.status["axes"] is None:
             raise ServiceError(f"job {self.id} holds no paths; use download() for its results")
         shape = (self.status["progress"]["total"], *self.status["axes"].values())
-        return Paths(self._connection, f"{self._route}/paths", shape, self.spec.get("dtype", "float64"))
+        return Paths(self._connection, self.id, shape, self.spec.get("dtype", "float64"))
 
     @property
     def varied(self) -> dict[str, Floats]:
@@ -91,7 +91,8 @@ class Job:
             while True:
                 left = max(deadline - time.monotonic(), 0)
                 self._call("GET", patience=min(PATIENCE, left), params={"wait": min(0.5, left)})
-                report(self.state, self.status["progress"]["done"], self.status["progress"]["total"])
+                why = f": {self.status['waiting']}" if self.status["waiting"] else ""
+                report(self.state + why, self.status["progress"]["done"], self.status["progress"]["total"])
                 if self.state == "succeeded":
                     return self
                 if self.state == "failed":
@@ -99,7 +100,7 @@ class Job:
                 if self.state == "cancelled":
                     raise JobFailed(f"job {self.id} was cancelled")
                 if time.monotonic() >= deadline:
-                    raise TimeoutError(f"job {self.id} is still {self.state} after {timeout:g} s")
+                    raise TimeoutError(f"job {self.id} is still {self.state} after {timeout:g} s{why}")
 
     def download(self, path: str | PathLike[str], *, overwrite: bool = False, progress: bool = True) -> Path:
         """Wait for the result, and save it as one HDF5 file.
@@ -142,5 +143,8 @@ class Job:
         self._connection.request("DELETE", self._route, timeout=None)
 
     def _call(self, method: str, action: str = "", **arguments: Any) -> Self:
-        self.status = self._connection.request(method, self._route + action, **arguments).json()
+        status = self._connection.request(method, self._route + action, **arguments).json()
+        if status["id"] != self.id:
+            raise ServiceError(f"job {self.id} was asked for, and the answer is of {status['id']}")
+        self.status = status
         return self

@@ -9,16 +9,19 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from selfsim_client.connection import Connection
-from selfsim_client.errors import BadRequest
+from selfsim_client.errors import BadRequest, ServiceError
 
 _REQUEST_BYTES = 2**25
 
 
 class Paths:
-    """Index it as a NumPy array of one path a row; only the rows asked for are fetched."""
+    """Index it as a NumPy array of one path a row; only the rows asked for are fetched.
 
-    def __init__(self, connection: Connection, route: str, shape: tuple[int, ...], dtype: str) -> None:
-        self._connection, self._route = connection, route
+    It can be used from several threads and from forked processes, and it pickles.
+    """
+
+    def __init__(self, connection: Connection, job: str, shape: tuple[int, ...], dtype: str) -> None:
+        self._connection, self._job, self._route = connection, job, f"/v1/jobs/{job}/paths"
         self.shape, self.ndim, self.dtype = shape, len(shape), np.dtype(dtype)
         self._most = max(1, _REQUEST_BYTES // (math.prod(shape[1:]) * self.dtype.itemsize))
 
@@ -85,4 +88,8 @@ class Paths:
                 raise
             middle = (start + stop) // 2  # This service takes smaller slices than most.
             return np.concatenate([self._fetch(start, middle), self._fetch(middle, stop)])
+        if (given := response.headers.get("selfsim-rows")) != (asked := f"{self._job} {start}:{stop}"):
+            raise ServiceError(
+                f"rows {asked} were asked for, and the answer is of {given}; is a proxy caching?"
+            )
         return np.asarray(np.load(io.BytesIO(response.content), allow_pickle=False))

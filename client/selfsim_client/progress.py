@@ -20,7 +20,12 @@ class _Amount(ProgressColumn):
 def progress_bar(show: bool, unit: str, scale: float = 1) -> Iterator[Callable[[str, int, int], None]]:
     """Give a function of (caption, done, total). Nothing is drawn unless a person is watching."""
     console = Console(stderr=True)
-    columns = (TextColumn("{task.description:11}"), BarColumn(16), _Amount(), TimeRemainingColumn())
+    columns = (
+        TextColumn("{task.description:11}", markup=False),
+        BarColumn(16),
+        _Amount(),
+        TimeRemainingColumn(),
+    )
     watched = console.is_terminal or console.is_jupyter
     with Progress(*columns, console=console, disable=not (show and watched), redirect_stdout=False) as bar:
         task = bar.add_task("", total=None, unit=unit, scale=scale)

@@ -12,8 +12,9 @@ from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
 from selfsim.grid import MAX_DIM, Grid, Spacing
 from selfsim.methods.registry import ChosenMethod, choose_method
+from selfsim.numerics.cores import usable_cores
 from selfsim.numerics.randomness import SeededRandomness
-from selfsim.numerics.threads import map_in_order, usable_cores
+from selfsim.numerics.threads import map_in_order
 from selfsim.parameters import whole_number
 from selfsim.processes.base import GaussianProcess, Process
 

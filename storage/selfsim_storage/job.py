@@ -18,12 +18,13 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from selfsim_storage.errors import NoSuchJob, Unreadable
-from selfsim_storage.files import is_disk_full, locked, publish, sync_folder
+from selfsim_storage.files import is_disk_full, locked, patiently, publish, sync_folder
 from selfsim_storage.records import FORMAT_VERSION, Outcome, Progress, Record, Setup, Status
 
 Content = TypeVar("Content", bound=BaseModel)
 
 _SPARE_BYTES = 4096
+_EARLIER = "succeeded.json"
 
 
 class Job:
@@ -48,6 +49,10 @@ class Job:
 
     def outcome(self) -> Outcome | None:
         return self._read("outcome.json", Outcome)
+
+    def earlier_success(self) -> Outcome | None:
+        """The outcome that the job had before a shard was found damaged, until it succeeds again."""
+        return self._read(_EARLIER, Outcome)
 
     def is_open(self) -> bool:
         """Whether the job still wants work."""
@@ -91,13 +96,14 @@ class Job:
                 "started_at": setup and setup.started_at,
                 "finished_at": outcome and outcome.finished_at,
                 "axes": record.axes,
+                "waiting": None,
                 "bad_input": outcome is not None and outcome.bad_input,
             }
         )
 
     def _read(self, name: str, kind: type[Content]) -> Content | None:
         try:
-            content = json.loads((self.folder / name).read_bytes())
+            content = json.loads(patiently((self.folder / name).read_bytes))
             if (version := content.get("format_version", 1)) > FORMAT_VERSION:
                 raise Unreadable(
                     f"job {self.id} has format version {version}, and this selfsim reads up to "
@@ -160,6 +166,8 @@ class Job:
             first = self.is_open()
             if first:
                 self._write_outcome(outcome)
+                if outcome.state == "succeeded":
+                    (self.folder / _EARLIER).unlink(missing_ok=True)
         self.tidy()
         return first
 
@@ -170,7 +178,19 @@ class Job:
     def overrule(self, outcome: Outcome) -> None:
         """Replace the outcome of a job that cannot be run again."""
         with self._locked():
+            self._keep_success()
             self._write_outcome(outcome)
+        self.tidy()
+
+    def _keep_success(self) -> None:
+        if (outcome := self.outcome()) and outcome.state == "succeeded":
+            publish(self.folder / _EARLIER, outcome.model_dump_json(), self.folder)
+
+    def reinstate(self) -> None:
+        """Give the job its earlier success back."""
+        with self._locked(), suppress(FileNotFoundError):
+            (self.folder / _EARLIER).replace(self.folder / "outcome.json")
+            sync_folder(self.folder)
         self.tidy()
 
     def _write_outcome(self, outcome: Outcome) -> None:
@@ -202,6 +222,7 @@ class Job:
     def reopen(self) -> None:
         """Have the missing shards made, with a fresh count of attempts."""
         with self._locked():
+            self._keep_success()
             self._make_ready()
             (self.folder / "outcome.json").unlink(missing_ok=True)
             sync_folder(self.folder)

@@ -115,6 +115,8 @@ class Outcome(BaseModel, frozen=True):
     error: str | None = None
     bad_input: bool = False
     """Whether it failed on the values that it was given, as opposed to a fault of the service."""
+    damaged_shard: int | None = None
+    """The shard for want of which a job that had succeeded has failed."""
     summary: dict[str, Any] | None = None
     datasets: Annotated[dict[str, Dataset], BeforeValidator(name_version_1_dims)] = {}
 
@@ -149,3 +151,5 @@ class Status(BaseModel):
     finished_at: datetime | None
     axes: dict[str, int] | None
     bad_input: bool
+    waiting: str | None
+    """What holds up a job that has not ended, if anything but its turn."""

@@ -1,44 +1,75 @@
-"""What happens to a damaged shard: it is thrown away, and made again from the seed."""
+"""What happens to a damaged shard: it is made again from the seed, or else waited for."""
 
 import logging
+from contextlib import suppress
 
 from selfsim_storage.errors import Damaged
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
+from selfsim_storage.results import list_datasets
 from selfsim_storage.shards import open_shard
 
 logger = logging.getLogger(__name__)
 
 
 def discard(job: Job, damage: Damaged) -> None:
-    """Remove a damaged shard. A job that had succeeded runs again for it, if it can."""
+    """Remove a damaged shard, and run its job again for it. A job that cannot be run fails until it heals."""
     if _check(job, damage.shard) is None:
-        return  # Someone else found it first, and it has been made again.
+        return  # It is back, or someone else found it first and it has been made again.
     logger.warning("job=%s shard=%d is damaged: %s", job.id, damage.shard, damage)
-    if not job.record.can_be_remade:
-        error = f"{damage}, and an upload cannot be made again; upload the file once more"
-        job.overrule(Outcome(state="failed", error=error))
+    success = _success(job)
+    if (success or not job.record.can_be_remade) and (reason := _why_not_remade(job)):
+        summary, error = success.summary if success else None, f"{damage}, and {reason}"
+        job.overrule(Outcome(state="failed", error=error, damaged_shard=damage.shard, summary=summary))
         return
     job.drop_shard(damage.shard)
     if (outcome := job.outcome()) and outcome.state == "succeeded":
-        if (source := job.source()) and not source.folder.exists():
-            error = f"{damage}, and cannot be made again: its source, job {source.id}, has been deleted"
-            job.overrule(Outcome(state="failed", error=error, summary=outcome.summary))
-        else:
-            job.reopen()
+        job.reopen()
+
+
+def _success(job: Job) -> Outcome | None:
+    """The outcome of a job that has ended, and has succeeded at some time."""
+    outcome = job.outcome()
+    return outcome and (outcome if outcome.state == "succeeded" else job.earlier_success())
+
+
+def _why_not_remade(job: Job) -> str | None:
+    if not job.record.can_be_remade:
+        return "an upload cannot be made again; restore the shard, or upload the file once more"
+    if (source := job.source()) and not source.folder.exists():
+        return f"cannot be made again: its source, job {source.id}, has been deleted"
+    return None
+
+
+def heal(job: Job) -> bool:
+    """Let a job that had succeeded do so again if its shards are back as they were. Says whether it did."""
+    earlier = job.earlier_success()
+    if earlier is None or len(job.finished_shards()) < job.record.shards:
+        return False
+    outcome = job.outcome()
+    if outcome and outcome.damaged_shard is not None and _check(job, outcome.damaged_shard):
+        return False
+    with suppress(Damaged):
+        if list_datasets(job, _has_totals(job, earlier)) == earlier.datasets:
+            logger.info("job=%s has its shards back", job.id)
+            job.reinstate()
+            return True
+    return False
 
 
 def verify(job: Job) -> list[Damaged]:
     """Check every byte of the shards that a job should have, and discard the damaged ones."""
-    outcome = job.outcome()
-    shards = sorted(job.finished_shards())
-    if outcome and (outcome.state == "succeeded" or not job.record.can_be_remade):
-        has_totals = any(each.shard == job.record.totals_shard for each in outcome.datasets.values())
-        shards = list(range(job.record.shards + has_totals))
+    success, shards = _success(job), sorted(job.finished_shards())
+    if success or not job.record.can_be_remade:
+        shards = list(range(job.record.shards + (success is not None and _has_totals(job, success))))
     found = [damage for shard in shards if (damage := _check(job, shard))]
     for damage in found:
         discard(job, damage)
     return found
+
+
+def _has_totals(job: Job, outcome: Outcome) -> bool:
+    return any(each.shard == job.record.totals_shard for each in outcome.datasets.values())
 
 
 def _check(job: Job, number: int) -> Damaged | None:

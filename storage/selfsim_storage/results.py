@@ -83,7 +83,8 @@ class ResultFile:
     def __init__(self, job: Job) -> None:
         record, setup, outcome = job.record, job.setup(), job.outcome()
         if outcome is None or outcome.state != "succeeded":
-            raise Conflict(f"job {job.id} has no result: its state is {job.status().state}")
+            cause = f" ({outcome.error})" if outcome and outcome.error else ""
+            raise Conflict(f"job {job.id} has no result: its state is {job.status().state}{cause}")
         self._job, self._datasets = job, outcome.datasets
         attributes = {
             "format_version": record.format_version,

@@ -1,11 +1,23 @@
 """The service's settings. Each is read from the environment variable ``SELFSIM_<NAME>``."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_data_path
-from pydantic import ByteSize, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic import (
+    ByteSize,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from selfsim.credentials import clean_secret
 from selfsim.parameters import explain
 
 
@@ -13,7 +25,11 @@ class Settings(BaseSettings):
     """Where things are, and the limits."""
 
     model_config = SettingsConfigDict(
-        env_prefix="SELFSIM_", env_ignore_empty=True, use_attribute_docstrings=True, frozen=True
+        env_prefix="SELFSIM_",
+        env_ignore_empty=True,
+        use_attribute_docstrings=True,
+        frozen=True,
+        hide_input_in_errors=True,
     )
 
     data: Path = Field(default_factory=lambda: user_data_path("selfsim"))
@@ -22,6 +38,8 @@ class Settings(BaseSettings):
     """The secret of the API and of Flower."""
     broker_url: SecretStr | None = None
     """A Redis or Valkey server, as redis://:PASSWORD@HOST:6379/0."""
+    flower_path: str = ""
+    """The path at which a proxy offers Flower, such as /selfsim/flower."""
 
     max_request_bytes: ByteSize = ByteSize(8 * 2**20)
     """The size of a job's JSON."""
@@ -52,6 +70,20 @@ class Settings(BaseSettings):
     """The time, beyond 50 times its nominal one, after which an attempt at a shard is killed."""
     max_attempts: PositiveInt = 5
     """The attempts at one shard before its job fails."""
+
+    @field_validator("token", "broker_url", mode="before")
+    @classmethod
+    def _cleaned(cls, secret: Any, info: ValidationInfo) -> Any:
+        return clean_secret(variable(str(info.field_name)), secret) if isinstance(secret, str) else secret
+
+    @field_validator("flower_path")
+    @classmethod
+    def _from_the_root(cls, path: str) -> str:
+        if not re.fullmatch(r"[\w/-]*", path, re.ASCII):
+            raise ValueError(
+                f"{variable('flower_path')} must be a path such as /selfsim/flower, got {path!r}"
+            )
+        return "".join(f"/{part}" for part in path.split("/") if part)
 
     @classmethod
     def load(cls, data: Path | None = None) -> "Settings":

@@ -10,9 +10,10 @@ import itertools
 import os
 import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, suppress
+from functools import cached_property, partial
 from types import MappingProxyType
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ from pydantic import BaseModel, BeforeValidator
 from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
 
 from selfsim_storage.errors import Damaged, Unreadable
-from selfsim_storage.files import publishing, start_writeback, write_at
+from selfsim_storage.files import is_passing, patiently, publishing, start_writeback, write_at
 from selfsim_storage.job import Job
 from selfsim_storage.records import PATH, Dataset, name_version_1_dims
 from selfsim_storage.skeleton import byte_count, skeleton
@@ -137,17 +138,28 @@ def _dataset(array: Array, shard: int, rows: int) -> Dataset:
 
 
 class Shard:
-    """An open shard. Every method raises :class:`Damaged` rather than give what was not written."""
+    """Opened at its first use. Every method raises :class:`Damaged` rather than give what was not written."""
 
-    def __init__(self, descriptor: int, job: Job, shard: int) -> None:
-        self._descriptor, self._shard = descriptor, shard
-        end = os.fstat(descriptor).st_size - _FOOTER.size
-        length, digest = _FOOTER.unpack(os.pread(descriptor, _FOOTER.size, end)) if end > 0 else (0, 0)
-        if not 0 < length <= min(end, 16 * PIECE):
-            raise Damaged(shard, "is cut short")
-        self.index = Index.model_validate_json(self._checked(end - length, length, f"{digest:016x}"))
-        if (self.index.job, self.index.shard) != (job.id, shard):
-            raise Damaged(shard, "holds the rows of another")
+    def __init__(self, job: Job, shard: int) -> None:
+        self._job, self._shard = job, shard
+        self._file: BinaryIO | None = None
+
+    @cached_property
+    def index(self) -> Index:
+        footer = self._bytes_at(-_FOOTER.size, _FOOTER.size)
+        length, digest = _FOOTER.unpack(footer) if len(footer) == _FOOTER.size else (0, 0)
+        if not 0 < length <= 16 * PIECE:
+            raise Damaged(self._shard, "is cut short")
+        index = Index.model_validate_json(self._checked(-_FOOTER.size - length, length, f"{digest:016x}"))
+        if (index.job, index.shard) != (self._job.id, self._shard):
+            raise Damaged(self._shard, "holds the rows of another")
+        return index
+
+    def close(self) -> None:
+        if self._file is not None:
+            file, self._file = self._file, None
+            with suppress(OSError):
+                file.close()
 
     def read(self, name: str, start: int, stop: int) -> Iterator[bytes]:
         """Some of the bytes of an array."""
@@ -173,20 +185,35 @@ class Shard:
                 pass
 
     def _checked(self, offset: int, count: int, digest: str) -> bytes:
-        data = os.pread(self._descriptor, count, offset)
+        data = self._bytes_at(offset, count)
         if xxh3_64_hexdigest(data) != digest:
             raise Damaged(self._shard, "does not match its checksum")
         return data
 
+    def _bytes_at(self, offset: int, count: int) -> bytes:
+        """A negative offset counts from the end."""
+        try:
+            return patiently(partial(self._read_once, offset, count))
+        except FileNotFoundError:
+            raise Damaged(self._shard, "is missing") from None
+        except OSError as error:
+            if error.errno == errno.EIO:
+                raise Damaged(self._shard, "is on a bad part of the disk") from None
+            if is_passing(error):
+                raise
+            raise Unreadable(
+                f"shard {self._shard} of job {self._job.id} cannot be read: {error.strerror}"
+            ) from None
 
-@contextmanager
-def open_shard(job: Job, shard: int) -> Iterator[Shard]:
-    try:
-        with job.shard_path(shard).open("rb", buffering=0) as file:
-            yield Shard(file.fileno(), job, shard)
-    except FileNotFoundError:
-        raise Damaged(shard, "is missing") from None
-    except OSError as error:
-        if error.errno == errno.EIO:
-            raise Damaged(shard, "is on a bad part of the disk") from None
-        raise Unreadable(f"shard {shard} of job {job.id} cannot be read: {error.strerror}") from None
+    def _read_once(self, offset: int, count: int) -> bytes:
+        try:
+            self._file = self._file or self._job.shard_path(self._shard).open("rb")
+            self._file.seek(offset if offset >= 0 else max(0, self._file.seek(0, os.SEEK_END) + offset))
+            return self._file.read(count)
+        except OSError:
+            self.close()  # Only opening it again mends a stale handle.
+            raise
+
+
+def open_shard(job: Job, shard: int) -> "closing[Shard]":
+    return closing(Shard(job, shard))

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from selfsim_storage.errors import Busy, NoRoom, NoSuchJob, Unreadable
-from selfsim_storage.files import locked, publish, sync_folder
+from selfsim_storage.files import locked, patiently, publish, sync_folder
 from selfsim_storage.job import Job
 from selfsim_storage.records import FORMAT_VERSION, Record
 from selfsim_storage.settings import Settings, size
@@ -30,7 +30,7 @@ class Store:
         self.settings, self.root = settings, settings.data.expanduser().absolute()
         self.scratch = self.root / "tmp"
         try:
-            identity = json.loads((self.root / "selfsim.json").read_bytes())
+            identity = json.loads(patiently((self.root / "selfsim.json").read_bytes))
             self.id, version = str(identity["id"]), int(identity["format_version"])
         except (OSError, ValueError, KeyError, TypeError):
             raise Unreadable(f"{self.root} is not a data folder: it has no readable selfsim.json") from None
@@ -56,7 +56,7 @@ class Store:
 
     def job(self, id: str) -> Job:
         """The job with this id. Nothing but a well-formed id ever becomes part of a path."""
-        if not _ID.fullmatch(id) or not (self.root / "jobs" / id).is_dir():
+        if not _ID.fullmatch(id) or not patiently((self.root / "jobs" / id).is_dir):
             raise NoSuchJob(f"there is no job {id[:40]!a}")
         return Job(self.root, id)
 
@@ -70,9 +70,9 @@ class Store:
         return {id: int(count) for id, _, count in markers if _ID.fullmatch(id) and count.isdecimal()}
 
     @contextmanager
-    def draft(self, record: Record) -> Iterator[Job]:
-        """A job that nobody can see until :meth:`admit` has it. Ids sort by time."""
-        id = f"{time.time_ns() // 10**6:011x}{secrets.randbits(20):05x}"
+    def draft(self, record: Record, id: str | None = None) -> Iterator[Job]:
+        """A job that nobody can see until :meth:`admit` has it."""
+        id = id or new_id()
         job = Job(self.root, id, self.scratch / id)
         job.folder.mkdir()
         try:
@@ -81,6 +81,12 @@ class Store:
             yield job
         finally:
             shutil.rmtree(job.folder, ignore_errors=True)
+
+    def abandon(self, id: str) -> None:
+        """Remove a job whose maker was stopped, whether or not it had been admitted."""
+        shutil.rmtree(self.scratch / id, ignore_errors=True)
+        with suppress(NoSuchJob):
+            self.job(id).delete()
 
     def submit(self, record: Record, key: str | None = None, request: str = "") -> Job:
         """Put a job on disk if there is room for it. A key that has made a job gives that job again."""
@@ -167,6 +173,11 @@ class Store:
     def is_writable(self) -> bool:
         folders = (self.root / name for name in ("jobs", "open", "tmp"))
         return (self.root / "selfsim.json").exists() and all(os.access(each, os.W_OK) for each in folders)
+
+
+def new_id() -> str:
+    """Ids sort by time."""
+    return f"{time.time_ns() // 10**6:011x}{secrets.randbits(20):05x}"
 
 
 def _bytes_to_come(job: Job) -> int:

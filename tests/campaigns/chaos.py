@@ -1,25 +1,27 @@
-"""Kill random parts of a service during a stream of jobs, and compare results with undisturbed ones."""
+"""Deal random faults to a service during streams of jobs, and compare results with undisturbed ones."""
 
 import argparse
 import random
-import sys
 import tempfile
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-import psutil
+import httpx
+import numpy as np
+from xxhash import xxh3_64_hexdigest
 
-from selfsim_client import JobFailed
-from tests.service.stacks import Served, kill, until
+from tests.campaigns.faults import FAULTS, Target
+from tests.service.stacks import until
 
 FBM = {"name": "fbm", "hurst": 0.7}
 BATCHES = [
-    {"process": FBM, "steps": 1024, "paths": 20_000, "seed": 1},
-    {"process": {"name": "bifbm", "hurst": 0.7, "k": 0.6}, "steps": 500, "paths": 10_001, "seed": 2},
+    {"process": FBM, "steps": 1024, "paths": 5000, "seed": 1},
+    {"process": {"name": "bifbm", "hurst": 0.7, "k": 0.6}, "steps": 500, "paths": 5001, "seed": 2},
     {"process": {"name": "lfsm", "hurst": 0.7, "alpha": 1.5}, "steps": 300, "paths": 5000, "seed": 3},
 ]
 SWEEP = {"process": FBM, "steps": 512, "paths": 20_001, "seed": 4, "vary": {"hurst": [0.2, 0.5, 0.8]}}
@@ -32,74 +34,80 @@ SPECS = [
     {"kind": "test", "source": {"simulate": BATCHES[0] | {"paths": 50_000}}, "null": FBM},
     {"kind": "estimate", "source": {"simulate": BATCHES[0] | {"paths": 5000}}},
 ]
-VICTIMS = {"pool process": 4, "worker": 3, "api": 3, "broker": 3, "flower": 1, "serve": 1, "everything": 1}
+SAME = "with the undisturbed checksums"
 
 
-def checksum(service, spec, key):
-    """Run a job to its end, check every byte of it, and give its ETag, which covers every checksum."""
-
-    def ask(method, route, **keywords):
-        return until(lambda: service.http.request(method, route, **keywords), 600).raise_for_status()
-
-    id = ask("POST", "/v1/jobs", json=spec, headers={"Idempotency-Key": key}).json()["id"]
-    while (status := ask("GET", f"/v1/jobs/{id}").json())["state"] in ("queued", "running"):
-        time.sleep(0.1)
-    if status["state"] != "succeeded":
-        raise JobFailed(status["error"])
-    assert ask("POST", f"/v1/jobs/{id}/verify").json() == {"damaged": []}
-    etag = ask("HEAD", f"/v1/jobs/{id}/result.h5").headers["etag"]
-    until(lambda: service.http.delete(f"/v1/jobs/{id}"), 600)
-    return etag
+def ask(service, method, route, **keywords):
+    return until(lambda: service.http.request(method, route, **keywords), 600)
 
 
-def strike(service, victim, chance):
-    if victim in ("serve", "everything"):
-        kill(*(service.processes() if victim == "everything" else [service.serve]))
-        service.start()
-    elif victim == "pool process":
+def checksum(service, id):
+    """Wait for a job, and give the digest of its whole result. It may run again, or heal, on the way."""
+    deadline = time.monotonic() + 900
+    while time.monotonic() < deadline:
+        status = ask(service, "GET", f"/v1/jobs/{id}?wait=1").raise_for_status().json()
+        if status["state"] == "failed":
+            if status["spec"]["kind"] != "upload":  # An upload counts as failed while a shard is hidden.
+                return f"failed: {status['error']}"
+            time.sleep(0.5)
+        elif status["state"] == "succeeded":
+            with suppress(httpx.TransportError):
+                answer = service.http.get(f"/v1/jobs/{id}/result.h5")
+                if answer.status_code != 409:
+                    return xxh3_64_hexdigest(answer.raise_for_status().content)
+    return f"hung: {status}"
 
-        def pool():
-            with suppress(psutil.NoSuchProcess):
-                return service.part("worker").children()
 
-        kill(chance.choice(until(pool)))
-    else:
-        kill(service.part(victim))
+def run_job(service, spec, key):
+    answer = ask(service, "POST", "/v1/jobs", json=spec, headers={"Idempotency-Key": key})
+    found = checksum(service, id := answer.raise_for_status().json()["id"])
+    ask(service, "DELETE", f"/v1/jobs/{id}")
+    return found
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--faults", type=int, default=100)
     arguments = parser.parse_args()
     chance, over, began = random.Random(arguments.seed), threading.Event(), time.monotonic()
-    victims = chance.choices(list(VICTIMS), list(VICTIMS.values()), k=arguments.kills)
-    with tempfile.TemporaryDirectory() as folder, Served(Path(folder)) as service:
-        expected = [checksum(service, spec, f"calm {k}") for k, spec in enumerate(SPECS)]
+    faults = chance.choices(list(FAULTS), list(FAULTS.values()), k=arguments.faults)
+    with tempfile.TemporaryDirectory() as folder, Target(Path(folder), chance) as service:
+        np.save(file := Path(folder) / "upload.npy", np.random.default_rng(0).normal(size=10**5))
+        upload = service.client.upload(file).id
+        works = [partial(run_job, service, spec) for spec in SPECS]
+        expected, of_upload = [work(f"calm {k}") for k, work in enumerate(works)], checksum(service, upload)
 
         def stream(k):
             verdicts = Counter()
             while not over.is_set():
-                try:
-                    same = checksum(service, SPECS[k], f"{k} {verdicts.total()}") == expected[k]
-                    verdicts["with the undisturbed checksums" if same else "with other checksums"] += 1
-                except JobFailed as error:
-                    verdicts[f"failed: {error}"] += 1
+                found = works[k](f"{k} {verdicts.total()}")
+                verdicts[SAME if found == expected[k] else found] += 1
+                if found != expected[k]:
+                    print(f"stream {k}: {found}", flush=True)
             return verdicts
 
-        with ThreadPoolExecutor(len(SPECS)) as pool:
-            streams = [pool.submit(stream, k) for k in range(len(SPECS))]
+        def watch_upload():
+            while not over.wait(2):
+                assert checksum(service, upload) == of_upload
+
+        with ThreadPoolExecutor(len(works) + 1) as pool:
+            streams, watch = [pool.submit(stream, k) for k in range(len(works))], pool.submit(watch_upload)
             try:
-                for victim in victims:
-                    time.sleep(chance.uniform(0, 6))
-                    strike(service, victim, chance)
+                for fault, victim in faults:
+                    time.sleep(chance.uniform(0, 3))
+                    fault(service, victim)
             finally:
+                service.calm()
                 over.set()
             verdicts = sum((each.result() for each in streams), Counter())
-        assert not list(service.client.jobs()), "a submission was doubled"
-    print(f"{len(victims)} kills in {time.monotonic() - began:.0f} s: {dict(Counter(victims))}")
-    print(f"{verdicts.total()} jobs: {dict(verdicts)}")
-    sys.exit(list(verdicts) != ["with the undisturbed checksums"])
+            watch.result()
+        assert checksum(service, upload) == of_upload
+        assert [job.id for job in service.client.jobs()] == [upload], "a submission was doubled"
+        kinds = Counter(each.__name__ for each, _ in faults)
+        print(f"{len(faults)} faults in {time.monotonic() - began:.0f} s: {dict(kinds)}")
+        print(f"{verdicts.total()} jobs: {dict(verdicts)}")
+        assert list(verdicts) == [SAME]
 
 
 if __name__ == "__main__":

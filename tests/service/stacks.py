@@ -51,7 +51,7 @@ def environment(folder, **settings):
 
 def command(*arguments, env, cwd=None):
     line = [*SELFSIM, *map(str, arguments)]
-    return subprocess.run(line, env=env, cwd=cwd, capture_output=True, text=True, check=False)
+    return subprocess.run(line, env=env, cwd=cwd, capture_output=True, text=True, check=False, timeout=280)
 
 
 def is_alive(process):

@@ -1,6 +1,7 @@
 """The `selfsim` command, with a service and without."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,7 @@ import psutil
 import pytest
 
 import selfsim
-from tests.service.stacks import command, environment
+from tests.service.stacks import SELFSIM, command, environment, until
 
 SAMPLES = Path(__file__).with_name("samples")
 FBM = ("simulate", "fbm", "--hurst", 0.7, "--steps", 64, "--paths", 100, "--seed", 42)
@@ -107,6 +108,35 @@ def test_results_messages_and_statuses_are_the_same_with_a_service_and_without(s
     there, here = (service.run(*line.split(), *flags, cwd=tmp_path) for flags in ((), ("--local",)))
     assert there.returncode == here.returncode == (2 if "constant" in line else 0), there.stderr
     assert there.stderr == here.stderr and there.stdout.partition("\n")[2] == here.stdout
+
+
+def test_a_decimal_comma_in_a_list_gets_a_warning(alone):
+    farima = ("simulate", "farima", "--d", 0.2, "--steps", 8, "--ma")
+    assert "--ma 0,5 is read as a list of whole numbers" in alone(*farima, "0,5").stderr
+    assert "warning" not in alone(*farima, "0.0,0.5").stderr
+
+
+def test_ctrl_c_with_no_service_says_that_the_work_is_gone(tmp_path):
+    line = [
+        *SELFSIM,
+        "simulate",
+        "fbm",
+        "--hurst",
+        "0.7",
+        "--steps",
+        "8192",
+        "--paths",
+        "2e4",
+        "--method",
+        "hosking",
+    ]
+    with subprocess.Popen(
+        line, env=environment(tmp_path), cwd=tmp_path, stderr=subprocess.PIPE, text=True
+    ) as process:
+        until(lambda: list(tmp_path.glob(".selfsim-*/jobs/*/setup.json")))
+        process.send_signal(signal.SIGINT)
+        assert "the work so far is discarded" in process.stderr.read()
+    assert process.returncode == 130 and not list(tmp_path.iterdir())
 
 
 def test_a_job_is_detached_watched_fetched_and_deleted(service, tmp_path):

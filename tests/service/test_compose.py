@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from selfsim_storage.settings import Settings, variable
 from tests.service.stacks import Service, free_port, until
 from tests.service.trouble import assert_undisturbed, submit
 
@@ -28,6 +29,18 @@ def test_there_is_no_default_secret_no_root_and_no_open_port():
     assert all(port.startswith("127.0.0.1:") for each in SERVICES.values() for port in each.get("ports", ()))
     assert "\nUSER selfsim\n" in FILE.with_name("Dockerfile").read_text()
     assert not {"ports", "container_name"} & SERVICES["worker"].keys()  # Either would prevent scaling.
+
+
+def test_every_limit_is_passed_through():
+    limits = set(map(variable, Settings.model_fields)) - {
+        "SELFSIM_DATA",
+        "SELFSIM_TOKEN",
+        "SELFSIM_BROKER_URL",
+    }
+    for part in ("api", "worker"):
+        assert {name: SERVICES[part]["environment"].get(name) for name in limits} == {
+            name: f"${{{name}:-}}" for name in limits
+        }
 
 
 class Composed(Service):

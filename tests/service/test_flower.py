@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from selfsim_client import JobFailed
-from tests.service.stacks import until
+from tests.service.stacks import SELFSIM, SeparateOnValkey, until
 from tests.service.trouble import submit
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -50,3 +50,53 @@ def test_a_browser_finds_a_jobs_tasks_and_a_failures_cause(service, troubles):
         page.get_by_role("row").filter(has_text=bad.id).last.locator("a[href^='/task/']").click()
         expect(page.locator("body")).to_contain_text("the plug-in broke <b>here</b>")
         browser.close()
+
+
+def test_a_task_that_was_not_needed_does_not_look_like_one_that_did_its_work(service, troubles):
+    (job,) = troubles.hold(service, ["simulate"])
+    job.cancel()
+    troubles.end()
+    until(lambda: {task["state"] for task in service.tasks(job)} <= {"SUCCESS", "REVOKED"})
+    states = [task["state"] for task in service.tasks(job)]
+    assert "REVOKED" in states and states.count("SUCCESS") <= len(service.shards(job))
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+def test_results_and_times_fit_on_a_laptops_screen(service, batch):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        credentials, screen = (
+            {"username": "anyone", "password": service.token},
+            {"width": 1440, "height": 900},
+        )
+        page = browser.new_page(http_credentials=credentials, viewport=screen)
+        page.goto(f"{service.flower_url}/tasks")
+        page.get_by_role("searchbox").fill(batch[0].id)
+        page.get_by_role("cell", name=batch[0].id).first.wait_for(timeout=60_000)
+        for name in ("state", "args", "result", "received", "runtime"):
+            box = page.locator(f"th[data-column={name}]").first.bounding_box()
+            assert box["x"] + box["width"] <= screen["width"], name
+        browser.close()
+
+
+@pytest.mark.slow
+def test_flower_keeps_its_history_from_the_first_start(tmp_path):
+    service = SeparateOnValkey(tmp_path)
+
+    def start():
+        service.start_broker()
+        service.launch("flower", *SELFSIM, "flower", "--port", service.flower_port)
+        until(lambda: service.flower("/healthcheck"))
+
+    service.start = start
+    with service:
+        service.start_api()
+        service.start_worker("worker")
+        until(lambda: service.health()["workers"])
+        job = submit(service, "simulate").wait()
+        until(lambda: service.tasks(job))
+        service.started["flower"].terminate()
+        service.started["flower"].wait()
+        service.launch("flower", *SELFSIM, "flower", "--port", service.flower_port)
+        until(lambda: service.flower("/healthcheck"))
+        assert service.tasks(job)

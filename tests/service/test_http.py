@@ -159,6 +159,33 @@ def test_any_range_is_that_part_of_the_file(service, batch):
         assert service.http.get(route, headers=headers).content == whole.content
 
 
+def test_preconditions_and_head_are_as_the_rfc_says(service, batch):
+    route = f"/v1/jobs/{batch[0].id}/result.h5"
+    head = service.http.head(route, headers={"Range": "bytes=0-9"})
+    etag = head.headers["etag"]
+    assert head.status_code == 200 and int(head.headers["content-length"]) > 10
+    for name, value, status in (
+        ("If-Match", '"nope"', 412),
+        ("If-Match", f"W/{etag}", 412),
+        ("If-Match", f'"nope", {etag}', 206),
+        ("If-Match", "*", 206),
+        ("If-None-Match", f'"nope", W/{etag}', 304),
+    ):
+        assert service.http.get(route, headers={"Range": "bytes=0-9", name: value}).status_code == status
+    for other in ("/healthz", "/docs", f"/v1/jobs/{batch[0].id}", f"/v1/jobs/{batch[0].id}/paths?stop=1"):
+        head, get = service.http.head(other), service.http.get(other)
+        assert (head.status_code, head.headers["content-type"], head.content) == (
+            200,
+            get.headers["content-type"],
+            b"",
+        )
+
+
+def test_a_forms_field_is_not_held_in_memory_whatever_its_size(service):
+    answer = service.http.post("/v1/uploads", data={"field": "x" * 3 * 2**20}, files={"file": b"1"})
+    assert answer.status_code == 400 and "maximum size" in answer.text
+
+
 def test_metrics_count_paths_and_bytes(service):
     before = {name: service.metric(f"{name}_total") for name in ("paths", "bytes_written")}
     service.client.submit(SPEC | {"paths": 5000}).wait()

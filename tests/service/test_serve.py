@@ -35,6 +35,7 @@ def test_jobs_wait_up_to_the_limit_and_show_as_backlog(idle):
         idle.client.submit(SPEC)
     assert refusal.value.status == 429
     assert (idle.metric("backlog_jobs"), idle.metric("backlog_paths")) == (2, 2 * SPEC["paths"])
+    assert "waiting   no worker is running" in idle.run("status", jobs[0].id).stdout
     for job in jobs:
         job.delete()
     assert idle.metric("backlog_jobs") == 0

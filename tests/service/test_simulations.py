@@ -13,7 +13,7 @@ import selfsim
 from selfsim.processes.registry import BUILT_IN
 from selfsim_client import JobFailed, ServiceError
 from tests.service.stacks import Served, until
-from tests.service.trouble import PATHS, assert_undisturbed, result, submit
+from tests.service.trouble import PATHS, assert_undisturbed, result
 
 PROCESSES = [
     selfsim.BM(sigma=2),
@@ -129,17 +129,24 @@ def test_a_cancelled_job_keeps_its_shards_for_a_retry(service, troubles):
     assert kept and all(shard.stat().st_mtime_ns == written for shard, written in kept.items())
 
 
-def test_a_small_job_does_not_wait_for_a_huge_one(service):
-    huge = service.client.test({"process": selfsim.BM(), "steps": 1024, "paths": 10**8}, selfsim.BM())
+def test_a_small_job_does_not_wait_for_many_huge_ones(service):
+    def shards_done():
+        return sum(len(service.shards(job)) for job in huge)
+
+    batch = {"process": selfsim.BM(), "steps": 1024, "paths": 10**8}
+    huge = [service.client.estimate(batch, method="variogram") for _ in range(40)]
     try:
-        until(lambda: huge.refresh().status["progress"]["done"])
-        assert_undisturbed(service, submit(service, "simulate"))
-        assert huge.refresh().state == "running"
-        assert service.metric("queued_shards") <= 4
+        until(shards_done)
+        before, small = shards_done(), service.client.simulate(selfsim.BM(), 8)
+        until(lambda: small.refresh().state == "succeeded")
+        # Each of the two processes ends the shard that it has, and may take one more.
+        assert shards_done() - before <= 4 and service.metric("queued_shards") <= 4 * len(huge)
     finally:
-        huge.delete()
+        for job in huge:
+            job.delete()
     with pytest.raises(ServiceError, match="no job"):
-        huge.refresh()
+        huge[0].refresh()
+    until(lambda: not service.metric("queued_shards"))
 
 
 def test_paths_index_like_an_array(batch):

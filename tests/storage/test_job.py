@@ -2,6 +2,7 @@
 
 import errno
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,8 +43,10 @@ def test_on_a_full_disk_an_outcome_too_long_to_record_leaves_room_for_a_failure(
     assert job.status().error == "the disk is full"
 
 
-@pytest.mark.parametrize(("number", "verdict"), [(errno.EIO, Damaged), (errno.EACCES, Unreadable)])
-def test_a_bad_sector_is_damage_and_a_refusal_to_read_is_not(job, monkeypatch, number, verdict):
-    monkeypatch.setattr(os, "pread", failing(number))
-    with pytest.raises(verdict), open_shard(job, 0):
-        pass
+@pytest.mark.parametrize(
+    ("number", "verdict"), [(errno.EIO, Damaged), (errno.EACCES, Unreadable), (errno.ESTALE, OSError)]
+)
+def test_of_errors_that_last_only_a_bad_sector_is_damage(job, monkeypatch, number, verdict):
+    monkeypatch.setattr(Path, "open", failing(number))
+    with pytest.raises(verdict), open_shard(job, 0) as shard:
+        shard.verify()

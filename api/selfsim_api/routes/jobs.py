@@ -10,6 +10,7 @@ from fastapi import APIRouter, Body, Header, HTTPException, Query, Response
 from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 
+from selfsim_api.prefix import Prefix
 from selfsim_api.problems import problems
 from selfsim_api.service import TheJob, TheService
 from selfsim_storage import repair
@@ -39,6 +40,7 @@ def submit(
     spec: Annotated[submission.AnySpec, Body()],
     service: TheService,
     response: Response,
+    prefix: Prefix,
     idempotency_key: Annotated[str | None, Header(max_length=255)] = None,
 ) -> Status:
     """Accept a job. It is on disk before the answer is sent, and runs even if the broker is down now."""
@@ -48,7 +50,7 @@ def submit(
         raise HTTPException(422, str(error)) from None
     status = job.status()
     service.reconciler.notify(job)
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    response.headers["Location"] = f"{prefix}/v1/jobs/{job.id}"
     return status
 
 
@@ -71,9 +73,9 @@ def list_jobs(
 @router.get("/{id}", responses=problems(404))
 async def status(job: TheJob, service: TheService, wait: Annotated[float, Query(ge=0, le=30)] = 0) -> Status:
     """Get a job's state and progress: as soon as it has ended, or else after `wait` seconds."""
-    deadline = time.monotonic() + wait
-    while time.monotonic() < deadline and job.is_open():
-        await asyncio.sleep(0.02)
+    began = time.monotonic()
+    while (waited := time.monotonic() - began) < wait and await run_in_threadpool(job.is_open):
+        await asyncio.sleep(min(0.01 + waited / 10, 0.1))
     return await run_in_threadpool(service.status, job)
 
 
@@ -88,9 +90,14 @@ def cancel(job: TheJob, service: TheService) -> Status:
 
 
 @router.post("/{id}/retry", responses=problems(404, 429, 507))
-def retry(job: TheJob, service: TheService) -> Status:
+def retry(id: str, service: TheService) -> Status:
     """Make the missing shards of a failed or cancelled job."""
+    job = service.store.job(id)
+    if repair.heal(job):
+        return job.status()
     outcome = job.outcome()
+    if outcome and outcome.damaged_shard is not None:
+        raise Conflict(outcome.error)
     if not job.record.can_be_remade or (outcome and outcome.state == "succeeded"):
         raise Conflict("only a simulation or analysis that failed or was cancelled can be retried")
     if outcome:

@@ -1,10 +1,12 @@
 """Health and metrics."""
 
+import asyncio
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
@@ -20,6 +22,12 @@ from selfsim_worker.queue.broker_state import BROKER_ERRORS
 router = APIRouter(tags=["service"])
 open_router = APIRouter(tags=["service"])
 
+T = TypeVar("T")
+
+# Health has threads of its own, since a stalled disk may hold all those of the other routes.
+_DISK_CHECKS, _BROKER_CHECKS = ThreadPoolExecutor(2), ThreadPoolExecutor(4)
+_CHECK_SECONDS = 4.5
+
 _COUNTERS = {
     "paths": "Paths drawn or analysed",
     "bytes_written": "Bytes of shards written",
@@ -31,28 +39,41 @@ _COUNTERS = {
 
 
 class Health(BaseModel):
-    """`workers` counts worker processes. With none the service is degraded: jobs are accepted, and wait."""
+    """`workers` counts worker processes. A degraded service accepts jobs, but they wait or may fail."""
 
     status: Literal["ok", "degraded", "down"]
     broker: bool
     storage: bool
     workers: int
+    problem: str | None = None
+    """What keeps jobs from running, if the other fields do not show it."""
 
 
 @open_router.get(
-    "/healthz", responses={503: {"model": Health, "description": "The broker or storage is down"}}
+    "/healthz",
+    response_model_exclude_none=True,
+    responses={503: {"model": Health, "description": "The broker or storage is down"}},
 )
-def health(service: TheService, response: Response) -> Health:
+async def health(service: TheService, response: Response) -> Health:
     """Tell whether the broker, storage and the workers are there. Needs no token."""
-    storage = service.store.is_writable()
+    storage, leases = await asyncio.gather(
+        _answer_of(_DISK_CHECKS, service.store.is_writable), _answer_of(_BROKER_CHECKS, service.broker.leases)
+    )
+    workers = sum(lease.processes for lease in leases or ())
+    if leases is None or not storage:
+        response.status_code = 503
+        return Health(status="down", broker=leases is not None, storage=bool(storage), workers=workers)
+    problem = service.reconciler.problem
+    status: Literal["ok", "degraded"] = "ok" if workers and not problem else "degraded"
+    return Health(status=status, broker=True, storage=True, workers=workers, problem=problem)
+
+
+async def _answer_of(threads: ThreadPoolExecutor, check: Callable[[], T]) -> T | None:
+    """None if the check fails or stalls."""
     try:
-        broker, workers = True, sum(lease.processes for lease in service.broker.leases())
-    except BROKER_ERRORS:
-        broker, workers = False, 0
-    if broker and storage:
-        return Health(status="ok" if workers else "degraded", broker=True, storage=True, workers=workers)
-    response.status_code = 503
-    return Health(status="down", broker=broker, storage=storage, workers=workers)
+        return await asyncio.wait_for(asyncio.wrap_future(threads.submit(check)), _CHECK_SECONDS)
+    except (OSError, *BROKER_ERRORS):
+        return None
 
 
 @dataclass(eq=False)

@@ -10,8 +10,8 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
 from selfsim_api import slices
+from selfsim_api.conditions import matches, requested_range
 from selfsim_api.problems import problems, refusal
-from selfsim_api.ranges import requested_range
 from selfsim_api.service import Service, TheJob, TheService
 from selfsim_storage.errors import Conflict
 from selfsim_storage.job import Job
@@ -28,7 +28,7 @@ def _content(*media_types: str) -> dict[str, Any]:
     return {"content": {media_type: {} for media_type in media_types}}
 
 
-_FILE_ANSWERS = {200: _content(_HDF5), 206: _content(_HDF5), 304: {}, **problems(416)}
+_FILE_ANSWERS = {200: _content(_HDF5), 206: _content(_HDF5), 304: {}, **problems(412, 416)}
 
 
 @router.head("/result.h5", response_class=Response, responses=_FILE_ANSWERS)
@@ -40,14 +40,19 @@ def result(
     range_: Annotated[str | None, Header(alias="range")] = None,
     if_range: Annotated[str | None, Header()] = None,
     if_none_match: Annotated[str, Header()] = "",
+    if_match: Annotated[str, Header()] = "*",
 ) -> Response:
     """Get the result as one self-contained HDF5 file, or one range of its bytes."""
     file = ResultFile(job)
     etag = f'"{file.etag}"'
     headers = {"ETag": etag, "Accept-Ranges": "bytes"}
-    if etag in if_none_match or if_none_match == "*":
+    if not matches(if_match, etag, weakly=False):
+        return refusal(412, f"the file's ETag is {etag}", headers)
+    if matches(if_none_match, etag, weakly=True):
         return Response(status_code=304, headers=headers)
-    part = requested_range(range_, file.size) if if_range in (None, etag) else None
+    part = (
+        requested_range(range_, file.size) if request.method == "GET" and if_range in (None, etag) else None
+    )
     if part is None:
         status, part = 200, range(file.size)
     elif part:
@@ -107,7 +112,8 @@ def paths(
     else:
         encode = slices.as_csv if asked.format == "csv" else slices.as_json
         pieces = encode(blocks, rows, service.read(job, partial(read_whole, job, "time")))
-    return StreamingResponse(_begun(slices.batched(pieces)), media_type=slices.MEDIA_TYPES[asked.format])
+    headers = {"Selfsim-Rows": f"{job.id} {rows.start}:{rows.stop}"}  # so that a client can check the answer
+    return StreamingResponse(_begun(slices.batched(pieces)), 200, headers, slices.MEDIA_TYPES[asked.format])
 
 
 def _checked_rows(service: Service, job: Job, start: int, stop: int) -> range:
@@ -122,7 +128,8 @@ def _checked_rows(service: Service, job: Job, start: int, stop: int) -> range:
         raise HTTPException(422, f"these rows are {size(count)}; {limit}. Ask for fewer, or fetch result.h5")
     outcome = job.outcome()
     shards = range(start // record.shard_paths, (stop - 1) // record.shard_paths + 1)
-    if not (outcome and outcome.state == "succeeded") and not all(job.shard_path(k).exists() for k in shards):
+    has_succeeded = (outcome and outcome.state == "succeeded") or job.earlier_success()
+    if not has_succeeded and not all(job.shard_path(k).exists() for k in shards):
         raise Conflict(f"rows {start} to {stop - 1} are not all finished; the job is {job.status().state}")
     return range(start, stop)
 

@@ -4,18 +4,21 @@ import asyncio
 import shutil
 import sys
 import tempfile
+from collections.abc import Coroutine
+from contextlib import suppress
 from pathlib import Path
-from typing import IO, Annotated
+from typing import IO, Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
+from starlette.requests import ClientDisconnect
 
 from selfsim.io.options import ReadOptions
 from selfsim_api.problems import problems
 from selfsim_api.service import Service, TheService
 from selfsim_storage.records import Status
-from selfsim_storage.store import Store
+from selfsim_storage.store import Store, new_id
 from selfsim_worker.jobs.specs import Label
 from selfsim_worker.jobs.upload.reader_process import Answer, Upload
 
@@ -48,16 +51,24 @@ class UploadOptions(ReadOptions):
 async def upload(request: Request, service: TheService, options: Annotated[UploadOptions, Query()]) -> Status:
     """Store a CSV, text, xlsx, .npy or HDF5 file as a finished job, to use as a source."""
     await run_in_threadpool(service.store.check_room, int(request.headers.get("content-length", 0)))
-    with tempfile.NamedTemporaryFile(dir=service.store.scratch) as file:
+    file = await run_in_threadpool(_spool, service.store)
+    try:
         await _receive(request, file, service.store)
-        file.flush()
+        await run_in_threadpool(file.flush)
         reading = ReadOptions(**options.model_dump(exclude={"label"}))
-        upload = Upload(file=Path(file.name), options=reading, label=options.label, settings=service.settings)
-        async with _READERS:
-            answer = await _ingest(service, upload)
+        upload = Upload(
+            id=new_id(), file=Path(file.name), options=reading, label=options.label, settings=service.settings
+        )
+        answer = await _while_wanted(request, _ingest(service, upload))
+    finally:
+        await run_in_threadpool(file.close)
     if answer.verdict != "stored":
         raise HTTPException(_STATUSES[answer.verdict], answer.text)
-    return service.store.job(answer.text).status()
+    return await run_in_threadpool(lambda: service.store.job(answer.text).status())
+
+
+def _spool(store: Store) -> IO[bytes]:
+    return tempfile.NamedTemporaryFile(dir=store.scratch)
 
 
 async def _receive(request: Request, file: IO[bytes], store: Store) -> None:
@@ -75,20 +86,43 @@ async def _receive(request: Request, file: IO[bytes], store: Store) -> None:
         await run_in_threadpool(shutil.copyfileobj, parts[0].file, file)
 
 
+async def _while_wanted(request: Request, reading: Coroutine[Any, Any, Answer]) -> Answer:
+    """Stop if the client leaves, as a proxy does at its timeout, so that a second try makes the only job."""
+    work, leaving = asyncio.create_task(reading), asyncio.ensure_future(request.receive())
+    await asyncio.wait([work, leaving], return_when=asyncio.FIRST_COMPLETED)
+    for task in (work, leaving):
+        task.cancel()
+    await asyncio.wait([work])
+    if work.cancelled():
+        raise ClientDisconnect
+    return work.result()
+
+
 async def _ingest(service: Service, upload: Upload) -> Answer:
-    pipe = asyncio.subprocess.PIPE
-    reader = await asyncio.create_subprocess_exec(
-        sys.executable, "-P", "-m", "selfsim_worker.jobs.upload.reader_process", stdin=pipe, stdout=pipe
-    )
-    try:
-        async with asyncio.timeout(service.settings.max_upload_seconds):
-            output, _ = await reader.communicate(upload.model_dump_json().encode())
-    except TimeoutError:
-        limit = service.settings.limit("max_upload_seconds")
-        return Answer(verdict="too large", text=f"the file took too long to read; {limit}")
-    finally:
-        if reader.returncode is None:
-            reader.kill()
+    pipe, program = asyncio.subprocess.PIPE, "selfsim_worker.jobs.upload.reader_process"
+    async with _READERS:
+        reader = await asyncio.create_subprocess_exec(
+            sys.executable, "-P", "-m", program, stdin=pipe, stdout=pipe
+        )
+        try:
+            async with asyncio.timeout(service.settings.max_upload_seconds):
+                output, _ = await reader.communicate(upload.model_dump_json().encode())
+        except TimeoutError:
+            await _abandon(reader, service.store, upload)
+            limit = service.settings.limit("max_upload_seconds")
+            return Answer(verdict="too large", text=f"the file took too long to read; {limit}")
+        except asyncio.CancelledError:
+            await _abandon(reader, service.store, upload)
+            raise
     if reader.returncode != 0:
+        await _abandon(reader, service.store, upload)
         return Answer(verdict="invalid", text="the file could not be read; it may be damaged")
     return Answer.model_validate_json(output.splitlines()[-1])
+
+
+async def _abandon(reader: asyncio.subprocess.Process, store: Store, upload: Upload) -> None:
+    """End the reader, and remove whatever it has stored."""
+    with suppress(ProcessLookupError):
+        reader.kill()
+    await reader.wait()
+    await run_in_threadpool(store.abandon, upload.id)

@@ -1,12 +1,13 @@
 """The parts of the service, each in a process of its own."""
 
-import logging
 import os
 import socket
 import warnings
 from pathlib import Path
 
 import click
+
+from selfsim_worker.logs import start_logging
 
 data_flag = click.option(
     "--data",
@@ -15,12 +16,6 @@ data_flag = click.option(
 )
 host_flag = click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 PORT = click.IntRange(0, 65535)
-
-
-def _start_logging(part: str) -> None:
-    logging.basicConfig(format=f"%(asctime)s {part} %(levelname)s %(message)s", level=logging.WARNING)
-    for package in ("selfsim_api", "selfsim_storage", "selfsim_worker"):
-        logging.getLogger(package).setLevel(logging.INFO)
 
 
 @click.command()
@@ -32,7 +27,7 @@ def api(data: Path | None, host: str, port: int) -> None:
     from selfsim_api.app import run_api
     from selfsim_storage.settings import Settings
 
-    _start_logging("api")
+    start_logging("api")
     run_api(Settings.load(data), host, port)
 
 
@@ -50,11 +45,11 @@ def worker(data: Path | None, processes: int | None, check: bool) -> None:
     # One compute thread a process. BLAS reads these as it loads.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
-    from selfsim.numerics.threads import usable_cores
+    from selfsim.numerics.cores import usable_cores
     from selfsim_storage.settings import Settings
     from selfsim_worker.queue.worker import run_worker
 
-    _start_logging("worker")
+    start_logging("worker")
     run_worker(Settings.load(data), processes or usable_cores())
 
 
@@ -79,5 +74,5 @@ def flower(data: Path | None, host: str, port: int) -> None:
     from selfsim_storage.settings import Settings
     from selfsim_worker.queue.flower_server import run_flower
 
-    _start_logging("flower")
+    start_logging("flower")
     run_flower(Settings.load(data), host, port)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import click
 
-from selfsim.numerics.threads import usable_cores
+from selfsim.numerics.cores import usable_cores
 from selfsim_cli.commands.parts import PORT, data_flag
 from selfsim_cli.stack import Stack
 from selfsim_cli.terminal import say, show

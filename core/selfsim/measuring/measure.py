@@ -13,7 +13,8 @@ from selfsim.grid import Spacing
 from selfsim.io.data import FileData
 from selfsim.measuring.measurer import Measurer
 from selfsim.measuring.results import Measurement
-from selfsim.numerics.threads import map_in_order, usable_cores
+from selfsim.numerics.cores import usable_cores
+from selfsim.numerics.threads import map_in_order
 from selfsim.processes.base import Process
 from selfsim.reducers.base import ByGroup, State
 from selfsim.sampling import check_threads

@@ -9,7 +9,7 @@ import pytest
 from selfsim_client import JobFailed
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.queue.broker_state import queue_name
+from selfsim_worker.queue.broker_state import queues_of
 from selfsim_worker.queue.celery_app import TASK, make_app
 from tests.service.stacks import SeparateOnValkey, Served, until
 from tests.service.trouble import KINDS, PATHS, assert_undisturbed, submit
@@ -31,7 +31,7 @@ def test_a_shard_delivered_twice_at_once_is_harmless(served, troubles, kind):
     store = Store(settings)
     shard = PATHS // 2 // store.job(job.id).record.shard_paths
     with make_app(settings) as app:
-        app.send_task(TASK, (job.id, shard), queue=queue_name(store))
+        app.send_task(TASK, (job.id, shard), queue=queues_of(store).large)
     until(lambda: len(set(troubles.strikes(job))) == 2)
     troubles.end()
     assert_undisturbed(served, job)

@@ -1,9 +1,14 @@
-"""A plug-in with the paths of fBm, which makes a worker go wrong at a chosen path while a file exists."""
+"""A plug-in with the paths of fBm, which makes a worker go wrong at a chosen path while a file exists.
 
+Variables that start with TROUBLE_ bring other faults to any part.
+"""
+
+import errno
 import os
 import signal
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
@@ -49,3 +54,34 @@ def _sample(sampler, paths, *, first=0, **keywords):
 
 if "worker" in sys.argv:
     _plain_sample, selfsim.Sampler.sample = selfsim.Sampler.sample, _sample
+
+
+def _fail_on_cue(name, part):
+    """While the switch links to the name of an error, or "stall", that is what a method of ``Path`` gives."""
+    plain = getattr(Path, name)
+
+    def method(path, *arguments, **keywords):
+        while part in str(path) and os.path.lexists(switch := os.environ["TROUBLE_DISK"]):
+            with suppress(FileNotFoundError):
+                if (fault := str(Path(switch).readlink())) != "stall" and name == "open":
+                    raise OSError(getattr(errno, fault), fault)
+                if fault != "stall":
+                    break
+            time.sleep(0.02)
+        return plain(path, *arguments, **keywords)
+
+    setattr(Path, name, method)
+
+
+if "TROUBLE_DISK" in os.environ:
+    _fail_on_cue("open", "shards")
+    _fail_on_cue("stat", "outcome.json")
+    _fail_on_cue("stat", "selfsim.json")
+if "TROUBLE_SPAWN" in os.environ:
+    import billiard
+
+    billiard.set_start_method("spawn", force=True)
+if "TROUBLE_BEFORE_TASK" in os.environ:
+    from celery.signals import task_prerun
+
+    task_prerun.connect(lambda **_: os._exit(1), weak=False)

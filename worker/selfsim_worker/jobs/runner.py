@@ -18,7 +18,7 @@ from selfsim_storage.shards import Array, Arrays, open_shard, write_shard
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.computation import Computation, Totals
 from selfsim_worker.jobs.registry import kind_of
-from selfsim_worker.jobs.sources import open_source
+from selfsim_worker.jobs.sources import DamagedSource, open_source
 from selfsim_worker.jobs.specs import JobSpec
 from selfsim_worker.jobs.summaries import as_json
 
@@ -129,7 +129,7 @@ def failure(job: Job, shard: int, error: Exception) -> Outcome | None:
     """How an error ends its job. A ValueError would recur, a full disk needs a person; others may pass."""
     if is_disk_full(error):
         cause = f"the disk is full ({error.args[-1]}); make room, then retry the job"
-    elif isinstance(error, ValueError | Unreadable):
+    elif isinstance(error, ValueError | Unreadable) and not isinstance(error, DamagedSource):
         cause = str(error)[:900]
     else:
         return None

@@ -12,7 +12,7 @@ from selfsim.sources.simulated import SimulatedPaths
 from selfsim.sources.stored import StoredPaths
 from selfsim_storage.errors import Damaged, NoSuchJob
 from selfsim_storage.job import Job
-from selfsim_storage.repair import discard
+from selfsim_storage.repair import discard, heal
 from selfsim_storage.results import read_rows
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.specs import JobSpec, Simulation
@@ -23,6 +23,10 @@ kept_samplers = cache(SamplerCache)
 
 class NotYet(Exception):
     """The source job is still making the rows, or making them again."""
+
+
+class DamagedSource(ValueError):
+    """The source job lacks a shard that cannot be made again, but that may come back."""
 
 
 class JobPaths(StoredPaths):
@@ -62,10 +66,13 @@ def open_source(store: Store, spec: JobSpec) -> Source:
         keywords = {name: getattr(simulation, name) for name in Simulation.model_fields}
         return SimulatedPaths(**keywords, samplers=kept_samplers(store.settings.max_memory_bytes))
     try:
-        source = JobPaths(job := store.job(dict(spec)["source"].job))
+        heal(job := store.job(dict(spec)["source"].job))
+        source = JobPaths(job)
     except NoSuchJob as error:
         raise ValueError(f"the source is missing: {error}") from None
     if (outcome := job.outcome()) and outcome.state != "succeeded":
+        if outcome.damaged_shard is not None:
+            raise DamagedSource(f"in the source job {job.id}, {outcome.error}")
         raise ValueError(f"the source job {job.id} has no result: its state is {outcome.state}")
     return source
 

@@ -4,14 +4,16 @@ import json
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import redis
 from kombu.exceptions import KombuError
 from redis.backoff import NoBackoff
+from redis.exceptions import NoPermissionError
 from redis.retry import Retry
 
 from selfsim_storage.store import Store
+from selfsim_worker.queue.broker_url import parse_broker_url
 
 BROKER_ERRORS = (redis.RedisError, KombuError)
 BROKER_TIMEOUT = 2.0
@@ -20,8 +22,8 @@ _KEEP_SECONDS = 7 * 86400
 
 def connect(url: str) -> Any:
     """A client that fails fast when the broker is dead or frozen. One retry mends a stale connection."""
-    return redis.Redis.from_url(
-        url,
+    return redis.Redis(
+        **parse_broker_url(url).redis_keywords(),
         decode_responses=True,
         socket_timeout=BROKER_TIMEOUT,
         socket_connect_timeout=BROKER_TIMEOUT,
@@ -29,9 +31,31 @@ def connect(url: str) -> Any:
     )
 
 
-def queue_name(store: Store) -> str:
-    """Each data folder has its own queue, so a worker never gets the tasks of another."""
-    return f"selfsim-{store.id}"
+class MissingRights(ValueError):
+    """The broker answers, but will not let its user do all that Celery needs."""
+
+
+def check_rights(client: Any) -> None:
+    """A user without channels can queue tasks, and then every worker drops them."""
+    try:
+        client.llen("unacked_check")
+        with client.pubsub() as channels:
+            channels.psubscribe(f"/{client.get_connection_kwargs()['db']}.celery.pidbox")
+            channels.get_message(timeout=BROKER_TIMEOUT)
+    except NoPermissionError:
+        raise MissingRights("the broker's user lacks rights; its ACL needs ~* &* +@all -@dangerous") from None
+
+
+class Queues(NamedTuple):
+    """Workers take from these in turn, so a small job waits for no crowd of large ones, and none starves."""
+
+    large: str
+    small: str
+
+
+def queues_of(store: Store) -> Queues:
+    """Each data folder has its own, so a worker never gets the tasks of another."""
+    return Queues(f"selfsim-{store.id}", f"selfsim-{store.id}-small")
 
 
 @dataclass(frozen=True)
@@ -47,11 +71,14 @@ class BrokerState:
 
     def __init__(self, store: Store) -> None:
         self._redis = connect(store.settings.secret("broker_url"))
-        self._queue, self._lease_ms = queue_name(store), int(1000 * store.settings.lease_seconds)
+        self._queues, self._lease_ms = queues_of(store), int(1000 * store.settings.lease_seconds)
         self._processes = (0, -float("inf"))
 
     def _key(self, *parts: str) -> str:
-        return ":".join((self._queue, *parts))
+        return ":".join((self._queues.large, *parts))
+
+    def check_rights(self) -> None:
+        check_rights(self._redis)
 
     def claim(self, job: str, shard: int, task: str) -> bool:
         """Record the task that is about to be sent, unless the shard has one."""
@@ -70,18 +97,20 @@ class BrokerState:
         return [{int(shard): task for shard, task in found.items()} for found in pipeline.execute()]
 
     def forget(self, jobs: Iterable[str]) -> None:
-        if keys := [self._key(kind, job) for job in jobs for kind in ("claims", "refusals")]:
+        if keys := [self._key(kind, job) for job in jobs for kind in ("claims", "losses")]:
             self._redis.delete(*keys)
 
-    def refuse(self, job: str, shard: int, reason: str) -> None:
-        """Note that a worker could not so much as read the job, and so could not say it in storage."""
-        key = self._key("refusals", job)
-        self._redis.pipeline().hincrby(key, shard).hset(key, "reason", reason).expire(key, 600).execute()
+    def refuse(self, job: str, reason: str) -> None:
+        """Note why a worker could not start on a job, and so could not say it in storage."""
+        key = self._key("losses", job)
+        self._redis.pipeline().hset(key, "reason", reason).expire(key, _KEEP_SECONDS).execute()
 
-    def refusals(self, job: str, shard: int) -> tuple[int, str]:
-        """How often a shard has been refused of late, and the latest reason."""
-        count, reason = self._redis.hmget(self._key("refusals", job), shard, "reason")
-        return int(count or 0), reason or ""
+    def note_loss(self, job: str, shard: int) -> tuple[int, str | None]:
+        """Count a sending that came to nothing. Returns the shard's count, and the job's latest refusal."""
+        key = self._key("losses", job)
+        pipeline = self._redis.pipeline().hincrby(key, shard).hget(key, "reason").expire(key, _KEEP_SECONDS)
+        count, reason, _ = pipeline.execute()
+        return count, reason
 
     def renew(self, worker: str, lease: Lease) -> None:
         pipeline = self._redis.pipeline().sadd(self._key("workers"), worker)
@@ -117,11 +146,12 @@ class BrokerState:
 
     def live_tasks(self) -> set[str]:
         """The tasks that wait in the queue, or that a living worker holds."""
-        queued = {json.loads(message)["headers"]["id"] for message in self._redis.lrange(self._queue, 0, -1)}
+        messages = (message for queue in self._queues for message in self._redis.lrange(queue, 0, -1))
+        queued = {json.loads(message)["headers"]["id"] for message in messages}
         return queued.union(*(lease.tasks for lease in self.leases()))
 
     def queue_length(self) -> int:
-        return int(self._redis.llen(self._queue))
+        return sum(self._redis.llen(queue) for queue in self._queues)
 
     def count(self, **amounts: int) -> None:
         pipeline = self._redis.pipeline(transaction=False)

@@ -1,23 +1,21 @@
 """Celery, configured to be a queue and nothing more: storage records attempts, results and cancellation."""
 
-import os
 from typing import Any
 
 from celery import Celery
 
 from selfsim_storage.settings import Settings
 from selfsim_worker.queue.broker_state import BROKER_TIMEOUT
+from selfsim_worker.queue.broker_url import parse_broker_url
 
 TASK = "selfsim.shard"
 LONGEST_TASK_SECONDS = 86_000
 
 
 def make_app(settings: Settings) -> Any:
-    for name in ("CELERY_BROKER_URL", "CELERY_RESULT_BACKEND", "CELERY_CONFIG_MODULE"):
-        os.environ.pop(name, None)  # Left by another project, these would override what follows.
-    app = Celery("selfsim")
+    app = Celery("selfsim", fixups=[])  # The one fixup would load another project's Django settings.
     app.conf.update(
-        broker_url=settings.secret("broker_url"),
+        **parse_broker_url(settings.secret("broker_url")).celery_settings(),
         accept_content=["json"],
         task_serializer="json",
         event_serializer="json",

@@ -2,18 +2,21 @@
 
 import uuid
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from selfsim_storage.job import Job
 from selfsim_storage.store import Store
-from selfsim_worker.queue.broker_state import BrokerState, queue_name
+from selfsim_worker.queue.broker_state import BrokerState, queues_of
 from selfsim_worker.queue.celery_app import LONGEST_TASK_SECONDS, TASK, make_app
+
+_SMALL_SECONDS = 10  # The most nominal work in a job that goes to the queue for small ones.
 
 
 class Dispatcher:
     """Used by the reconciler, which starts and mends jobs, and by each task, which sends its successor."""
 
-    def __init__(self, store: Store) -> None:
-        self.store, self.broker, self.app = store, BrokerState(store), make_app(store.settings)
+    def __init__(self, store: Store, app: Any = None) -> None:
+        self.store, self.broker, self.app = store, BrokerState(store), app or make_app(store.settings)
 
     def window(self, job: Job) -> int:
         """Two shards for each worker process keep them all busy. The first runs alone until it has set up."""
@@ -55,11 +58,12 @@ class Dispatcher:
         record, rows = job.record, job.record.rows(shard)
         label = record.spec.get("label")
         limit = min(self.store.settings.hang_seconds + 50 * record.shard_seconds, LONGEST_TASK_SECONDS)
+        queues = queues_of(self.store)
         self.app.send_task(
             TASK,
             (job.id, shard),
             task_id=task,
-            queue=queue_name(self.store),
+            queue=queues.small if record.shards * record.shard_seconds <= _SMALL_SECONDS else queues.large,
             time_limit=limit,
             # What Flower shows. Its metrics have a series for each name, so names must be few.
             shadow=f"{record.kind} {record.spec.get('process', {}).get('name', '')}".strip(),

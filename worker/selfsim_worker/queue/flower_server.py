@@ -5,19 +5,21 @@ import hmac
 import logging
 import signal
 import sys
+from pathlib import Path
 from typing import Any
 
 from flower.app import Flower
 from flower.options import options
 from flower.urls import settings as flower_settings
 from flower.views import BaseHandler
+from kombu import Queue
 from tornado.ioloop import IOLoop
 from tornado.web import HTTPError
 
 from selfsim_storage.errors import Unreadable
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.queue.broker_state import queue_name
+from selfsim_worker.queue.broker_state import queues_of
 from selfsim_worker.queue.celery_app import make_app
 
 logger = logging.getLogger(__name__)
@@ -31,28 +33,36 @@ def run_flower(settings: Settings, host: str, port: int) -> None:
     options.enable_events = False  # Our workers always send them.
     options.max_tasks = 20_000
     options.purge_offline_workers = 600
-    options.tasks_columns = "name,uuid,state,args,kwargs,result,received,runtime,worker"
-    if settings.data.is_dir():
-        (settings.data / "flower").mkdir(exist_ok=True)
-        options.persistent, options.db = True, str(settings.data / "flower" / "history")
-        options.state_save_interval = 30_000
-    app = make_app(settings)
-    flower = Flower(capp=app, options=options, **flower_settings)
+    options.tasks_columns = "name,state,args,result,received,runtime,uuid,worker,kwargs"
+    options.url_prefix = settings.flower_path.strip("/")
+    _keep_history(settings.data.expanduser() / "flower")
+    app, static = make_app(settings), f"{settings.flower_path}/static/"
+    flower = Flower(capp=app, options=options, **flower_settings | {"static_url_prefix": static})
     _show_queue(app, settings)
     logging.getLogger("flower.inspector").setLevel(logging.ERROR)  # It warns whenever no worker is up yet.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     flower.start_http_server()
-    logger.info("Flower on http://%s:%d", host, port)
+    logger.info("Flower on http://%s:%d%s", host, port, settings.flower_path)
     try:
         flower.start()
     finally:
         flower.stop()
 
 
-def _show_queue(app: Any, settings: Settings) -> None:
-    """Name our queue on the Broker page, as soon as the API has made the data folder."""
+def _keep_history(folder: Path) -> None:
+    """Flower starts before the API, so it may be the first to need the data folder."""
     try:
-        app.conf.task_default_queue = queue_name(Store(settings))
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        logger.warning("Flower keeps no history, since it cannot make %s: %s", folder, error.strerror)
+        return
+    options.persistent, options.db, options.state_save_interval = True, str(folder / "history"), 30_000
+
+
+def _show_queue(app: Any, settings: Settings) -> None:
+    """Name our queues on the Broker page, as soon as the API has made the data folder."""
+    try:
+        app.conf.task_queues = [Queue(name) for name in queues_of(Store(settings))]
     except Unreadable:
         IOLoop.current().call_later(1, _show_queue, app, settings)
 

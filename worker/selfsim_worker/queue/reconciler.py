@@ -9,10 +9,13 @@ from contextlib import suppress
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
-from selfsim_worker.queue.broker_state import BROKER_ERRORS
+from selfsim_worker.queue.broker_state import BROKER_ERRORS, MissingRights
 from selfsim_worker.queue.dispatch import Dispatcher
 
 logger = logging.getLogger(__name__)
+
+_ROUNDS_BETWEEN_CHECKS = 30  # Of the broker's rights, and of the markers of open jobs.
+_NOT_STARTED = "workers lose or refuse shards before they start them; see the workers' logs"
 
 
 class Reconciler:
@@ -27,6 +30,19 @@ class Reconciler:
         self._unseen_since: dict[str, float] = {}
         self._complaint = ""
         self._on_trial: tuple[Job, int] | None = None
+        self._rounds, self._troubled_until = 0, 0.0
+        self._standstill: str | None = None
+        self._has_workers = True
+
+    @property
+    def problem(self) -> str | None:
+        """What keeps jobs from running, other than a lack of workers. Reading it never waits."""
+        return self._standstill or (_NOT_STARTED if time.monotonic() < self._troubled_until else None)
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why open jobs wait, if not for their turn."""
+        return self.problem or (None if self._has_workers else "no worker is running")
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="reconciler", daemon=True).start()
@@ -41,39 +57,52 @@ class Reconciler:
         self._wake.set()
 
     def _run(self) -> None:
-        self._restore()
         due = 0.0
         while not self._stopping:
             self._wake.wait(due - time.monotonic())
             self._wake.clear()
             began = time.monotonic()
             try:
-                self._dispatch_jobs([self._news.popleft() for _ in range(len(self._news))], set())
                 if began >= due:
-                    self._round()
-                    self._complaint = ""
+                    self.round()
+                if news := [self._news.popleft() for _ in range(len(self._news))]:
+                    self._dispatch_jobs(news, set())
             except Exception as error:  # Whatever is wrong may mend, and only this thread can then go on.
-                if str(error) != self._complaint:
-                    logger.warning(
-                        "cannot dispatch: %s", error, exc_info=not isinstance(error, BROKER_ERRORS)
-                    )
-                self._complaint = str(error)
+                self._complain(error)
             if began >= due:  # However many jobs wait, rounds take a fifth of the time at most.
                 due = time.monotonic() + max(self._period, min(4 * (time.monotonic() - began), 5))
 
+    def _complain(self, error: Exception) -> None:
+        is_brokers = isinstance(error, (*BROKER_ERRORS, MissingRights))
+        if str(error) != self._complaint:
+            logger.warning("cannot dispatch: %s", error, exc_info=not is_brokers)
+        self._complaint = str(error)
+        # Health shows this with no token, so it names no address and no path.
+        cause = "the broker cannot be reached" if is_brokers else "shards cannot be sent"
+        self._standstill = str(error) if isinstance(error, MissingRights) else f"{cause}; see the API's log"
+
     def _restore(self) -> None:
+        """Find the open jobs that lack a marker, as after a backup, or a folder that was away for a while."""
+        marked = self._store.open_jobs() if self._rounds else {}
         for id in self._store.job_ids():
             with suppress(NoSuchJob, Unreadable, OSError):
-                if (job := self._store.job(id)).is_open():
+                if id not in marked and (job := self._store.job(id)).is_open():
                     job.restore()
 
-    def _round(self) -> None:
+    def round(self) -> None:
+        """Look at every open job once."""
+        if self._rounds % _ROUNDS_BETWEEN_CHECKS == 0:
+            self._broker.check_rights()
+            self._restore()
+        self._rounds += 1
         self._store.sweep()
         self._broker.note_api()
+        self._has_workers = self._broker.processes() > 0
         ids = list(self._store.open_jobs())
         self._broker.forget(self._open.difference(ids))
         self._open = set(ids)
         self._dispatch_jobs(ids, self._lost_tasks(ids) if ids else set())
+        self._complaint, self._standstill = "", None
 
     def _lost_tasks(self, ids: list[str]) -> set[str]:
         """A task is out of sight between the queue and its worker's next renewal, so it gets a grace."""
@@ -98,18 +127,30 @@ class Reconciler:
             job.tidy()
             return
         for shard in [shard for shard, task in claims.items() if task in lost]:
-            refusals, reason = self._broker.refusals(job.id, shard)
-            if refusals >= 2 * self._store.settings.max_attempts:
-                job.conclude(Outcome(state="failed", error=f"workers refused shard {shard}: {reason}"))
-                self._broker.count(jobs_failed=1)
-                return
             if not self._may_resend(job, shard):
                 continue
+            if self._gives_up(job, shard):
+                return
             logger.warning("job=%s shard=%d did not finish, and is sent again", job.id, shard)
             self._broker.release(job.id, shard)
             self._broker.count(shard_retries=1)
             del claims[shard]
         self._dispatcher.fill(job, claims)
+
+    def _gives_up(self, job: Job, shard: int) -> bool:
+        """Count a lost sending. Tasks count their own attempts, so this ends a job where none starts."""
+        losses, refusal = self._broker.note_loss(job.id, shard)
+        not_started = losses - len(job.attempts(shard))
+        if not_started >= 2:
+            self._troubled_until = time.monotonic() + 30 * self._period
+        if not_started < 2 * self._store.settings.max_attempts:
+            return False
+        cause = refusal or "see the workers' logs"
+        error = f"shard {shard} was sent {losses} times, and no worker started it: {cause:.800}"
+        if job.conclude(Outcome(state="failed", error=error)):
+            self._broker.count(jobs_failed=1)
+        self._broker.forget([job.id])
+        return True
 
     def _may_resend(self, job: Job, shard: int) -> bool:
         """A worker's death counts against all its shards, so those seen at two deaths take turns."""

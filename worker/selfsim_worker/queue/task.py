@@ -21,6 +21,10 @@ class ShardRefused(Exception):
     """This worker cannot read the job. It writes nothing, and another may take the shard."""
 
 
+class NotNeeded(Exception):
+    """The task had nothing to do: its job has ended or must wait, or another task has made its shard."""
+
+
 class ShardFailed(Exception):
     """An attempt failed in a way that may not recur. The shard stays claimed until it is sent again."""
 
@@ -43,8 +47,9 @@ class ShardTask:
             spec = recorded_spec(job)
         except NoSuchJob:
             # A deleted job looks the same from here; the reconciler knows which it is.
-            return self._refuse(f"does not see the job: it is deleted, or {self._store.root} is not shared")
-        except Unreadable as error:
+            reason = f"does not see the job: it is deleted, or {self._store.root} is not shared"
+            raise NotNeeded(self._refuse(reason)) from None
+        except (Unreadable, OSError) as error:
             raise ShardRefused(self._refuse(f"cannot read the job: {error}")) from None
         except ValueError as error:
             reason = f"cannot read the spec, and may lack a plug-in or be out of date: {error}"
@@ -54,7 +59,7 @@ class ShardTask:
                 return self._attempt(job, spec)
         except NotYet:
             job.forget_attempts(self._shard)
-        except (Stopped, NoSuchJob):
+        except (Stopped, NoSuchJob, NotNeeded):
             pass
         except Exception as error:
             superseded = isinstance(error, FileNotFoundError) and job.shard_path(self._shard).exists()
@@ -62,7 +67,7 @@ class ShardTask:
                 raise self._failure(job, error) from error
         with self._optional():
             self._broker.release(self._id, self._shard)
-        return "not needed now"
+        raise NotNeeded("not needed now")
 
     def _attempt(self, job: Job, spec: JobSpec) -> str:
         shard, earlier = self._shard, job.attempts(self._shard)
@@ -79,19 +84,22 @@ class ShardTask:
         if not was_set_up:
             with self._optional():
                 self._dispatcher.advance(job, shard)
-        written = 0 if job.shard_path(shard).exists() else runner.make_shard(shard)
+        is_made = job.shard_path(shard).exists()
+        written = 0 if is_made else runner.make_shard(shard)
         logger.info("%s is done: %d paths, %d bytes written", self._where, rows, written)
 
         others_out = False
         with self._optional():
             self._broker.release(job.id, shard)
             others_out = self._dispatcher.advance(job, shard)
-            self._broker.count(paths=rows if written else 0, bytes_written=written)
-        if not others_out and runner.finish():
+            self._broker.count(paths=0 if is_made else rows, bytes_written=written)
+        if has_finished := not others_out and runner.finish():
             logger.info("job=%s has succeeded", job.id)
             with self._optional():
                 self._broker.count(jobs_succeeded=1)
         job.forget_attempts(shard)
+        if is_made and not has_finished:
+            raise NotNeeded
         return f"{rows:,} paths, {written:,} bytes"
 
     def _failure(self, job: Job, error: Exception) -> Exception:
@@ -120,7 +128,7 @@ class ShardTask:
         reason = f"the worker on {socket.gethostname()} {reason}"
         logger.warning("%s is not run: %s", self._where, reason)
         with self._optional():
-            self._broker.refuse(self._id, self._shard, reason)
+            self._broker.refuse(self._id, reason)
         return reason
 
     @contextmanager

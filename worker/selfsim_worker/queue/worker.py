@@ -4,8 +4,10 @@ import logging
 import os
 import socket
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from celery import bootsteps, signals
 from celery.worker import state
@@ -14,56 +16,60 @@ from threadpoolctl import threadpool_limits
 from selfsim_storage.errors import Unreadable
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.queue.broker_state import BROKER_ERRORS, BrokerState, Lease, queue_name
-from selfsim_worker.queue.celery_app import TASK
-from selfsim_worker.queue.dispatch import Dispatcher
-from selfsim_worker.queue.task import JobFailed, ShardRefused, ShardTask
+from selfsim_worker.queue.broker_state import BROKER_ERRORS, BrokerState, Lease, queues_of
+from selfsim_worker.queue.celery_app import make_app
+from selfsim_worker.queue.pool import join_pool
+from selfsim_worker.queue.task import JobFailed, ShardFailed, ShardRefused
 from selfsim_worker.queue.warming import warm
+
+T = TypeVar("T")
 
 logger = logging.getLogger(__name__)
 
 
 def run_worker(settings: Settings, processes: int) -> None:
     """Serve tasks until told to stop."""
-    settings.secret("broker_url")
+    app = make_app(settings)
     threadpool_limits(1)
-    warm()  # before the pool forks
-    store = _wait_for_storage(settings)
-    dispatcher = Dispatcher(store)
-    app = dispatcher.app
-    app.task(name=TASK, lazy=False, throws=(JobFailed, ShardRefused))(_task(dispatcher))
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # Keeps Celery from changing ours.
-    app.steps["consumer"].add(_lease_step(dispatcher.broker, processes, settings.lease_seconds / 10))
+    warm()  # before the pool starts
+    # The API makes the data folder. A worker never does, lest it fill one that nobody reads.
+    store = _wait_for(partial(Store, settings), (Unreadable,), "does not see the API's storage")
+    broker = BrokerState(store)
+    _wait_for(broker.check_rights, BROKER_ERRORS, "cannot reach the broker")
+    join_pool(app, store)
+    signals.task_failure.connect(partial(_pass_on_cause, broker), weak=False)
+    app.steps["consumer"].add(_lease_step(broker, processes, settings.lease_seconds / 10))
     worker = app.Worker(
         hostname=f"worker-{os.getpid()}@{socket.gethostname()}",
-        queues=[queue_name(store)],
+        queues=list(queues_of(store)),
         pool="prefork",
         concurrency=processes,
         quiet=True,
         without_gossip=True,
         without_mingle=True,
     )
-    logger.info("worker of %d processes on %s, queue %s", processes, store.root, queue_name(store))
+    logger.info("worker of %d processes on %s, queue %s", processes, store.root, queues_of(store).large)
     worker.start()
     raise SystemExit(worker.exitcode)
 
 
-def _task(dispatcher: Dispatcher) -> Any:
-    def shard(job: str, number: int) -> str:
-        return ShardTask(dispatcher, job, number).run()
+def _pass_on_cause(broker: BrokerState, exception: Exception, args: list[Any], **_: Any) -> None:
+    """A task that fails outside our own code, as when its process dies, cannot tell its job why."""
+    if not isinstance(exception, JobFailed | ShardFailed | ShardRefused):
+        with suppress(*BROKER_ERRORS):
+            broker.refuse(
+                args[0], f"the worker on {socket.gethostname()} got {type(exception).__name__}: {exception}"
+            )
 
-    return shard
 
-
-def _wait_for_storage(settings: Settings) -> Store:
-    """The API makes the data folder. A worker never does, lest it fill one that nobody reads."""
+def _wait_for(attempt: Callable[[], T], passing: tuple[type[Exception], ...], lack: str) -> T:
     complained = -float("inf")
     while True:
         try:
-            return Store(settings)
-        except Unreadable as error:
+            return attempt()
+        except passing as error:
             if time.monotonic() - complained > 60:
-                logger.warning("this worker does not see the API's storage, and waits for it: %s", error)
+                logger.warning("this worker %s, and waits for it: %s", lack, error)
                 complained = time.monotonic()
             time.sleep(0.2)
 

@@ -24,7 +24,7 @@ class _Copy(Simulate):
         return Totals({**read, "warnings": source.warnings, **source.origin()})
 
 
-def ingest(store: Store, series: Series, options: ReadOptions, label: str | None) -> Job:
+def ingest(store: Store, id: str, series: Series, options: ReadOptions, label: str | None) -> Job:
     """Store the series of a file as a job that has succeeded."""
     source = SeriesPaths(series)
     record = Record(
@@ -38,7 +38,7 @@ def ingest(store: Store, series: Series, options: ReadOptions, label: str | None
         bytes=8 * (source.paths + 1) * source.size,
     )
     store.check_room(record.bytes)
-    with store.draft(record) as draft:
+    with store.draft(record, id) as draft:
         runner = Runner(draft, _Copy(JobSpec(), source))
         for shard in range(record.shards):
             runner.make_shard(shard)

@@ -19,6 +19,7 @@ from selfsim_worker.jobs.upload.ingest import ingest
 
 
 class Upload(BaseModel):
+    id: str
     file: Path
     options: ReadOptions
     label: str | None
@@ -35,7 +36,7 @@ class Answer(BaseModel):
 def _answer(upload: Upload) -> Answer:
     try:
         with open_series(upload.file, upload.options, upload.settings.max_upload_bytes) as series:
-            job = ingest(Store(upload.settings), series, upload.options, upload.label)
+            job = ingest(Store(upload.settings), upload.id, series, upload.options, upload.label)
     except TooLarge as error:
         return Answer(verdict="too large", text=str(error))
     except ValueError as error:

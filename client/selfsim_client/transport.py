@@ -1,0 +1,52 @@
+"""The HTTP client, with the proxies and the certificates that the environment names."""
+
+import ipaddress
+import ssl
+
+import httpx
+
+from selfsim_client.errors import BadRequest
+
+# With no cap, the pool never closes a connection that it has just given to another thread. It lets go of an
+# idle one before the API does, at five seconds.
+_POOL = httpx.Limits(max_connections=None, max_keepalive_connections=None, keepalive_expiry=2)
+
+
+def http_client(url: str, token: str) -> httpx.Client:
+    try:
+        address = httpx.URL(url)
+    except httpx.InvalidURL as error:
+        raise BadRequest(f"{url!r} is not a URL: {error}") from None
+    if address.scheme not in ("http", "https"):
+        raise BadRequest(f"the service's URL must start with http:// or https://, got {url!r}")
+    trusted = _authorities() if address.scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        return httpx.Client(
+            base_url=url,
+            # Numbers hardly compress, and a proxy that tries drops the length and the ranges of a file.
+            headers={b"Authorization": b"Bearer " + token.encode(), b"Accept-Encoding": b"identity"},
+            timeout=httpx.Timeout(60, connect=5),
+            limits=_POOL,
+            verify=trusted,
+            # A proxy could not reach this machine's service, and would see the token.
+            trust_env=not _is_loopback(address.host),
+        )
+    except (ValueError, httpx.InvalidURL):  # Their messages may hold the proxy's password.
+        raise BadRequest(
+            "HTTP_PROXY, HTTPS_PROXY and ALL_PROXY must be http://, https://, socks5:// or socks5h:// URLs, "
+            "and NO_PROXY a list of hosts"
+        ) from None
+
+
+def _authorities() -> ssl.SSLContext:
+    try:
+        return httpx.create_ssl_context(trust_env=True)
+    except OSError as error:
+        raise BadRequest(f"SSL_CERT_FILE or SSL_CERT_DIR cannot be used: {error.strerror}") from None
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
