@@ -27,13 +27,13 @@ class Service:
         self.broker, self.reconciler = dispatcher.broker, Reconciler(dispatcher)
         self._progress = Progress(self.store)
 
-    def status(self, job: Job) -> Status:
-        """A job that has not succeeded has the summary of its finished shards, if its kind gives one."""
+    def status(self, job: Job, with_figures: bool = True) -> Status:
+        """Adds why an open job waits and, if its kind gives one, the summary of its finished shards."""
         status = job.status()
-        status.summary = status.summary or self._progress.summary(job)
+        if with_figures and status.summary is None:
+            status.summary = self._progress.summary(job)
         if status.finished_at is None:
-            source = job.source()
-            is_behind = source is not None and source.is_open()
+            is_behind = (source := job.source()) is not None and source.is_open()
             status.waiting = self.reconciler.obstacle or (
                 "its source job has not ended" if is_behind else None
             )

@@ -65,6 +65,7 @@ def test_an_untrusted_certificate_or_another_hosts_is_refused(redis, url, open_c
         open_client(filled(url, redis)).ping()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "url", "message"),
     [

@@ -61,6 +61,7 @@ def test_a_task_that_was_not_needed_does_not_look_like_one_that_did_its_work(ser
     assert "REVOKED" in states and states.count("SUCCESS") <= len(service.shards(job))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 def test_results_and_times_fit_on_a_laptops_screen(service, batch):
     with sync_playwright() as playwright:

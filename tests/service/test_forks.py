@@ -18,6 +18,7 @@ def inherited_rows(start):
     return INHERITED["paths"][start : start + 8]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*multi-threaded, use of fork:DeprecationWarning")
 def test_forked_and_spawned_workers_and_threads_each_get_their_own_rows(batch):
     job, expected = batch

@@ -21,6 +21,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_local_commands_and_the_client_need_no_posix(service, tmp_path):
     def run(line, env=environment(tmp_path)):  # noqa: B008
         arguments = [sys.executable, "-c", WITHOUT_POSIX, *line.split()]

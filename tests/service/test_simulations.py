@@ -133,7 +133,7 @@ def test_a_small_job_does_not_wait_for_many_huge_ones(service):
     def shards_done():
         return sum(len(service.shards(job)) for job in huge)
 
-    batch = {"process": selfsim.BM(), "steps": 1024, "paths": 10**8}
+    batch = {"process": selfsim.BM(), "steps": 2**14, "paths": 2 * 10**5}
     huge = [service.client.estimate(batch, method="variogram") for _ in range(40)]
     try:
         until(shards_done)

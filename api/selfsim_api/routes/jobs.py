@@ -64,7 +64,7 @@ def list_jobs(
     for id in ids[:limit]:
         try:
             with suppress(NoSuchJob):
-                found.append(service.store.job(id).status())
+                found.append(service.status(service.store.job(id), with_figures=False))
         except Unreadable as error:
             logger.warning("job=%s is left out of the list: %s", id, error)
     return Page(jobs=found, next=ids[limit - 1] if len(ids) > limit else None)
