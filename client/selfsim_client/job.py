@@ -60,12 +60,15 @@ class Job:
 
     @property
     def varied(self) -> dict[str, Floats]:
-        """For a job that draws a sweep, the value of each varied parameter for each path."""
+        """For a sweep, drawn or uploaded, the value of each varied parameter for each path."""
         batch = self.spec.get("source", {}).get("simulate") or self.spec
+        if "vary" not in batch and "seed" in (self.summary or {}):
+            batch = self.summary
         if "vary" not in batch:
             return {}
-        sweep = Sweep(batch["vary"], batch["paths"], batch["seed"], batch["first"])
-        return sweep.labels(0, sweep.rows)
+        paths = self.status["progress"]["total"]
+        sweep = Sweep(batch["vary"], paths // Sweep(batch["vary"]).count, batch["seed"], batch["first"])
+        return sweep.labels(0, paths)
 
     def refresh(self) -> Self:
         """Ask for the job's present state."""

@@ -101,6 +101,11 @@ class Sweep:
     @property
     def warnings(self) -> list[str]:
         """For whatever summarises the rows."""
+        if not self.is_listed and self.paths > 1:
+            return [
+                f"Each of the {self.count:,} drawn values has {self.paths:,} paths, so standard errors and "
+                "intervals hold for these values alone. For their whole range, draw one path for each value."
+            ]
         if self.groups or not self.is_listed:
             return []
         return [f"The {self.count:,} listed values are pooled: at most {MAX_GROUPS:,} get a summary each."]

@@ -75,6 +75,7 @@ def test_analyses_are_summarised_for_each_listed_value(service, tmp_path, route)
         source = service.client.simulate(**LISTED)
     if route == "file":
         source = service.client.upload(source.download(tmp_path / "sweep.h5"))
+        np.testing.assert_array_equal(source.varied["hurst"], np.repeat([0.2, 0.5, 0.8], 201))
     paths = selfsim.simulate(**LISTED)
     estimate, test = service.client.estimate(source).wait(), service.client.test(source, null).wait()
     assert estimate.summary["vary"] == test.summary["vary"] == LISTED["vary"]

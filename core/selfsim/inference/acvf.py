@@ -6,6 +6,7 @@ from typing import Any
 
 from selfsim.inference.autocovariance.design import PER_SERIES, TestResult, design
 from selfsim.inference.choices import MeanIs, On, ScaleIs
+from selfsim.inference.recorded_grid import horizon_of, source_of
 from selfsim.inference.series import as_rows, in_shape
 from selfsim.processes.base import Process
 
@@ -36,7 +37,8 @@ def acvf_test(
     process : Process
         The null hypothesis, such as ``FBM(hurst=0.7)``.
     horizon : float, optional
-        The time of a motion's last value; 1 by default. For unit steps, give the number of steps.
+        The time of a motion's last value; 1 by default. For unit steps, give the number of steps. What
+        :func:`read` gave has unit steps by default, or the horizon that selfsim wrote in the file.
     noise : float
         The standard deviation of white measurement noise on each value of x. It needs a known scale.
     lag : int
@@ -76,6 +78,8 @@ def acvf_test(
     0.0
     """
     rows, shape = as_rows(x, 2)
+    if (source := source_of(x)) and isinstance(process, Process):
+        horizon = horizon_of(source, process, horizon)
     made = design(
         process,
         rows.shape[1],

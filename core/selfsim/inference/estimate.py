@@ -11,6 +11,7 @@ from selfsim.inference.choices import Data, MethodName, ModelName
 from selfsim.inference.estimation import check_name, find_estimator, prepare_estimation, results
 from selfsim.inference.fitting import interpolation, spectrum
 from selfsim.inference.fitting.path_or_noise import decide
+from selfsim.inference.recorded_grid import data_of, source_of
 from selfsim.inference.series import as_rows, in_shape
 
 PerPath: TypeAlias = float | Floats
@@ -104,7 +105,7 @@ def estimate_hurst(
     """
     kind, _ = find_estimator(method, model)
     check_name("data", data, ("auto", *get_args(Data)))
-    rows, shape = as_rows(x, kind.min_points)
+    data, (rows, shape) = data_of(source_of(x), data), as_rows(x, kind.min_points)
     taken, doubts = decide(rows) if data == "auto" else (data, ())
     estimation = prepare_estimation(method, model, taken, rows.shape[1])
     fields = estimation.run(rows)

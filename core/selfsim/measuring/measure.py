@@ -83,6 +83,8 @@ def measure(
     """
     if not isinstance(keep, bool | np.bool_):
         raise ValueError(f"keep must be True or False, got {keep!r}")
+    if isinstance(process, np.ndarray | list):
+        raise ValueError("measure takes a process, or what selfsim.read gave; use NumPy on paths in memory")
     if isinstance(process, FileData):
         unset = (steps, seed, horizon, options, dtype, vary)
         if any(each is not None for each in unset) or (paths, grid, method, first, dim) != (

@@ -26,8 +26,11 @@ _GRID_BIAS = (
     "on n steps the bias is of the order n^-H, which is large for rough paths."
 )
 _HEAVY_TAILS = (
-    "The tails of {} are heavy, so the variance may be infinite, and the mean and its standard error may "
-    "mislead. Quantiles are safe."
+    "Some statistics have heavy tails ({}), so the variance may be infinite, and the mean and its standard "
+    "error may mislead. Quantiles are safe."
+)
+_OUT_OF_RANGE = (
+    "The values of {} are too large or too small for their variance to be right; rescale the paths."
 )
 
 
@@ -113,6 +116,13 @@ class Measurer:
         ]
         if heavy:
             yield _HEAVY_TAILS.format(", ".join(heavy))
+        if extreme := [label for label, each in figures.items() if _squares_are_out_of_range(each)]:
+            yield _OUT_OF_RANGE.format(", ".join(extreme))
+
+
+def _squares_are_out_of_range(figures: Figures) -> bool:
+    spread = np.asarray(figures.max) / 2 - np.asarray(figures.min) / 2
+    return bool(np.any((spread > 1e145) | ((spread > 0) & (spread < 1e-145))))
 
 
 def _one_value_dominates(figures: Figures) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import create_model
+from pydantic import ConfigDict, create_model
 
 from selfsim.arrays import Floats
 from selfsim.sources.base import Source
@@ -18,6 +18,9 @@ _LONGEST_TRIAL = 2**16 + 1
 
 class FunctionStatistic(Statistic):
     """A function of a block of paths, which gives a number or a curve for each."""
+
+    # Pydantic would look for the docstrings in the caller's own script.
+    model_config = ConfigDict(use_attribute_docstrings=False)
 
     function: ClassVar[Function]
     takes_times: ClassVar[bool]

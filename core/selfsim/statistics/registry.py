@@ -48,7 +48,7 @@ def _adopt(name: str, function: Any) -> type[Statistic]:
 
 def parse_statistics(request: Request) -> dict[str, Statistic]:
     """The statistics by their labels. In a list, each is labelled with its name."""
-    if isinstance(request, Mapping):
+    if isinstance(request, Mapping) and not _is_one(request):
         parsed = {label: _parse(asked) for label, asked in list(request.items())[: MAX_STATISTICS + 1]}
     elif isinstance(request, list | tuple):
         parsed = _labelled([_parse(asked) for asked in request[: MAX_STATISTICS + 1]])
@@ -62,6 +62,13 @@ def parse_statistics(request: Request) -> dict[str, Statistic]:
                 f"a label must be up to 100 letters, digits and simple marks, got {reprlib.repr(label)}"
             )
     return parsed
+
+
+def _is_one(request: Mapping[str, Any]) -> bool:
+    """Whether a mapping is one statistic with its parameters, as opposed to several with their labels."""
+    others = (value for key, value in request.items() if key != "name")
+    is_labelled = any(isinstance(value, str | Mapping) or callable(value) for value in others)
+    return isinstance(request.get("name"), str) and not is_labelled
 
 
 def default_labels(listed: Sequence[Mapping[str, Any]]) -> list[str]:

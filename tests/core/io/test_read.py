@@ -5,6 +5,7 @@ import pytest
 
 import selfsim
 from selfsim_cli.keywords import as_flags
+from tests.service.stacks import command, environment
 
 
 @pytest.fixture
@@ -49,3 +50,22 @@ def test_a_files_own_words_are_not_taken_for_options():
 def test_a_mistake_is_a_value_error(path, options, message):
     with pytest.raises(ValueError, match=message):
         selfsim.read(path, **options)
+
+
+def test_what_is_read_has_the_times_that_the_command_gives_it(tmp_path):
+    def written(name, flags):
+        line = f"simulate fbm --hurst 0.7 --steps 64 --paths 3 --seed 1 -o {name} {flags}"
+        assert command(*line.split(), env=environment(tmp_path), cwd=tmp_path).returncode == 0
+        return selfsim.read(tmp_path / name)
+
+    null, ours = selfsim.FBM(0.7), written("ours.h5", "--horizon 7")
+    np.save(tmp_path / "plain.npy", 4.7 * ours.values)
+    for data, horizon in ((ours, 7), (selfsim.read(tmp_path / "plain.npy"), 64)):
+        np.testing.assert_array_equal(
+            selfsim.acvf_test(data, null).p_value,
+            selfsim.acvf_test(data.values, null, horizon=horizon).p_value,
+        )
+    uneven = written("uneven.h5", "--grid geometric")
+    for analyse in (selfsim.estimate_hurst, lambda data: selfsim.acvf_test(data, null)):
+        with pytest.raises(ValueError, match="need a uniform grid"):
+            analyse(uneven)

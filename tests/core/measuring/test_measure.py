@@ -80,6 +80,23 @@ def test_drawn_values_are_pooled():
     assert not result.vary and result["max"].mean == pytest.approx(selfsim.simulate(**batch).max(1).mean())
 
 
+def test_paths_that_share_a_drawn_value_are_warned_of():
+    with pytest.warns(UserWarning, match="hold for these values alone"):
+        selfsim.measure(FBM, 4, 2, vary={"hurst": {"uniform": [0.1, 0.9], "count": 3}}, statistics=["max"])
+
+
+@pytest.mark.parametrize("sigma", [1e-50, 1e50])
+def test_a_variance_beyond_the_range_of_floats_is_warned_of(sigma):
+    with pytest.warns(UserWarning, match="too large or too small"):
+        selfsim.measure(selfsim.BM(sigma=sigma), 4, 9, seed=1, statistics={"name": "variation", "power": 4})
+
+
+def test_a_function_may_be_given_from_within_any_source_text():
+    text, result = """two
+    lines""", selfsim.measure(FBM, 4, 3, statistics={"a": lambda paths: paths[:, 0]})  # fmt: skip
+    assert result["a"].mean == 0, text
+
+
 def test_curves_sum_over_components_and_the_others_take_one():
     batch = {"process": FBM, "steps": 16, "paths": 50, "seed": 3, "dim": 3}
     result = selfsim.measure(**batch, statistics=["msd", {"name": "max", "component": 2}], keep=True)
@@ -117,7 +134,7 @@ def test_memory_does_not_grow_with_the_number_of_paths():
 
 
 def test_heavy_tails_are_warned_of_and_the_grids_bias_is_noted():
-    with pytest.warns(UserWarning, match="tails of final are heavy"):
+    with pytest.warns(UserWarning, match=r"heavy tails \(final\)"):
         result = selfsim.measure(
             selfsim.LFSM(hurst=0.7, alpha=1.2), 16, 100, seed=1, statistics=["final", "crossings"]
         )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.arrays import Floats
+from selfsim.inference.recorded_grid import check_uniform
 from selfsim.inference.series import as_rows, in_shape
 from selfsim.sources.base import Source
 from selfsim.sweep import name_values
@@ -29,11 +30,7 @@ class Analysis(Computation[S]):
     first_format_version = 1
 
     def __init__(self, spec: S, source: Source) -> None:
-        if source.grid and source.grid.spacing != "uniform":
-            raise ValueError(
-                f"tests and estimators need a uniform grid, not the source's {source.grid.spacing} one"
-            )
-        super().__init__(spec, source)
+        super().__init__(spec, check_uniform(source))
         self.series = source.paths * source.dim // (source.groups or 1)
         """The number of series that each summarised figure comes from."""
 

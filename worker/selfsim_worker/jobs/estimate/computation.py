@@ -11,6 +11,7 @@ from selfsim.inference.choices import Data
 from selfsim.inference.estimate import spectrum_fit
 from selfsim.inference.estimation import Estimation, prepare_estimation, results
 from selfsim.inference.fitting.path_or_noise import decide
+from selfsim.inference.recorded_grid import data_of
 from selfsim.sources.base import Run, Source
 from selfsim_storage.job import Job
 from selfsim_storage.shards import Arrays
@@ -26,8 +27,7 @@ _RENAMED = {"low": "interval_low", "high": "interval_high"}
 class Estimate(Analysis[EstimateSpec]):
     def __init__(self, spec: EstimateSpec, source: Source) -> None:
         super().__init__(spec, source)
-        if spec.data == "auto" and source.grid:
-            self.spec = spec.model_copy(update={"data": "noise" if source.grid.is_noise else "path"})
+        self.spec = spec.model_copy(update={"data": data_of(source, spec.data)})
         self._likely = self._estimation_before_deciding()
         self._first_paths = min(source.paths, source.run_paths(), _FIRST_PATHS)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 from numpy.typing import NDArray
 
 from selfsim.statistics.registry import statistics
@@ -58,6 +59,8 @@ def _histogram(axes: Axes, read: Read, shown: Shown, label: str) -> None:
             )
             widths.append(np.diff(edges))
             ends += [edges[0], edges[-1]]
+        else:
+            axes.plot([], [], color=colour, label=name)  # for the legend
     axes.set(xlabel=label, ylabel="density")
     axes.set_title(f"{missing:,} paths with none are left out" if missing else "", fontsize=9, loc="right")
     if not widths:
@@ -80,11 +83,16 @@ def _curve(axes: Axes, read: Read, shown: Shown, across: NDArray[Any], is_power_
     if len(order) > _MOST_POINTS:
         spread = (np.geomspace if on_log_axes else np.linspace)(1, len(order), _MOST_POINTS)
         order = order[np.unique(np.rint(spread)).astype(int) - 1]
+    # A log axis cannot show 0. There a curve stops, and a band goes down to the axis.
+    floor = means[means > 0].min() / 3 if on_log_axes else -np.inf
     for group, name, colour in shown:
         mean, width = means[group][order], 1.96 * stderrs[group][order]
-        axes.fill_between(across[order], mean - width, mean + width, color=colour, alpha=0.25, linewidth=0)
+        mean = np.where(mean > floor, mean, np.nan)
+        low = np.maximum(mean - width, floor)
+        axes.fill_between(across[order], low, mean + width, color=colour, alpha=0.25, linewidth=0)
         axes.plot(across[order], mean, color=colour, marker="." if len(order) <= 32 else "", label=name)
     if on_log_axes:
-        axes.set_xscale("log")
-        axes.set_yscale("log", nonpositive="mask")
+        axes.set(xscale="log", yscale="log")
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], floor))
+        axes.xaxis.set_minor_formatter(LogFormatter())  # whose labels are short enough not to collide
     axes.set_title("mean, with its 95% interval", fontsize=9, loc="right")

@@ -15,7 +15,7 @@ class MeasureReport(Report):
         return of_source(", ".join(spec["statistics"]), spec)
 
     def lines(self, summary: Json) -> Lines:
-        yield "measured", f"{summary['paths']:,} paths"
+        yield "measured", f"{summary['paths']:,} path{'s' * (summary['paths'] != 1)}"
         for label, figures in summary["statistics"].items():
             if "quantiles" in figures and (missing := _total(figures["missing"])):
                 yield (
@@ -46,7 +46,7 @@ def _rows(label: str, figures: Json, points: int) -> Iterator[tuple[str, list[st
         return
     key = next(key for key in _AXES if key in figures)
     length = len(figures[key])
-    places = range(length) if length <= 3 * points > 3 else {(length - 1) // 4**k for k in range(points)}
+    places = range(length) if length <= 3 * points else {(length - 1) // 4**k for k in range(points)}
     for place in sorted(places):
         count = figures["count"][place] if isinstance(figures["count"], list) else figures["count"]
         cells = _cells(count, figures["mean"][place], figures["stderr"][place])

@@ -8,6 +8,7 @@ from scipy.special import betaincinv
 from selfsim.cost import Cost
 from selfsim.inference.autocovariance.design import PER_SERIES, design
 from selfsim.inference.autocovariance.null import Null
+from selfsim.inference.recorded_grid import horizon_of
 from selfsim.sources.base import Run, Source
 from selfsim_storage.job import Job
 from selfsim_worker.jobs.analysis import Analysis, first_value
@@ -21,7 +22,7 @@ _WARNING = "warning: "
 class Test(Analysis[TestSpec]):
     def __init__(self, spec: TestSpec, source: Source) -> None:
         super().__init__(spec, source)
-        self.spec = spec.model_copy(update={"horizon": _horizon(spec, source)})
+        self.spec = spec.model_copy(update={"horizon": horizon_of(source, spec.null, spec.horizon)})
         options = self.spec.model_dump(include={"horizon", "noise", "lag", "level", "on", "scale", "mean"})
         self._design = design(spec.null, source.points, **options)
         self._null: Null | None = None
@@ -73,23 +74,6 @@ class Test(Analysis[TestSpec]):
         if not null.exact:
             summary["warnings"].append(f"The p-values are {null.note}.")
         return Totals(summary)
-
-
-def _horizon(spec: TestSpec, source: Source) -> float | None:
-    """A simulation's own horizon; for a file, the one given or else that of unit steps."""
-    grid = source.grid
-    if grid and grid.is_noise != spec.null.is_noise:
-        held, null = (
-            ("noises", "a noise, such as fgn") if grid.is_noise else ("motions", "a motion, such as fbm")
-        )
-        raise ValueError(f"the source holds {held}, and {spec.null.name} is not one; test against {null}")
-    if spec.null.is_noise:
-        return spec.horizon
-    if grid and source.description is None and spec.horizon not in (None, grid.horizon):
-        raise ValueError(
-            f"horizon comes from the source, whose own is {grid.horizon:g}; got {spec.horizon:g}"
-        )
-    return spec.horizon or (grid.horizon if grid else float(max(source.points - 1, 1)))
 
 
 def _binomial_interval(successes: int, trials: int) -> list[float]:

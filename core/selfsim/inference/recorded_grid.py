@@ -1,0 +1,43 @@
+"""What tests and estimators take from the grid of a simulation, or of a file that selfsim wrote."""
+
+from typing import Any, Literal
+
+from selfsim.inference.choices import Data
+from selfsim.processes.base import Process
+from selfsim.sources.base import Source
+
+
+def source_of(x: Any) -> Source | None:
+    """The checked source behind what :func:`selfsim.read` gave; None for a plain array."""
+    source = getattr(x, "source", None)
+    return check_uniform(source) if isinstance(source, Source) else None
+
+
+def check_uniform(source: Source) -> Source:
+    if source.grid and source.grid.spacing != "uniform":
+        raise ValueError(
+            f"tests and estimators need a uniform grid, not the source's {source.grid.spacing} one"
+        )
+    return source
+
+
+def data_of(source: Source | None, asked: Data | Literal["auto"]) -> Data | Literal["auto"]:
+    """Whether the series are paths or noises, where nobody need guess."""
+    if asked != "auto" or source is None or source.grid is None:
+        return asked
+    return "noise" if source.grid.is_noise else "path"
+
+
+def horizon_of(source: Source, null: Process, asked: float | None) -> float | None:
+    """A simulation's own horizon; for a file, the one asked for, its own, or else that of unit steps."""
+    grid = source.grid
+    if grid and grid.is_noise != null.is_noise:
+        held, fitting = (
+            ("noises", "a noise, such as fgn") if grid.is_noise else ("motions", "a motion, such as fbm")
+        )
+        raise ValueError(f"the source holds {held}, and {null.name} is not one; test against {fitting}")
+    if null.is_noise or asked == 0:
+        return asked
+    if grid and source.description is None and asked not in (None, grid.horizon):
+        raise ValueError(f"horizon comes from the source, whose own is {grid.horizon:g}; got {asked:g}")
+    return asked or (grid.horizon if grid else float(max(source.points - 1, 1)))
