@@ -115,7 +115,7 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
         number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
     except TypeError:
         number = None
-    if number is None or isinstance(value, bool) or not low <= number <= high:
+    if number is None or isinstance(value, bool | np.bool_) or not low <= number <= high:
         raise ValueError(f"{name} must be a whole number from {low:,} to {high:,}, got {_shown(value)}")
     return number
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from datetime import datetime
 
 import h5py
 import numpy as np
@@ -130,17 +131,20 @@ def test_a_cancelled_job_keeps_its_shards_for_a_retry(service, troubles):
 
 
 def test_a_small_job_does_not_wait_for_many_huge_ones(service):
-    def shards_done():
-        return sum(len(service.shards(job)) for job in huge)
+    def ends():
+        return [shard.stat().st_mtime for job in huge for shard in service.shards(job)]
 
     batch = {"process": selfsim.BM(), "steps": 2**14, "paths": 2 * 10**5}
     huge = [service.client.estimate(batch, method="variogram") for _ in range(40)]
     try:
-        until(shards_done)
-        before, small = shards_done(), service.client.simulate(selfsim.BM(), 8)
-        until(lambda: small.refresh().state == "succeeded")
-        # Each of the two processes ends the shard that it has, and may take one more.
-        assert shards_done() - before <= 4 and service.metric("queued_shards") <= 4 * len(huge)
+        until(ends)
+        small = service.client.simulate(selfsim.BM(), 8).wait()
+        began, ended = (
+            datetime.fromisoformat(small.status[name]).timestamp() for name in ("created_at", "started_at")
+        )
+        # It waits for a shard or two on each process. In one queue, it would wait for one of every job.
+        assert sum(began < end < ended for end in ends()) < len(huge) / 4
+        assert service.metric("queued_shards") <= 4 * len(huge)
     finally:
         for job in huge:
             job.delete()
