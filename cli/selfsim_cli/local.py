@@ -57,18 +57,16 @@ class LocalJob:
 
 
 @contextmanager
-def local_job(
-    store: Store, spec: JobSpec, path: Path | None = None, options: ReadOptions | None = None
-) -> Iterator[LocalJob]:
-    """A file's series, if a path is given, stand in for the spec's source."""
+def local_job(store: Store, spec: JobSpec, file: tuple[Path, ReadOptions] | None) -> Iterator[LocalJob]:
+    """The series of a file, if one is given, stand in for the spec's source."""
     with ExitStack() as held:
         source = None
-        if path is not None:
+        if file is not None:
             from selfsim.io.reading import open_series
             from selfsim.sources.stored import SeriesPaths
 
-            source = SeriesPaths(held.enter_context(open_series(path, options or ReadOptions())))
+            source = SeriesPaths(held.enter_context(open_series(*file)))
         computation = prepare(store, spec, source)
-        record = plan(computation, store.settings, path.name if path else None)
+        record = plan(computation, store.settings, file[0].name if file else None)
         store.check_room(2 * record.bytes)  # The shards, and the file that is made of them.
         yield LocalJob(Runner(store.submit(record), computation))

@@ -94,7 +94,7 @@ def run(make_spec: SpecMaker, source: File | str | None, outputs: Outputs, place
         else:
             from selfsim_cli.local import local_job
 
-            with local_job(store, spec, *source or ()) as job:
+            with local_job(store, spec, source) as job:
                 outputs.deliver_passing(job, spec.needs_file())
 
 

@@ -64,11 +64,8 @@ class Job:
         batch = self.spec.get("source", {}).get("simulate") or self.spec
         if "vary" not in batch and "seed" in (self.summary or {}):
             batch = self.summary
-        if "vary" not in batch:
-            return {}
-        paths = self.status["progress"]["total"]
-        sweep = Sweep(batch["vary"], paths // Sweep(batch["vary"]).count, batch["seed"], batch["first"])
-        return sweep.labels(0, paths)
+        sweep = Sweep.recorded(batch, self.status["progress"]["total"])
+        return sweep.labels(0, sweep.rows) if sweep else {}
 
     def refresh(self) -> Self:
         """Ask for the job's present state."""

@@ -1,9 +1,9 @@
 """Every process with its parameters and methods, and every statistic, as plain data."""
 
-import inspect
 from typing import Any
 
 from selfsim.methods.registry import methods_for
+from selfsim.parameters import first_paragraph
 from selfsim.processes.registry import processes
 from selfsim.statistics.registry import statistics
 
@@ -13,13 +13,13 @@ def catalogue() -> list[dict[str, Any]]:
     return [
         {
             "name": name,
-            "description": _first_paragraph(kind),
+            "description": first_paragraph(kind),
             "noise": kind.is_noise,
             "parameters": {key: kind.model_json_schema()["properties"][key] for key in kind.parameters()},
             "methods": [
                 {
                     "name": method.name,
-                    "description": _first_paragraph(method),
+                    "description": first_paragraph(method),
                     "exact": method.exact,
                     "grids": list(method.spacings),
                     "max_steps": method.max_steps,
@@ -36,14 +36,10 @@ def statistics_catalogue() -> list[dict[str, Any]]:
     return [
         {
             "name": name,
-            "description": _first_paragraph(kind),
+            "description": first_paragraph(kind),
             "parameters": {
                 key: each for key, each in kind.model_json_schema()["properties"].items() if key != "name"
             },
         }
         for name, kind in statistics().items()
     ]
-
-
-def _first_paragraph(documented: type) -> str:
-    return " ".join((inspect.getdoc(documented) or "").split("\n\n")[0].split()).replace("``", "")

@@ -1,5 +1,6 @@
 """Parameters with ranges, and one-line errors that give the name, the value and the range."""
 
+import inspect
 import operator
 import reprlib
 from collections.abc import Iterable, Mapping
@@ -78,6 +79,11 @@ class Model(BaseModel):
         except ValidationError as error:
             known = [name for name in type(self).model_fields if name not in ("name", "kind")]
             raise ValueError(explain(error.errors(), known)) from None
+
+
+def first_paragraph(documented: type) -> str:
+    """What a class is, from its docstring, as plain text on one line."""
+    return " ".join((inspect.getdoc(documented) or "").split("\n\n")[0].split()).replace("``", "")
 
 
 def explain(errors: Iterable[Mapping[str, Any]], known: Iterable[str] | None = None) -> str:

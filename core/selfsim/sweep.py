@@ -94,6 +94,16 @@ class Sweep:
         self.is_listed = not self._ranges
         self.groups = self.count if self.is_listed and self.count <= MAX_GROUPS else None
 
+    @classmethod
+    def recorded(cls, record: Mapping[str, Any], rows: int) -> "Sweep | None":
+        """The sweep that a spec, or an upload's summary, gives for so many rows; None if none fits them."""
+        if not record.get("vary"):
+            return None
+        paths, left_over = divmod(rows, cls(record["vary"]).count)
+        return (
+            None if left_over else cls(record["vary"], paths, record.get("seed", 0), record.get("first", 0))
+        )
+
     @cached_property
     def listed(self) -> dict[str, Floats]:
         return {name: np.array(given) for name, given in self.vary.items() if name not in self._ranges}

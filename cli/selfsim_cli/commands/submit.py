@@ -1,6 +1,5 @@
 """A command for each kind of job, on paths that it draws or on those of a file or a job."""
 
-import inspect
 import re
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import click
 
 from selfsim.io.options import ReadOptions
+from selfsim.parameters import first_paragraph
 from selfsim.processes.registry import processes
 from selfsim_cli.flags import given, model_flags
 from selfsim_cli.outputs import Outputs, output_flags
@@ -20,7 +20,7 @@ _WHERE = "It runs on the service if there is one, and otherwise in this process,
 
 
 def command_for(kind: Kind) -> click.Command:
-    text = f"{_first_paragraph(kind.spec)} {_WHERE}"
+    text = f"{first_paragraph(kind.spec)} {_WHERE}"
     return (_Drawing if issubclass(kind.spec, Simulation) else _Analysing)(kind, text)
 
 
@@ -77,9 +77,7 @@ class _Analysing(click.Command):
             raise ValueError(f"--{next(iter(reading))} is for files, and {id} is a job")
 
         def spec(job: str, is_file: bool) -> JobSpec:
-            return self._kind.spec(
-                **self._kind.spec.with_command_defaults({"source": {"job": job}, **fields}, is_file)
-            )
+            return self._kind.spec.from_flags({"source": {"job": job}, **fields}, is_file)
 
         run(spec, id or File(path, ReadOptions(**reading)), Outputs.of(values), Place.of(values))
 
@@ -94,14 +92,9 @@ def _on_process(kind: Kind, name: str) -> click.Command:
     def draw(**values: Any) -> None:
         outputs, drawn = Outputs.of(values), batch.fields(values)
         fields = (drawn if is_simulation else {"source": {"simulate": drawn}}) | own.fields(values)
-        run(
-            lambda *_: kind.spec(**kind.spec.with_command_defaults(fields, False)),
-            None,
-            outputs,
-            Place.of(values),
-        )
+        run(lambda *_: kind.spec.from_flags(fields, False), None, outputs, Place.of(values))
 
-    text = _first_paragraph(processes()[name])
+    text = first_paragraph(processes()[name])
     short = text.replace(":", ",").split(",")[0].rstrip(".")
     return click.Command(
         name, params=[*batch.flags, *own.flags, *common], callback=draw, help=text, short_help=short
@@ -120,7 +113,3 @@ def _job_id(source: str) -> str | None:
             f"{path} is neither a file nor a job's id, nor one of the processes {', '.join(processes())}"
         )
     return source
-
-
-def _first_paragraph(documented: type) -> str:
-    return (inspect.getdoc(documented) or "").split("\n\n")[0].replace("``", "")

@@ -18,11 +18,7 @@ class StoredPaths(Source):
     def recall(self, recorded: Mapping[str, Any]) -> None:
         """Take the grid and the sweep from a simulation's spec, or from what :meth:`origin` gave."""
         self.grid = Grid.recorded(self.points, recorded.get("horizon"), recorded.get("grid", "uniform"))
-        if recorded.get("vary"):
-            each = Sweep(recorded["vary"])
-            if self.paths % each.count == 0:
-                seed, first = recorded.get("seed", 0), recorded.get("first", 0)
-                self.sweep = Sweep(each.vary, self.paths // each.count, seed, first)
+        self.sweep = Sweep.recorded(recorded, self.paths)
 
     def origin(self) -> dict[str, Any]:
         """What is known of how the paths were drawn, under the names that a spec has."""

@@ -60,9 +60,9 @@ class JobSpec(Model):
         return False
 
     @classmethod
-    def with_command_defaults(cls, fields: dict[str, Any], is_file: bool) -> dict[str, Any]:
-        """The fields that flags gave, and any defaults in which the command differs from the API."""
-        return fields
+    def from_flags(cls, fields: dict[str, Any], is_file: bool) -> Self:
+        """The spec for these flags' values, with any defaults in which the command differs from the API."""
+        return cls(**fields)
 
     @classmethod
     def process_choices(cls) -> dict[str, type[Process]]:

@@ -38,7 +38,7 @@ class MissingRights(ValueError):
 def check_rights(client: Any) -> None:
     """A user without channels can queue tasks, and then every worker drops them."""
     try:
-        client.llen("unacked_check")
+        client.llen("unacked_check")  # Celery has keys of its own, whose names do not start as ours do.
         with client.pubsub() as channels:
             channels.psubscribe(f"/{client.get_connection_kwargs()['db']}.celery.pidbox")
             channels.get_message(timeout=BROKER_TIMEOUT)

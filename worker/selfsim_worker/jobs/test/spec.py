@@ -1,6 +1,6 @@
 """What a test asks for."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from selfsim.grid import MAX_STEPS
 from selfsim.inference.choices import MeanIs, On, ScaleIs
@@ -40,8 +40,8 @@ class TestSpec(JobSpec):
     """A note of your own, shown with the job."""
 
     @classmethod
-    def with_command_defaults(cls, fields: dict[str, Any], is_file: bool) -> dict[str, Any]:
-        return {"scale": "unknown" if is_file and "sigma" not in fields["null"] else "known", **fields}
+    def from_flags(cls, fields: dict[str, Any], is_file: bool) -> Self:
+        return cls(**{"scale": "unknown" if is_file and "sigma" not in fields["null"] else "known", **fields})
 
     @classmethod
     def process_choices(cls) -> dict[str, type[Process]]:
