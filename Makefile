@@ -6,7 +6,7 @@ LOWEST = $(VENV)-lowest
 PARALLEL = --numprocesses auto --maxprocesses 4 --dist loadfile
 PYTEST = $(BIN)/pytest $(PARALLEL)
 
-.PHONY: run serve test test-long test-separate test-lowest lint bench methods table1 images chaos crowd scale sweep
+.PHONY: run serve test test-long test-separate test-lowest lint bench methods table1 images chaos crowd scale sweep normals
 
 run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 	mkdir -p out
@@ -47,7 +47,7 @@ table1: $(VENV)/installed  ## Peng and Wu's Table 1, through the service
 images: $(VENV)/installed  ## The pictures in the docs
 	$(BIN)/python docs/draw_images.py
 
-chaos crowd scale sweep: $(VENV)/dev  ## The long campaigns of docs/operations.md
+chaos crowd scale sweep normals: $(VENV)/dev  ## The long campaigns
 	$(BIN)/python -m tests.campaigns.$@
 
 $(BIN)/pip:

@@ -55,7 +55,7 @@ class Client:
         self._connection.close()
 
     def simulate(
-        self, process: Process | Mapping[str, Any], steps: int, paths: int = 1, **keywords: Any
+        self, process: Process | Mapping[str, Any], steps: int | None = None, paths: int = 1, **keywords: Any
     ) -> Job:
         """Submit a simulation, with ``label`` and the keywords of :func:`selfsim.simulate`."""
         return self.submit(

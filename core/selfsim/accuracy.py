@@ -42,15 +42,17 @@ class Accuracy:
         return Accuracy(False, self.error + rounding, note)
 
 
-def covariance_error(process: GaussianProcess, grid: Grid, produced: Floats, rows: Indices) -> float:
+def covariance_error(
+    process: GaussianProcess, grid: Grid, produced: Iterable[Floats], rows: Indices
+) -> float:
     """The error of some rows of a produced covariance of the increments; see :class:`Accuracy`."""
     every = np.arange(grid.steps)
     deviations = np.sqrt(process.increment_covariance(grid, every, every))
     errors = [
-        np.abs(values - process.increment_covariance(grid, np.array([row]), every)) / deviations[row]
+        np.max(np.abs(values - process.increment_covariance(grid, np.array([row]), every)) / deviations)
         for row, values in zip(rows, produced, strict=True)
     ]
-    return float(np.max(np.max(errors, axis=0) / deviations))
+    return float(np.max(errors / deviations[rows]))
 
 
 def worst_rows(process: GaussianProcess, grid: Grid, diagonals: Iterable[Floats]) -> Indices:

@@ -22,6 +22,7 @@ def catalogue() -> list[dict[str, Any]]:
                     "description": first_paragraph(method),
                     "exact": method.exact,
                     "grids": list(method.spacings),
+                    "times": method.takes_times,
                     "max_steps": method.max_steps,
                     "options": method.Options.model_json_schema()["properties"],
                 }

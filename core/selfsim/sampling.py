@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from selfsim.accuracy import Accuracy
 from selfsim.arrays import Floats
 from selfsim.grid import MAX_DIM, Grid, Spacing
+from selfsim.methods.base import Parameters
 from selfsim.methods.registry import ChosenMethod, choose_method
 from selfsim.numerics.cores import usable_cores
-from selfsim.numerics.randomness import SeededRandomness
 from selfsim.numerics.threads import map_in_order
 from selfsim.parameters import whole_number
 from selfsim.processes.base import GaussianProcess, Process
@@ -83,13 +83,14 @@ class Sampler:
         ``exact``, ``error`` and ``note`` for float64 output, computed on first use.
     """
 
-    def __init__(self, chosen: ChosenMethod, dim: int = 1) -> None:
+    def __init__(self, chosen: ChosenMethod, dim: int = 1, parameters: Parameters | None = None) -> None:
         self.process, self.dim = chosen.process, dim
         self.method = chosen.method.name
         self._grid = chosen.grid
-        self._method = chosen.set_up()
-        self._block = 2 * self._method.block_pairs()
-        self._path_seconds = chosen.cost.path_seconds * dim
+        self._method = chosen.set_up().varied(parameters) if parameters else chosen.set_up()
+        self._together = 2 if chosen.method.paired else 1
+        self._block = self._together * self._method.block_pairs()
+        self._path_seconds = chosen.cost.path_seconds * dim + (chosen.cost.setup_seconds if parameters else 0)
 
     def __repr__(self) -> str:
         return f"<Sampler of {self.process!r}, {self._grid.steps} steps, {self.method}>"
@@ -164,7 +165,7 @@ class Sampler:
         out = output_array(shape, check_dtype(self.process, self._grid, dtype), out)
 
         first *= self.dim  # From here on, each component counts as a path.
-        starts = range(first - first % 2, first + paths * self.dim, self._block)
+        starts = range(first - first % self._together, first + paths * self.dim, self._block)
         worthwhile = min(len(starts), int(paths * self._path_seconds / _SECONDS_PER_THREAD))
         threads = min(threads or usable_cores(), worthwhile) if worthwhile > 1 else 1
         if threads == 1:
@@ -178,13 +179,12 @@ class Sampler:
         is_direct = self.dim == 1 and out.dtype == np.float64 and out.flags.c_contiguous
         for start in starts:
             low, high = max(start, first), min(start + self._block, first + len(out) * self.dim)
-            pairs = (high - start + 1) // 2
-            random = SeededRandomness(seed, start // 2, pairs)
-            if is_direct and high - low == 2 * pairs:
-                self._method.draw(random, out[low - first : high - first])
+            count = high - start + (start - high) % self._together
+            if is_direct and high - low == count:
+                self._method.draw_paths(seed, start, out[low - first : high - first])
                 continue
-            block = np.empty((2 * pairs, out.shape[1]))
-            self._method.draw(random, block)
+            block = np.empty((count, out.shape[1]))
+            self._method.draw_paths(seed, start, block)
             rows = block[low - start : high - start].astype(out.dtype, copy=False)
             if rows.dtype != np.float64 and np.isinf(rows).any():
                 raise ValueError("a path is too large for float32; use float64")
@@ -203,13 +203,14 @@ def _runs(starts: range, threads: int) -> list[range]:
 
 def sampler(
     process: Process,
-    steps: int,
+    steps: int | None = None,
     *,
     horizon: float | None = None,
     grid: Spacing = "uniform",
     method: str = "auto",
     options: Mapping[str, Any] | None = None,
     dim: int = 1,
+    times: ArrayLike | None = None,
 ) -> Sampler:
     """Set up a method for a process and a grid, once, to draw many batches from.
 
@@ -230,11 +231,14 @@ def sampler(
     dim : int
         The number of independent components. Those of path i are the paths ``dim * i`` to
         ``dim * i + dim - 1`` that the seed gives for one component.
+    times : array_like, optional
+        In place of ``steps``, ``horizon`` and ``grid``: increasing positive times at which a Gaussian motion
+        is observed. A path has its value at time 0, and then one for each. A leading 0 is not doubled.
 
     Raises
     ------
     ValueError
         If a parameter is out of range, or the method does not serve this process and grid.
     """
-    chosen = choose_method(check_process(process), process.grid(steps, horizon, grid), method, options)
+    chosen = choose_method(check_process(process), process.grid(steps, horizon, grid, times), method, options)
     return Sampler(chosen, whole_number("dim", dim, 1, MAX_DIM))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from selfsim.arrays import Floats
 from selfsim.grid import Spacing
@@ -16,7 +16,7 @@ from selfsim.sweep import Sweep, Vary
 
 def simulate(
     process: Process,
-    steps: int,
+    steps: int | None = None,
     paths: int = 1,
     *,
     seed: int | None = None,
@@ -30,6 +30,7 @@ def simulate(
     out: NDArray[Any] | None = None,
     dim: int = 1,
     vary: Vary | None = None,
+    times: ArrayLike | None = None,
 ) -> Floats:
     """Draw paths of a process, one a row: :func:`sampler` and :meth:`Sampler.sample` in one call.
 
@@ -47,6 +48,8 @@ def simulate(
     (100, 1025)
     >>> simulate(FBM(hurst=0.5), steps=256, paths=10, dim=2, vary={"hurst": [0.1, 0.3, 0.7]}).shape
     (30, 257, 2)
+    >>> simulate(FBM(hurst=0.7), paths=100, times=[0.1, 0.15, 2.0]).shape
+    (100, 4)
     """
     source = SimulatedPaths(
         process,
@@ -61,6 +64,7 @@ def simulate(
         dtype=getattr(out, "dtype", "float64") if dtype is None else dtype,
         dim=dim,
         vary=vary,
+        times=times,
     )
     source.check()
     out = output_array((source.paths, *source.axes.values()), source.dtype, out)

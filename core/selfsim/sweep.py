@@ -128,7 +128,10 @@ class Sweep:
 
     def labels(self, start: int, stop: int) -> dict[str, Floats]:
         """Each parameter's value in some rows."""
-        return self._at(np.arange(start, stop) // self.paths)
+        return self.labels_of(np.arange(start, stop))
+
+    def labels_of(self, rows: Indices) -> dict[str, Floats]:
+        return self._at(rows // self.paths)
 
     def values(self, numbers: range) -> Iterator[dict[str, float]]:
         """The parameters of some of the values, one value at a time."""

@@ -69,6 +69,9 @@ def _noise(process, lags):
 
 
 def times(steps, horizon=1.0, grid="uniform"):
+    """``grid`` may also be the times themselves."""
+    if not isinstance(grid, str):
+        return np.array([0, *grid], Long)
     k = np.arange(steps + 1).astype(Long)
     if grid == "uniform":
         return horizon * k / steps
@@ -80,7 +83,7 @@ def level_covariance(process, steps, horizon=None, grid="uniform"):
     if process.name in ("fgn", "farima"):
         return process.sigma**2 * _noise(process, abs(np.arange(steps)[:, None] - np.arange(steps)))
     t = times(steps, horizon or 1.0, grid)
-    return process.sigma**2 * _motion(process, t[:, None], t[None, :], horizon or 1.0)
+    return process.sigma**2 * _motion(process, t[:, None], t[None, :], float(t[-1]))
 
 
 def increment_covariance(process, steps, horizon=None, grid="uniform"):

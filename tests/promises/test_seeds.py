@@ -4,6 +4,9 @@ Lines are only ever added to seeds.jsonl: `python -m tests.promises.test_seeds` 
 """
 
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -21,16 +24,21 @@ SEED, FIRST = 2**63 + 42, 2**33 + 1  # Both halves of each number take part, and
 def tolerance(request):
     """Another stream of noise differs in the first digit, and another CPU only in its rounding.
 
-    The root of an eigenvalue near 1e-16 magnifies that to 1e-8. Interpolating tri-fBm's smooth paths takes
-    nearly singular systems, which magnify it to 1e-5.
+    The root of an eigenvalue near 1e-16 magnifies that to 1e-8. Tri-fBm's smooth paths give the Lamperti
+    methods nearly singular systems, which magnify it to 1e-5.
     """
-    return 1e-3 if (request["process"]["name"], request["method"]) == ("trifbm", "lamperti") else 1e-7
+    is_smooth = request["process"]["name"] == "trifbm"
+    return 1e-3 if is_smooth and request["method"] in ("lamperti", "lamperti-modal") else 1e-7
 
 
 def values(process, steps, **keywords):
     parameters = {name: value for name, value in process.items() if name != "name"}
+    is_given = keywords["grid"] == "given"
+    where = (
+        {"times": np.cumsum(1 + np.arange(steps) % 7), "grid": "uniform"} if is_given else {"steps": steps}
+    )
     paths = selfsim.simulate(
-        processes()[process["name"]](**parameters), steps, 2, seed=SEED, first=FIRST, **keywords
+        processes()[process["name"]](**parameters), paths=2, seed=SEED, first=FIRST, **keywords | where
     )
     return paths[:, [-steps, -1 - steps // 2, -1]].ravel()
 
@@ -48,10 +56,26 @@ def test_a_seed_gives_its_pinned_paths(asked, pinned):
     np.testing.assert_allclose(values(**asked), pinned, rtol=0, atol=tolerance(asked) * np.abs(pinned).max())
 
 
+@pytest.mark.slow
+def test_the_seeds_of_the_modal_methods_hold_on_a_cpu_with_no_wide_vectors_or_fused_products(tmp_path):
+    generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    generic["OPENBLAS_CORETYPE"] = "Nehalem"
+    command = [sys.executable, "-m", "pytest", "-q", "-k", "pinned_paths and modal", __file__]
+    done = subprocess.run(command, env=os.environ | generic, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout
+
+
 def unpinned():
-    pinned = {(pin["request"]["process"]["name"], pin["request"]["method"]) for pin in PINS}
+    pinned = {
+        (pin["request"]["process"]["name"], pin["request"]["method"], pin["request"]["grid"]) for pin in PINS
+    }
     pairs = [(kind.model_fields["name"].default, each) for kind in BUILT_IN for each in methods_for(kind)]
-    return [(name, method) for name, method in pairs if (name, method.name) not in pinned]
+    return [
+        (name, method, grid)
+        for name, method in pairs
+        for grid in (*method.spacings, *["given"] * method.takes_times)
+        if (name, method.name, grid) not in pinned and (grid == "uniform" or not processes()[name].is_noise)
+    ]
 
 
 def test_every_method_of_every_process_is_pinned():
@@ -72,11 +96,9 @@ def add_pins():
     ]
     requests = [
         {"process": process, "method": method.name, "grid": grid, "steps": steps}
-        for name, method in unpinned()
+        for name, method, grid in unpinned()
         for process in examples
         if process["name"] == name
-        for grid in method.spacings
-        if grid == "uniform" or not processes()[name].is_noise
         for steps in (1, 37, 1000, 20_000)
         if steps <= method.max_steps
     ]

@@ -59,7 +59,7 @@ class _Analysing(click.Command):
     def make_context(
         self, info_name: str | None, args: list[str], parent: click.Context | None = None, **extra: Any
     ) -> click.Context:
-        has_steps = any(each.startswith("--steps") for each in args)
+        has_steps = any(each.startswith(("--steps", "--times")) for each in args)
         if args and args[0] in processes() and (has_steps or not Path(args[0]).is_file()):
             return _on_process(self._kind, args[0]).make_context(
                 f"{info_name} {args[0]}", args[1:], parent, **extra

@@ -14,9 +14,9 @@ def source_of(x: Any) -> Source | None:
 
 
 def check_uniform(source: Source) -> Source:
-    if source.grid and source.grid.spacing != "uniform":
+    if source.grid and not source.grid.is_even:
         raise ValueError(
-            f"tests and estimators need a uniform grid, not the source's {source.grid.spacing} one"
+            f"tests and estimators need a uniform grid, but the source has {source.grid.description}"
         )
     return source
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from selfsim.arrays import Floats
 from selfsim.grid import Spacing
@@ -43,6 +43,7 @@ def measure(
     dtype: DTypeLike | None = None,
     dim: int = 1,
     vary: Vary | None = None,
+    times: ArrayLike | None = None,
 ) -> Measurement:
     """Sum up statistics of the very paths that :func:`simulate` would give, without keeping them.
 
@@ -86,7 +87,7 @@ def measure(
     if isinstance(process, np.ndarray | list):
         raise ValueError("measure takes a process, or what selfsim.read gave; use NumPy on paths in memory")
     if isinstance(process, FileData):
-        unset = (steps, seed, horizon, options, dtype, vary)
+        unset = (steps, seed, horizon, options, dtype, vary, times)
         if any(each is not None for each in unset) or (paths, grid, method, first, dim) != (
             1,
             "uniform",
@@ -99,7 +100,7 @@ def measure(
     else:
         source = SimulatedPaths(
             process,
-            steps,  # type: ignore[arg-type]  # None gets the message of any other bad value.
+            steps,
             paths,
             seed=seed,
             horizon=horizon,
@@ -110,6 +111,7 @@ def measure(
             dtype="float64" if dtype is None else dtype,
             dim=dim,
             vary=vary,
+            times=times,
         )
         source.check()
         result = replace(

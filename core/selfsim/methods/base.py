@@ -1,20 +1,22 @@
 """What every method declares and does."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
 
 import numpy as np
 
 from selfsim.accuracy import EXACT, Accuracy, covariance_error
-from selfsim.arrays import Floats
+from selfsim.arrays import Floats, Indices
 from selfsim.cost import Cost
 from selfsim.grid import MAX_STEPS, Grid, Spacing
-from selfsim.numerics.randomness import Impulses, Randomness
+from selfsim.numerics.randomness import Impulses, Randomness, SeededRandomness
 from selfsim.parameters import Model
 from selfsim.processes.base import GaussianProcess, Process
 
 P = TypeVar("P", bound=Process)
+Parameters: TypeAlias = Callable[[Indices], Mapping[str, Floats]]
+"""Gives the value of each varied parameter, for the paths of these numbers."""
 
 _CACHE_BYTES = 2**20
 _MOST_INPUTS = 2**19  # Tracing each costs a pair of paths, so the work grows as the square of this.
@@ -33,6 +35,7 @@ class Method(ABC, Generic[P]):
     name: ClassVar[str]
     serves: ClassVar[tuple[type[Process], ...]]
     spacings: ClassVar[tuple[Spacing, ...]] = ("uniform",)
+    takes_times: ClassVar[bool] = False
     max_steps: ClassVar[int] = MAX_STEPS
     Options: ClassVar[type[Model]] = NoOptions
     exact: ClassVar[bool] = False
@@ -40,6 +43,10 @@ class Method(ABC, Generic[P]):
     tolerance: ClassVar[float] = EXACT
     min_block_pairs: ClassVar[int] = 1
     """Raised by methods that read a large matrix once a block."""
+    paired: ClassVar[bool] = True
+    """Whether it draws two paths at a time. If not, its :meth:`draw_paths` takes any rows."""
+    can_vary: ClassVar[bool] = False
+    """Whether it has :meth:`varied`. It must then serve all the values between any two that it serves."""
 
     def __init__(self, process: P, grid: Grid, options: Any) -> None:
         self.process, self.grid, self.options = process, grid, options
@@ -52,8 +59,8 @@ class Method(ABC, Generic[P]):
     @classmethod
     def refusal(cls, process: P, grid: Grid, options: Any) -> str | None:
         """Why the method cannot take these parameters, if it cannot. Must be quick."""
-        if grid.spacing not in cls.spacings:
-            return f"{cls.name} cannot draw on a {grid.spacing} grid"
+        if not (cls.takes_times if grid.given else grid.spacing in cls.spacings):
+            return f"{cls.name} cannot draw on {grid.description}"
         if grid.steps > cls.max_steps:
             return f"steps must be at most {cls.max_steps:,} for {cls.name}, got {grid.steps:,}"
         return None
@@ -66,6 +73,14 @@ class Method(ABC, Generic[P]):
     @abstractmethod
     def draw(self, random: Randomness, out: Floats) -> None:
         """Fill every column of ``out``, a contiguous float64 block with two rows for each pair."""
+
+    def draw_paths(self, seed: int, first: int, out: Floats) -> None:
+        """The same with the paths of a seed, from number ``first`` on."""
+        self.draw(SeededRandomness(seed, first // 2, len(out) // 2), out)
+
+    def varied(self, parameters: Parameters) -> Self:
+        """A copy that draws each path under its own parameters, as a method set up for those would."""
+        raise NotImplementedError
 
     def accuracy(self) -> Accuracy:
         """By default, push an identity matrix through :meth:`draw`, on a coarser grid if need be."""
@@ -83,7 +98,7 @@ class Method(ABC, Generic[P]):
         return Accuracy(bool(self.exact and error <= self.tolerance), float(error), note)
 
     def block_pairs(self) -> int:
-        """How many pairs to draw at once, so that their working space stays in the L2 cache."""
+        """How many pairs, or unpaired paths, to draw at once, so that their working space stays in cache."""
         path_bytes = self.cost(self.process, self.grid, self.options).path_bytes
         return max(self.min_block_pairs, min(4096, int(_CACHE_BYTES / (2 * path_bytes))))
 

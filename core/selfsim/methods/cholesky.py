@@ -25,6 +25,7 @@ class Cholesky(Method[GaussianProcess]):
     name = "cholesky"
     serves = (GaussianProcess,)
     spacings = ("uniform", "geometric")
+    takes_times = True
     max_steps = 4096
     exact = True
     min_block_pairs = 64
@@ -66,7 +67,7 @@ class Cholesky(Method[GaussianProcess]):
             accumulate(white @ self._factor, out)
 
     def accuracy(self) -> Accuracy:
-        factor, rows = self._factor, rows_to_check(self.grid.steps, 32)
+        factor, rows = self._factor, rows_to_check(self.grid, 32)
         return self.judge(*error_of_rows(self.process, self.grid, factor[:, rows].T @ factor, rows))
 
 

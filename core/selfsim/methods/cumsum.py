@@ -18,6 +18,7 @@ class Cumsum(Method[BM]):
     name = "cumsum"
     serves = (BM,)
     spacings = ("uniform", "geometric")
+    takes_times = True
     exact = True
 
     def __init__(self, process: BM, grid: Grid, options: NoOptions) -> None:

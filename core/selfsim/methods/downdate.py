@@ -49,7 +49,7 @@ class Downdate(Method[BiFBM]):
     @classmethod
     def cost(cls, process: BiFBM, grid: Grid, options: NoOptions) -> Cost:
         n, rough = grid.steps, embedding_cost(fast_length(2 * (grid.steps - 1)))
-        rank = 0 if process.k == 1 else smooth_rank(process.hurst, n)
+        rank = 0 if process.k == 1 else smooth_rank(process.hurst, grid)
         solved = rank if process.k < 1 else 0
         stored = rank * smooth_panels(grid).size + solved * n
         return Cost(
@@ -70,7 +70,7 @@ class Downdate(Method[BiFBM]):
         accumulate(increments, out)
 
     def accuracy(self) -> Accuracy:
-        rows = rows_to_check(self.grid.steps)
+        rows = rows_to_check(self.grid)
         return self.judge(*error_of_rows(self.process, self.grid, map(self._produced, rows), rows))
 
     def _produced(self, row: int) -> Floats:

@@ -49,9 +49,14 @@ def smooth_panels(grid: Grid) -> Panels:
     return Panels.covering(grid.steps) if grid.spacing == "uniform" else Panels(grid.steps)
 
 
-def smooth_rank(hurst: float, steps: int) -> int:
+def time_range(grid: Grid) -> int:
+    """The last time over the first, rounded up."""
+    return math.ceil(grid.horizon / grid.edges[1]) if grid.given else grid.steps
+
+
+def smooth_rank(hurst: float, grid: Grid) -> int:
     """About how many shapes :func:`smooth_factor` keeps."""
-    return min(steps, round(6 + 3.6 * hurst * math.log2(steps)))
+    return min(grid.steps, round(6 + 3.6 * hurst * math.log2(time_range(grid))))
 
 
 def smooth_factor(hurst: float, k: float, grid: Grid, scale: float) -> Factor:
@@ -61,14 +66,17 @@ def smooth_factor(hurst: float, k: float, grid: Grid, scale: float) -> Factor:
     ``(1 - e^(-theta a)) (1 - e^(-theta b)) theta^(-1-K)`` (Lei and Nualart, 2009). Each node of a
     quadrature is a shape, free of cancellation, and a sample of the increments shows which blends matter.
     """
-    n, unit = grid.steps, Grid(grid.steps, 1.0, grid.spacing)
-    thetas, weights = _quadrature(hurst, k, n)
+    n, horizon = grid.steps, grid.horizon if grid.given else 1.0
+    unit = grid if grid.given else Grid(n, 1.0, grid.spacing)
+    thetas, weights = _quadrature(hurst, k, time_range(grid))
 
     def loadings(places: Floats) -> Floats:
         if grid.spacing == "uniform":
             start, width = places[:, None] / n, np.array(1 / n)
         else:
-            start, width = (each[places.astype(np.int64), None] for each in (unit.edges, unit.widths))
+            start, width = (
+                each[places.astype(np.int64), None] / horizon for each in (unit.edges, unit.widths)
+            )
         growth = power_difference(start, width, 2 * hurst)
         # The cap keeps subnormal numbers, which are slow, out of the products.
         decay = np.exp(-np.minimum(start ** (2 * hurst) * thetas, 200))
@@ -77,6 +85,9 @@ def smooth_factor(hurst: float, k: float, grid: Grid, scale: float) -> Factor:
     # The shapes are smooth in log-time, so Chebyshev points there stand for the whole grid.
     spread = np.sin(np.linspace(0, np.pi / 2, 128)) ** 2
     places = n**spread - 1 if grid.spacing == "uniform" else (n - 1) * spread
+    if grid.given:  # However wide a gap, the interval that spans it is among them.
+        spread = np.sin(np.linspace(0, np.pi / 2, 128 + 16 * time_range(grid).bit_length())) ** 2
+        places = np.searchsorted(grid.edges[1:-1], grid.edges[1] * (horizon / grid.edges[1]) ** spread)
     sample = loadings(np.union1d(np.rint(places), np.arange(min(n, 2))))
     # Late increments are tiny, so compare correlations.
     sample /= np.linalg.norm(sample, axis=1, keepdims=True)
@@ -113,10 +124,10 @@ def dense_factor(process: GaussianProcess, grid: Grid) -> Factor:
     return Factor(mixing, shapes, Panels(grid.steps))
 
 
-def _quadrature(hurst: float, k: float, steps: int) -> tuple[Floats, Floats]:
+def _quadrature(hurst: float, k: float, reach: int) -> tuple[Floats, Floats]:
     """The trapezoidal rule in log theta, with each of its endless tails summed into one node."""
-    # Past theta = 60 n^2H only the first increment is left, and its integrand is a pure power.
-    count = math.ceil((18 + 1.4 * hurst * steps.bit_length()) / _MESH) + 1
+    # Past theta = 60 reach^2H only the first increment is left, and its integrand is a pure power.
+    count = math.ceil((18 + 1.4 * hurst * reach.bit_length()) / _MESH) + 1
     thetas = _LOWEST * np.exp(_MESH * np.arange(count))
     weights = _MESH * thetas**-k
     weights[-1] /= -math.expm1(-k * _MESH)

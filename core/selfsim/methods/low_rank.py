@@ -33,6 +33,7 @@ class LowRank(Method[Smooth]):
     name = "low-rank"
     serves = (TriFBM, SelfSimilarGaussian)
     spacings = ("uniform", "geometric")
+    takes_times = True
     max_steps = MAX_STEPS // 4
     exact = True
 
@@ -54,7 +55,7 @@ class LowRank(Method[Smooth]):
         n = grid.steps
         if not isinstance(process, TriFBM):  # The rank is not known yet, and may be full.
             return Cost(32 * n**2 + 1e6, 0.01 + 1e-7 * n**2 + 2e-10 * n**3, 32 * n, 3e-9 * n + 1e-10 * n**2)
-        stored = smooth_rank(process.hurst, n) * smooth_panels(grid).size
+        stored = smooth_rank(process.hurst, grid) * smooth_panels(grid).size
         return Cost(
             setup_bytes=8 * stored + 200 * n + 4000 * min(n, 2048) + 1e6,
             setup_seconds=0.01 + 3e-6 * n,
@@ -69,6 +70,6 @@ class LowRank(Method[Smooth]):
         accumulate(self._factor.blend(self._factor.amplitudes(random, 0)), out)
 
     def accuracy(self) -> Accuracy:
-        factor, rows = self._factor, rows_to_check(self.grid.steps, 12)
+        factor, rows = self._factor, rows_to_check(self.grid, 12)
         produced = (factor.blend(factor.project(np.eye(1, self.grid.steps, row)))[0] for row in rows)
         return self.judge(*error_of_rows(self.process, self.grid, produced, rows))

@@ -6,6 +6,7 @@ from typing import Any
 
 from selfsim.cost import Cost
 from selfsim.grid import Grid
+from selfsim.methods.automatic import automatic_method
 from selfsim.methods.base import Method
 from selfsim.methods.cholesky import Cholesky
 from selfsim.methods.circulant import Circulant
@@ -14,7 +15,9 @@ from selfsim.methods.downdate import Downdate
 from selfsim.methods.hosking import Hosking
 from selfsim.methods.lamperti.accurate import Lamperti
 from selfsim.methods.lamperti.floor import LampertiFloor
+from selfsim.methods.lamperti.modal import LampertiModal
 from selfsim.methods.low_rank import LowRank
+from selfsim.methods.modal.method import Modal
 from selfsim.methods.molchan import Molchan
 from selfsim.methods.moving_average import MovingAverage
 from selfsim.methods.multifractional.kriging import Kriging
@@ -28,13 +31,11 @@ from selfsim.methods.stable.stoev_taqqu import StoevTaqqu
 from selfsim.methods.wavelet import Wavelet
 from selfsim.parameters import Model
 from selfsim.processes.base import Process
-from selfsim.processes.bifbm import BiFBM
-from selfsim.processes.fbm import FBM
-from selfsim.processes.subfbm import SubFBM
 
 # Catalogues and messages keep this order, which puts what "auto" prefers first.
 METHODS: tuple[type[Method[Any]], ...] = (
     Cumsum,
+    Modal,
     Circulant,
     Reflection,
     Downdate,
@@ -43,6 +44,7 @@ METHODS: tuple[type[Method[Any]], ...] = (
     MatchedCells,
     Cholesky,
     Hosking,
+    LampertiModal,
     Lamperti,
     LampertiFloor,
     Kriging,
@@ -54,16 +56,6 @@ METHODS: tuple[type[Method[Any]], ...] = (
     LinearProcess,
     FourierSeries,
 )
-
-# What "auto" tries, in order: the fast exact methods, then the general ones.
-_AUTO = {
-    "uniform": (
-        *("cumsum", "circulant", "reflection", "downdate", "spectral", "matched-cells"),
-        *("cholesky", "low-rank", "lamperti"),
-    ),
-    "geometric": ("cumsum", "cholesky", "low-rank", "lamperti"),
-}
-_SHORT_GRID = 256  # On a geometric grid of more steps, lamperti is faster than cholesky.
 
 
 @dataclass(frozen=True)
@@ -93,7 +85,7 @@ def choose_method(process: Process, grid: Grid, name: str, options: Mapping[str,
     existing = {method.name: method for method in methods_for(type(process))}
     able = [key for key, each in existing.items() if not each.refusal(process, grid, each.Options())]
     if name == "auto":
-        name = _automatic(process, grid, list(existing), able)
+        name = automatic_method(process, grid, list(existing), able)
     if not isinstance(name, str) or name not in existing:
         raise ValueError(f"{process.name} has no method {name!r}; it has {', '.join(existing)}")
     method = existing[name]
@@ -107,22 +99,3 @@ def choose_method(process: Process, grid: Grid, name: str, options: Mapping[str,
         others = [key for key in able if key != name]
         raise ValueError(f"{reason}; try {', '.join(others)}" if others else reason)
     return ChosenMethod(method, process, grid, checked)
-
-
-def _automatic(process: Process, grid: Grid, existing: list[str], able: list[str]) -> str:
-    """What "auto" means; where no method is able, the one whose refusal is most to the point."""
-    if grid.spacing == "geometric" and grid.steps > _SHORT_GRID and _embeds(process):
-        return "lamperti"
-    order = [key for key in _AUTO[grid.spacing] if key in existing]
-    order = order or [key for key in _AUTO["uniform"] if key in existing]
-    if not order:
-        raise ValueError(f"no method draws {process.name}; derive it from selfsim.SelfSimilarGaussian")
-    # Cholesky gives out first, so what follows it knows the real limit.
-    return next((key for key in order if key in able), order[-1 if order[0] == "cholesky" else 0])
-
-
-def _embeds(process: Process) -> bool:
-    """Whether lamperti's embedding is known to be positive, which makes it exact on a geometric grid."""
-    if isinstance(process, BiFBM):  # With K > 1 and an index near 1, it is nearly as smooth as tri-fBm.
-        return process.k <= 1 or process.similarity <= 0.95
-    return isinstance(process, FBM | SubFBM)

@@ -13,9 +13,12 @@ from selfsim.processes.custom import SelfSimilarGaussian
 WHOLE_MATRIX_STEPS = 256
 
 
-def rows_to_check(steps: int, count: int = 8) -> Indices:
-    """Every row of a short grid, and a spread of the rows of a long one."""
-    return np.arange(steps) if steps <= WHOLE_MATRIX_STEPS else spread_rows(steps, count)
+def rows_to_check(grid: Grid, count: int = 8) -> Indices:
+    """Every row of a short grid. Of a long one, a spread: by place, and for given times by length too."""
+    if grid.steps <= WHOLE_MATRIX_STEPS:
+        return np.arange(grid.steps)
+    rows = spread_rows(grid.steps, count)
+    return np.union1d(rows, grid.log_widths.argsort(kind="stable")[rows]) if grid.given else rows
 
 
 def error_of_rows(
@@ -23,7 +26,7 @@ def error_of_rows(
 ) -> tuple[float, str]:
     """The error of these rows of a covariance of the increments, and the note that goes with it."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        error = covariance_error(process, grid, np.array(list(produced)), rows)
+        error = covariance_error(process, grid, produced, rows)
     if not np.isfinite(error):
         raise ValueError(
             f"on {grid.steps:,} steps the variance of an increment of {process!r} is lost in rounding; "
@@ -50,6 +53,7 @@ def _rounding_of_kernel(process: SelfSimilarGaussian, grid: Grid, rows: Indices)
     A sampler built on those numbers agrees with them however wrong they are. At another horizon they
     must be the same but for a factor, and are rounded differently.
     """
-    other, every = Grid(grid.steps, 1.37 * grid.horizon, grid.spacing), np.arange(grid.steps)
-    again = [process.increment_covariance(other, np.array([row]), every) for row in rows]
-    return covariance_error(process, grid, np.array(again) / 1.37 ** (2 * process.similarity), rows)
+    other, every = grid.scaled(1.37), np.arange(grid.steps)
+    factor = 1.37 ** (2 * process.similarity)
+    again = (process.increment_covariance(other, np.array([row]), every) / factor for row in rows)
+    return covariance_error(process, grid, again, rows)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,6 +34,11 @@ def _cached(function: Function, **options: bool) -> Function:
 def inlined(function: Function) -> Function:
     """Compile into each caller, so that the caller's loop can be vectorised."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def shared(function: Function) -> Function:
+    """Leave it as Python for callers in Python, and compile it into the others."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def wide_loop(body: Callable[..., None]) -> Callable[[int, tuple[Any, ...]], None]:

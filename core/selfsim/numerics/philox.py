@@ -45,7 +45,7 @@ def _as_float(bits: uint64) -> Any:
 
 
 @inlined
-def _uniform(bits: uint64) -> Any:
+def uniform(bits: uint64) -> Any:
     """The midpoint of one of 2^52 equal cells of (0, 1), chosen by the low bits."""
     return _as_float(bits & _FRACTION | _ONE) - (1 - 2.0**-53)
 
@@ -71,7 +71,7 @@ def log(x: float) -> float:
 @inlined
 def direction(bits: uint64) -> tuple[float, float]:
     """A uniform point on the circle: the low bits give an angle within 45 degrees, the top two a side."""
-    angle = (_uniform(bits) - 0.5) * (math.pi / 2)
+    angle = (uniform(bits) - 0.5) * (math.pi / 2)
     sine, cosine = angle * horner(_SINE, angle * angle), horner(_COSINE, angle * angle)
     if bits >> uint64(63):
         cosine = -cosine
@@ -82,7 +82,7 @@ def direction(bits: uint64) -> tuple[float, float]:
 def normal_pair(index: uint64, stream: uint64, pair: uint64, seed: uint64) -> tuple[float, float]:
     """The two standard normal variates of one counter."""
     first, second = philox(index, stream, pair, seed)
-    radius = math.sqrt(-2 * log(_uniform(first)))
+    radius = math.sqrt(-2 * log(uniform(first)))
     x, y = direction(second)
     return radius * x, radius * y
 
@@ -95,7 +95,7 @@ def _normal_rows(k: int, even: Floats, odd: Floats, stream: int, pair: int, seed
 @wide_loop
 def _uniform_rows(k: int, even: Floats, odd: Floats, stream: int, pair: int, seed: uint64) -> None:
     first, second = philox(uint64(k), uint64(stream), uint64(pair), seed)
-    even[k], odd[k] = _uniform(first), _uniform(second)
+    even[k], odd[k] = uniform(first), uniform(second)
 
 
 @lean
@@ -117,5 +117,5 @@ def uniforms_of_paths(paths: Indices, seed: uint64, stream: int) -> Floats:
     """The first variate that :func:`fill_uniforms` gives each of these paths."""
     out = np.empty(len(paths))
     for k, path in enumerate(paths):
-        out[k] = _uniform(philox(uint64(0), uint64(stream), uint64(path // 2), seed)[path % 2])
+        out[k] = uniform(philox(uint64(0), uint64(stream), uint64(path // 2), seed)[path % 2])
     return out

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Self, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from selfsim.arrays import Floats, Indices
-from selfsim.grid import MAX_STEPS, Grid, Spacing
+from selfsim.grid import MAX_STEPS, Grid, Spacing, check_times
 from selfsim.numerics.symmetric import symmetric_matrix
 from selfsim.parameters import SCALES, Model, Scale, whole_number
 
@@ -42,8 +43,32 @@ class Process(Model):
         """The names of the parameters, with ``sigma`` last."""
         return [*(name for name in cls.model_fields if name not in ("name", "sigma")), "sigma"]
 
-    def grid(self, steps: int, horizon: float | None = None, spacing: Spacing = "uniform") -> Grid:
+    def grid(
+        self,
+        steps: int | None,
+        horizon: float | None = None,
+        spacing: Spacing = "uniform",
+        times: ArrayLike | None = None,
+    ) -> Grid:
         """Check a user's description of a grid for this process, and make it."""
+        if times is None:
+            grid = self._regular_grid(steps, horizon, spacing)
+        elif self.is_noise:
+            raise ValueError(f"{self.name} is a noise at the times 1 to steps, so it takes no times")
+        elif steps is not None or horizon is not None or spacing != "uniform":
+            other = "steps" if steps is not None else "horizon" if horizon is not None else "grid"
+            raise ValueError(f"times says where the path is observed, so give no {other} with it")
+        else:
+            grid = Grid.at(check_times(times))
+        self.check_grid(grid)
+        return grid
+
+    def check_grid(self, grid: Grid) -> None:
+        """Raise ValueError if these parameters cannot go with a grid that suits the process."""
+
+    def _regular_grid(self, steps: int | None, horizon: float | None, spacing: Spacing) -> Grid:
+        if steps is None:
+            raise ValueError("steps is required" + ("" if self.is_noise else ", unless times is given"))
         steps = whole_number("steps", steps, 1, MAX_STEPS)
         if spacing not in get_args(Spacing):
             raise ValueError(f"grid must be 'uniform' or 'geometric', got {spacing!r}")
@@ -96,6 +121,8 @@ class GaussianProcess(Process):
     def rounding_error(self, grid: Grid, epsilon: float) -> float:
         # Each end of an increment gains a uniform error, of variance up to (epsilon X)^2 / 3.
         i = np.unique(np.linspace(0, grid.steps - 1, 257).astype(np.int64))
+        if grid.given:
+            i = np.append(i, grid.log_widths.argmin())
         ratio = self.level_covariance(grid, i, i) / self.increment_covariance(grid, i, i)
         return float(2 / 3 * epsilon**2 * ratio.max())
 

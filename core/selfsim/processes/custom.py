@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, PrivateAttr
 
 from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid, Spacing
+from selfsim.grid import Grid
 from selfsim.numerics.symmetric import symmetric_matrix
 from selfsim.parameters import SCALES, Between
 from selfsim.processes.base import SelfSimilarProcess
@@ -110,7 +110,9 @@ class SelfSimilarGaussian(SelfSimilarProcess):
 
         return symmetric_matrix(grid.steps, band)
 
-    def grid(self, steps: int, horizon: float | None = None, spacing: Spacing = "uniform") -> Grid:
-        grid, power = super().grid(steps, horizon, spacing), 1 / max(self.similarity, 1)
-        Between(SCALES.low**power, SCALES.high**power, "[]").check("horizon", grid.horizon)
-        return grid
+    def check_grid(self, grid: Grid) -> None:
+        power = 1 / max(self.similarity, 1)
+        allowed = Between(SCALES.low**power, SCALES.high**power, "[]")
+        if grid.given:
+            allowed.check("the first of times", grid.edges[1])
+        allowed.check("the last of times" if grid.given else "horizon", grid.horizon)

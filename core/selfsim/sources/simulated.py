@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from selfsim.accuracy import Accuracy
 from selfsim.cost import Cost
@@ -21,6 +21,7 @@ from selfsim.sources.samplers import MOST_KEPT, SamplerCache
 from selfsim.sweep import Sweep, Vary, name_values
 
 _SAMPLER_SECONDS = 2e-4  # What making any sampler costs in Python, which counts where each path has its own.
+_VALUES_FOR_A_SAMPLER = 2**20
 _WORKING_BYTES = 2**30  # For the samplers that one call of the library keeps.
 
 
@@ -35,7 +36,7 @@ class SimulatedPaths(Source):
     def __init__(
         self,
         process: Process,
-        steps: int,
+        steps: int | None,
         paths: int = 1,
         *,
         seed: int | None = None,
@@ -47,6 +48,7 @@ class SimulatedPaths(Source):
         dtype: DTypeLike = "float64",
         dim: int = 1,
         vary: Vary | None = None,
+        times: ArrayLike | None = None,
         samplers: SamplerCache | None = None,
     ) -> None:
         self.process, self.method, self.options = check_process(process), method, options
@@ -55,7 +57,7 @@ class SimulatedPaths(Source):
             whole_number("paths", paths, 1, MAX_PATHS),
             whole_number("dim", dim, 1, MAX_DIM),
         )
-        self.grid = process.grid(steps, horizon, grid)
+        self.grid = process.grid(steps, horizon, grid, times)
         self.points, self._samplers = self.grid.columns, samplers or SamplerCache(_WORKING_BYTES)
         if vary is not None:
             self.sweep = Sweep(vary, self.paths, self.seed, self.first)
@@ -72,7 +74,8 @@ class SimulatedPaths(Source):
         if self.sweep is None:
             return
         agreed = len({chosen.method for chosen in self._probes}) == 1
-        for values in self.sweep.values_to_check():
+        # The probes take in both ends of each parameter, which is enough for a method that can vary.
+        for values in () if agreed and self._first_chosen.method.can_vary else self.sweep.values_to_check():
             process = self._process_with(values)
             if not agreed or self._first_chosen.method.refusal(
                 process, self.grid, self._first_chosen.options
@@ -96,8 +99,8 @@ class SimulatedPaths(Source):
         process = self._process_with(values)
         try:
             check_dtype(process, self.grid, self.dtype)
-            grid = process.grid(self.grid.steps, self.grid.recorded_horizon, self.grid.spacing)
-            return choose_method(process, grid, self.method, self.options)
+            process.check_grid(self.grid)
+            return choose_method(process, self.grid, self.method, self.options)
         except ValueError as error:
             raise ValueError(f"vary, at {name_values(values)}: {error}") from None
 
@@ -109,7 +112,8 @@ class SimulatedPaths(Source):
     @cached_property
     def cost(self) -> Cost:
         worst = Cost(*map(max, zip(*(astuple(chosen.cost) for chosen in self._probes), strict=True)))
-        each_path = (worst.setup_seconds + _SAMPLER_SECONDS) / self.sweep.paths if self.sweep else 0
+        each_value = worst.setup_seconds + (0 if self._varies else _SAMPLER_SECONDS)
+        each_path = each_value / self.sweep.paths if self.sweep else 0
         return Cost(
             setup_bytes=worst.setup_bytes,
             setup_seconds=worst.setup_seconds * len(self._probes),
@@ -159,12 +163,27 @@ class SimulatedPaths(Source):
         if (sweep := self.sweep) is None:
             yield self._samplers.get(self._first_chosen, self.dim), rows
             return
+        if self._varies:
+            yield self._varied_sampler, rows
+            return
         numbers = range(rows.start // sweep.paths, (rows.stop - 1) // sweep.paths + 1)
         for number, chosen in zip(numbers, self._chosen(sweep.values(numbers)), strict=True):
             share = range(max(number * sweep.paths, rows.start), min((number + 1) * sweep.paths, rows.stop))
             # One of many values that is used up at once would only push the others out of the cache.
             used_once = sweep.count > MOST_KEPT and len(share) == sweep.paths
             yield Sampler(chosen, self.dim) if used_once else self._samplers.get(chosen, self.dim), share
+
+    @property
+    def _varies(self) -> bool:
+        """Whether one sampler draws all the values, which pays where each has few paths."""
+        is_quick = self.sweep is not None and self.sweep.paths * self.size < _VALUES_FOR_A_SAMPLER
+        return is_quick and self.method != "auto" and self._first_chosen.method.can_vary
+
+    @cached_property
+    def _varied_sampler(self) -> Sampler:
+        assert self.sweep is not None
+        sweep, dim, first = self.sweep, self.dim, self.first
+        return Sampler(self._first_chosen, dim, lambda numbers: sweep.labels_of(numbers // dim - first))
 
     def _chosen(self, values: Iterable[Mapping[str, float]]) -> Iterator[ChosenMethod]:
         for each in values:

@@ -17,14 +17,14 @@ class StoredPaths(Source):
 
     def recall(self, recorded: Mapping[str, Any]) -> None:
         """Take the grid and the sweep from a simulation's spec, or from what :meth:`origin` gave."""
-        self.grid = Grid.recorded(self.points, recorded.get("horizon"), recorded.get("grid", "uniform"))
+        self.grid = Grid.recorded(self.points, recorded)
         self.sweep = Sweep.recorded(recorded, self.paths)
 
     def origin(self) -> dict[str, Any]:
         """What is known of how the paths were drawn, under the names that a spec has."""
         grid, sweep = self.grid, self.sweep
         return {
-            **({"horizon": grid.recorded_horizon, "grid": grid.spacing} if grid else {}),
+            **(grid.record() if grid else {}),
             **({"vary": sweep.vary, "seed": sweep.seed, "first": sweep.first} if sweep else {}),
         }
 
@@ -38,10 +38,8 @@ class SeriesPaths(StoredPaths):
         self.description, self.warnings = series.description, series.warnings
         spec = series.spec or {}
         # A part of one of our files, or the file read crosswise, is no longer on its grid.
-        if spec.get("kind") == "simulate" and spec.get("steps") in (self.points, self.points - 1):
+        if spec.get("kind") == "simulate" and Grid.recorded(self.points, spec):
             self.recall(spec)
-            if self.grid is None or self.grid.steps != spec["steps"]:
-                self.grid = self.sweep = None
 
     def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
         return self._series.rows(start, stop)

@@ -36,8 +36,8 @@ class TimeMSD(Curve):
 
     def check(self, source: Source) -> None:
         super().check(source)
-        if source.grid and source.grid.spacing != "uniform":
-            raise ValueError(f"time-msd needs a uniform grid, not a {source.grid.spacing} one")
+        if source.grid and not source.grid.is_even:
+            raise ValueError(f"time-msd needs a uniform grid, not {source.grid.description}")
         if (longest := max(self._lags(source.points))) >= source.points:
             raise ValueError(f"lags must be at most {source.points - 1:,} for these paths, got {longest:,}")
 

@@ -17,15 +17,18 @@ class Case:
     bound: float | None = None
     steps: int = 37
     horizon: float | None = None
-    grid: str = "uniform"
+    grid: str | tuple = "uniform"
+    """Or the times themselves."""
     options: dict = field(default_factory=dict)
 
     def __str__(self):
-        return f"{self.method}-{self.process!r}-{self.steps}-{self.grid}".replace(" ", "").split("at0x")[0]
+        grid = self.grid if isinstance(self.grid, str) else "times"
+        return f"{self.method}-{self.process!r}-{self.steps}-{grid}".replace(" ", "").split("at0x")[0]
 
     def sampler(self):
-        keywords = {name: getattr(self, name) for name in ("horizon", "grid", "method", "options")}
-        return selfsim.sampler(self.process, self.steps, **keywords)
+        where = {"steps": self.steps, "horizon": self.horizon, "grid": self.grid}
+        where = where if isinstance(self.grid, str) else {"times": self.grid}
+        return selfsim.sampler(self.process, method=self.method, options=self.options, **where)
 
 
 def gaussian_cases():

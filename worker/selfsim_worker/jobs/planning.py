@@ -77,8 +77,9 @@ def plan(computation: Computation[Any], settings: Settings, source_name: str | N
 
 
 def format_version(source: Source, earliest: int) -> int:
-    """Version 1 knows neither components nor sweeps."""
-    return earliest if source.dim == 1 and source.sweep is None else max(earliest, 2)
+    """Version 1 knows no components, sweeps or given times."""
+    has_times = source.grid is not None and source.grid.given
+    return earliest if source.dim == 1 and source.sweep is None and not has_times else max(earliest, 2)
 
 
 def _shard_paths(

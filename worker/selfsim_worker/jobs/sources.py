@@ -81,7 +81,7 @@ def settled(spec: JobSpec, source: SimulatedPaths) -> JobSpec:
     """The spec with all that its simulation must keep to, whichever process draws a shard."""
     fields = {
         "seed": source.seed,
-        "horizon": source.grid.recorded_horizon,
+        **source.grid.record(),
         "method": source.method,
         "options": source.options,
     }

@@ -12,12 +12,12 @@ from pydantic import (
     model_validator,
 )
 
-from selfsim.grid import MAX_DIM, MAX_STEPS, Spacing
+from selfsim.grid import MAX_DIM, MAX_STEPS, Spacing, check_times
 from selfsim.parameters import Between, Model, Scale
 from selfsim.processes.base import Process
 from selfsim.processes.registry import processes
 from selfsim.sweep import check_vary, first_values
-from selfsim_worker.jobs.flags import Flag, parse_options, parse_vary
+from selfsim_worker.jobs.flags import Flag, numbers, parse_options, parse_vary
 
 if TYPE_CHECKING:
     AnyProcess = Process
@@ -43,11 +43,20 @@ Vary = Annotated[
         {"type": "object", "additionalProperties": {"anyOf": [_NUMBERS, _UNIFORM]}, "minProperties": 1}
     ),
 ]
+Times = Annotated[
+    list[float], PlainValidator(lambda given: check_times(given).tolist()), WithJsonSchema(_NUMBERS)
+]
 _VARY_FLAG = Flag(
     metavar="NAME=VALUES",
     help="Draw --paths paths for each value of a parameter: hurst=0.1,0.3, hurst=0.1:0.9:0.1, hurst=FILE, or "
     "hurst=uniform:LOW:HIGH:COUNT. Several lists go together.",
     parse=parse_vary,
+)
+_TIMES_FLAG = Flag(
+    metavar="LIST",
+    help="In place of --steps, --horizon and --grid: the increasing times at which a Gaussian motion is "
+    "observed, as 0.1,0.15,2 or 0.5:2:0.1, or a file of them.",
+    parse=lambda texts: [time for text in texts for time in numbers(text)],
 )
 _OPTION_FLAG = Flag("option", "NAME=VALUE", "An option of the method.", parse_options)
 
@@ -74,8 +83,8 @@ class Simulation(Model):
     """A batch of paths."""
 
     process: AnyProcess
-    steps: Annotated[int, Between(1, MAX_STEPS, "[]")]
-    """The number of steps in a path."""
+    steps: Annotated[int, Between(1, MAX_STEPS, "[]")] | None = None
+    """The number of steps in a path; required, unless times is given."""
     paths: Annotated[int, Between(1, 2**53, "[]")] = 1
     """The number of paths; in a sweep, for each value."""
     seed: Annotated[int, Between(0, 2**64 - 1, "[]")] | None = None
@@ -96,6 +105,8 @@ class Simulation(Model):
     """The number of independent components."""
     vary: Annotated[Vary | None, _VARY_FLAG] = None
     """Values that override parameters of the process, listed or drawn from the seed."""
+    times: Annotated[Times | None, _TIMES_FLAG] = None
+    """In place of steps, horizon and grid: the increasing times at which a Gaussian motion is observed."""
 
     @model_validator(mode="before")
     @classmethod
@@ -114,7 +125,7 @@ class Simulation(Model):
     @model_serializer(mode="wrap")
     def _without_unused(self, serialise: SerializerFunctionWrapHandler) -> Any:
         """A spec that needs nothing of format version 2 names nothing of it."""
-        unused = (("dim", 1), ("vary", None))
+        unused = (("dim", 1), ("vary", None), ("times", None), ("steps", None))
         return {name: value for name, value in serialise(self).items() if (name, value) not in unused}
 
 

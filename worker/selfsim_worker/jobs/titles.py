@@ -20,8 +20,11 @@ def _span(given: Any) -> str:
 
 
 def title_of(simulation: Mapping[str, Any]) -> str:
-    """Such as ``fbm(hurst=0.7), 1,024 steps, circulant``."""
-    steps, kind = simulation["steps"], "geometric step" if simulation["grid"] == "geometric" else "step"
+    """Such as ``fbm(hurst=0.7), 1,024 steps, modal``."""
+    if "times" in simulation:
+        steps, kind = len(simulation["times"]), "given time"
+    else:
+        steps, kind = simulation["steps"], "geometric step" if simulation["grid"] == "geometric" else "step"
     name, dim = name_of(simulation["process"], simulation.get("vary") or {}), simulation.get("dim", 1)
     components = f"{dim} components, " * (dim > 1)
     return f"{name}, {steps:,} {kind}{'s' * (steps > 1)}, {components}{simulation['method']}"

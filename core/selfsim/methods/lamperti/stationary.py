@@ -9,7 +9,7 @@ from selfsim.numerics.fft import fast_length
 from selfsim.processes.base import SelfSimilarProcess
 
 _MIN_LAGS = 25  # What the shortest embedding has room for.
-_NEGLIGIBLE = 1e-11  # A share of negative eigenvalues above rounding, and far below what "exact" allows.
+NEGLIGIBLE = 1e-11  # A share of negative eigenvalues above rounding, and far below what "exact" allows.
 
 
 def period(lags: int) -> int:
@@ -23,7 +23,7 @@ def embed_levels(process: SelfSimilarProcess, spacing: float, lags: int) -> Embe
         return Embedding(np.pad(process.lamperti_covariance(np.zeros(1)), (0, period(0) // 2)))
     lags = max(lags, _MIN_LAGS)
     shortest = _embed_levels(process, spacing, lags)
-    if shortest.negative_share <= _NEGLIGIBLE:
+    if shortest.negative_share <= NEGLIGIBLE:
         return shortest
     # Smooth paths feel the join with the parabola, and less so where their covariance has decayed.
     return min(shortest, _embed_levels(process, spacing, 2 * lags), key=lambda each: each.negative_share)

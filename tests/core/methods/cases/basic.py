@@ -7,6 +7,7 @@ CASES = [
     Case(BM(), "circulant"),
     Case(BM(), "cholesky"),
     Case(FBM(hurst=0.7), "circulant", steps=1),
+    Case(FBM(hurst=0.7), "modal", steps=1),
     Case(FBM(hurst=0.7), "cholesky", grid="geometric", horizon=5),
     Case(SubFBM(hurst=0.3), "reflection", steps=1),
     Case(SubFBM(hurst=0.8), "cholesky", grid="geometric"),
@@ -16,6 +17,8 @@ CASES = [
         for case in (
             Case(FBM(hurst=hurst, sigma=0.5), "circulant", horizon=7),
             Case(FBM(hurst=hurst), "cholesky"),
+            Case(FBM(hurst=hurst, sigma=0.5), "modal", horizon=7),
+            Case(FGN(hurst=hurst, sigma=3), "modal", steps=289),
             Case(FGN(hurst=hurst, sigma=3), "circulant", steps=129),
             Case(FGN(hurst=hurst), "cholesky"),
             Case(SubFBM(hurst=hurst, sigma=2), "reflection", horizon=0.1),

@@ -17,6 +17,13 @@ INTEGRATED = SelfSimilarGaussian(integrated_brownian, 1.5, sigma=2)
 SMOOTH = SelfSimilarGaussian(smooth, 0.5)
 
 CASES = [
+    Case(BM(), "lamperti-modal"),
+    Case(FBM(hurst=0.8, sigma=2), "lamperti-modal", horizon=3),
+    Case(FBM(hurst=0.3), "lamperti-modal", steps=1),
+    Case(SubFBM(hurst=0.01), "lamperti-modal", grid="geometric"),
+    Case(BiFBM(hurst=0.5, k=1.9), "lamperti-modal", steps=2),
+    Case(TriFBM(hurst=0.7, k=0.6), "lamperti-modal", 1e-6),
+    Case(INTEGRATED, "lamperti-modal"),
     Case(BM(), "lamperti"),
     Case(FBM(hurst=0.8, sigma=2), "lamperti", 1e-3, horizon=3),
     Case(FBM(hurst=0.2), "lamperti", 0.01, steps=16, options={"refinement": 3}),

@@ -1,0 +1,74 @@
+"""What the method "auto" means. The rule depends on the process and the grid, and never on the machine."""
+
+import math
+
+from selfsim.grid import Grid
+from selfsim.methods.lamperti import exponentials
+from selfsim.methods.lamperti.stationary import NEGLIGIBLE, embed_levels
+from selfsim.processes.base import Process, SelfSimilarProcess
+from selfsim.processes.bifbm import BiFBM
+from selfsim.processes.custom import SelfSimilarGaussian
+from selfsim.processes.fbm import FBM
+from selfsim.processes.subfbm import SubFBM
+
+# What it tries, in order: the fast exact methods, then the general ones.
+_GENERAL = ("cholesky", "low-rank", "lamperti", "lamperti-modal")
+_ORDER = {
+    "uniform": (
+        "cumsum",
+        "modal",
+        "circulant",
+        "reflection",
+        "downdate",
+        "spectral",
+        "matched-cells",
+        *_GENERAL,
+    ),
+    "geometric": ("cumsum", *_GENERAL),
+    "given": ("cumsum", *_GENERAL),
+}
+_SHORT_GRID = 256  # On more steps, the Lamperti methods are faster than cholesky.
+_TRIAL_LAGS = 4096
+
+
+def automatic_method(process: Process, grid: Grid, existing: list[str], able: list[str]) -> str:
+    """Where no method is able, the one whose refusal is most to the point."""
+    if grid.steps > _SHORT_GRID and isinstance(process, FBM | SubFBM | BiFBM):
+        if grid.spacing == "geometric" and _embeds(process):
+            return "lamperti"
+        if grid.given and _modes_are_exact(process, grid):
+            return "lamperti-modal"
+    order = [key for key in _ORDER[grid.spacing] if key in existing]
+    order = order or [key for key in _ORDER["uniform"] if key in existing]
+    if not order:
+        raise ValueError(f"no method draws {process.name}; derive it from selfsim.SelfSimilarGaussian")
+    name = next((key for key in order if key in able), None)
+    if name == "lamperti" and "lamperti-modal" in able and _modes_are_better(process, grid):
+        return "lamperti-modal"
+    if name is None and order[0] in _GENERAL:  # Report the refusal of the one that takes the most steps.
+        return "lamperti" if grid.spacing == "geometric" and "lamperti" in order else order[-1]
+    return name or order[0]
+
+
+def _embeds(process: FBM | SubFBM | BiFBM) -> bool:
+    """Whether lamperti's embedding is known to be positive, which makes it exact on a geometric grid."""
+    # With K > 1 and an index near 1, bi-fBm is nearly as smooth as tri-fBm.
+    return not isinstance(process, BiFBM) or process.k <= 1 or process.similarity <= 0.95
+
+
+def _modes_are_exact(process: FBM | SubFBM | BiFBM, grid: Grid) -> bool:
+    """They lose digits where a smooth path moves far less than Brownian motion would, between close times."""
+    shortest, _ = exponentials.lag_range(grid)
+    return process.similarity <= 0.99 and shortest ** (2 * process.similarity - 1) >= 3e-6
+
+
+def _modes_are_better(process: Process, grid: Grid) -> bool:
+    """Whether lamperti-modal has a smaller error than lamperti."""
+    assert isinstance(process, SelfSimilarProcess)
+    if grid.spacing == "geometric":
+        # There lamperti errs only by clipping, or by embedding differences of a user's function.
+        trial = embed_levels(process, math.log(grid.steps) / _TRIAL_LAGS, _TRIAL_LAGS)
+        is_differenced = isinstance(process, SelfSimilarGaussian) and process.similarity > 0.5
+        if trial.negative_share <= NEGLIGIBLE and not is_differenced:
+            return False
+    return exponentials.fit(process, grid).is_close
