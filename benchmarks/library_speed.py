@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product
 
 import numpy as np
 from fractal_analysis.simulator.dpw import dpw_fractal_simulator as dpw
@@ -23,19 +24,17 @@ def _a_point(seconds: float) -> str:
 
 
 def fbm() -> Iterator[Row]:
-    for steps, target in ((1024, 4), (16_384, 4), (2**20, 3)):
-        sampler, peer, paths = (
-            selfsim.sampler(FBM, steps),
-            PyFbm(FBM.hurst, steps + 1, t=1.0),
-            POINTS // steps,
+    for hurst, steps in product((0.1, 0.7), (1024, 16_384, 2**20)):
+        samplers = [selfsim.sampler(selfsim.FBM(hurst), steps, method=name) for name in ("auto", "circulant")]
+        peer, paths = PyFbm(hurst, steps + 1, t=1.0), POINTS // steps
+        ours, circulant, theirs = race(
+            *(partial(sampler.sample, paths, seed=1) for sampler in samplers),
+            partial(peer.sample_par, paths),
+            rounds=7,
         )
-        ours, theirs = race(
-            partial(sampler.sample, paths, seed=1), partial(peer.sample_par, paths), rounds=11
-        )
-        against = "stochastic-rs `sample_par`"
-        yield Row(
-            f"fBm, {steps:,} steps", _a_point(ours), against, _a_point(theirs), *faster(theirs / ours, target)
-        )
+        work = f"fBm, H = {hurst}, {steps:,} steps", _a_point(ours)
+        yield Row(*work, "stochastic-rs `sample_par`", _a_point(theirs), *faster(theirs / ours, 5))
+        yield Row(*work, "our `circulant`", _a_point(circulant), *faster(circulant / ours, 2.2))
 
     sampler, peer, calls = selfsim.sampler(FBM, 1024), PyFbm(FBM.hurst, 1025, t=1.0), range(2000)
     seconds = race(
@@ -47,8 +46,37 @@ def fbm() -> Iterator[Row]:
         ours,
         "stochastic-rs `sample`",
         theirs,
-        *faster(seconds[1] / seconds[0], 1),
+        *faster(seconds[1] / seconds[0], 1.5),
     )
+
+
+def maxima() -> Iterator[Row]:
+    paths, batch, peer = 10**6, 1000, PyFbm(FBM.hurst, 1025, t=1.0)  # The peer does best in small batches.
+    ours, theirs = race(
+        partial(selfsim.measure, FBM, 1024, paths, seed=1, statistics=["max"], keep=True),
+        lambda: np.concatenate([peer.sample_par(batch).max(axis=1) for _ in range(paths // batch)]),
+        rounds=1,
+    )
+    work, against = "the maxima of 10^6 paths of 1,024 steps", "stochastic-rs with NumPy"
+    yield Row(work, f"{ours:.3g} s", against, f"{theirs:.3g} s", *faster(theirs / ours, 6))
+
+
+def varying() -> Iterator[Row]:
+    paths = POINTS // 1024
+    each, one = race(
+        partial(selfsim.simulate, FBM, 1024, seed=1, vary={"hurst": np.linspace(0.05, 0.95, paths)}),
+        partial(selfsim.simulate, FBM, 1024, paths, seed=1),
+    )
+    work = "an H for each path, 1,024 steps, set-up included"
+    yield Row(work, _a_point(each), "one H", _a_point(one), *dearer(each / one, 10))
+
+
+def lamperti() -> Iterator[Row]:
+    samplers = [selfsim.sampler(SUB, 1024, method=name) for name in ("lamperti-modal", "lamperti")]
+    paths = POINTS // 1024 // 8
+    ours, old = (8 * each for each in race(*(partial(each.sample, paths, seed=1) for each in samplers)))
+    work = "sub-fBm by `lamperti-modal`, 1,024 steps"
+    yield Row(work, _a_point(ours), "our `lamperti`", _a_point(old), *faster(old / ours, 4))
 
 
 def relatives() -> Iterator[Row]:
@@ -59,10 +87,14 @@ def relatives() -> Iterator[Row]:
         ("tri-fBm", TRI, 2),
         ("mBm", mbm, 30),
     ):
-        samplers = (selfsim.sampler(each, steps) for each in (process, FBM))
+        samplers = selfsim.sampler(process, steps), selfsim.sampler(FBM, steps, method="circulant")
         ours, plain = race(*(partial(sampler.sample, POINTS // steps, seed=1) for sampler in samplers))
         yield Row(
-            f"{name}, 16,384 steps", _a_point(ours), "our fBm", _a_point(plain), *dearer(ours / plain, target)
+            f"{name}, 16,384 steps",
+            _a_point(ours),
+            "fBm by `circulant`",
+            _a_point(plain),
+            *dearer(ours / plain, target),
         )
 
 

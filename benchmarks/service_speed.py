@@ -13,7 +13,7 @@ import h5py
 from stochastic_rs import PyFbm
 
 import selfsim
-from benchmarks.timing import Row, dearer, faster, race
+from benchmarks.timing import Row, faster, race
 from selfsim.numerics.cores import usable_cores
 from selfsim_cli.stack import Stack
 from selfsim_client import Client
@@ -98,9 +98,9 @@ def service() -> Iterator[Row]:
         )
     served, alone = (dict(zip(counts, rest[k::2], strict=True)) for k in (0, 1))
     work, ours = "a job of 1 GB, until synced", served[cores]
-    yield Row(work, _rate(ours), "stochastic-rs through h5py", _rate(peer), *faster(peer / ours, 2.5))
+    yield Row(work, _rate(ours), "stochastic-rs through h5py", _rate(peer), *faster(peer / ours, 3))
     yield Row(work, _rate(ours), "bare processes", _rate(alone[cores]), *faster(alone[cores] / ours, 0.8))
-    yield Row(work, _rate(ours), "writing and syncing zeros", _rate(disk), dearer(ours / disk, 0)[0])
+    yield Row(work, _rate(ours), "writing and syncing zeros", _rate(disk), *faster(disk / ours, 0.85))
     one, two = served[1], served[2]
     yield Row("that job on two worker processes", _rate(two), "one", _rate(one), *faster(one / two, 1.7))
     one, two = alone[1], alone[2]

@@ -5,14 +5,26 @@ python -m benchmarks.speed fbm service
 
 import sys
 
-from benchmarks.library_speed import analyses, fbm, memory, relatives, with_set_up
+from benchmarks.library_speed import analyses, fbm, lamperti, maxima, memory, relatives, varying, with_set_up
 from benchmarks.measure_speed import measuring, starting
 from benchmarks.service_speed import service
 from benchmarks.timing import markdown
 
 PARTS = {
     part.__name__: part
-    for part in (fbm, memory, relatives, with_set_up, service, measuring, starting, analyses)
+    for part in (
+        fbm,
+        memory,
+        maxima,
+        varying,
+        lamperti,
+        relatives,
+        with_set_up,
+        service,
+        measuring,
+        starting,
+        analyses,
+    )
 }
 
 if __name__ == "__main__":

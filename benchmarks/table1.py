@@ -14,7 +14,7 @@ from selfsim_client import Client, ServiceError
 
 PATHS, STEPS = 1000, 1024
 HURSTS = (0.01, 0.2, 0.5, 0.8, 0.99)
-METHODS, DATA = ("circulant", "lamperti", "lamperti-floor"), ("levels", "increments")
+METHODS, DATA = ("circulant", "lamperti-modal", "lamperti", "lamperti-floor"), ("levels", "increments")
 
 # For each level, the paper's pass rates in percent: Wood and Chan's method, and its Algorithm 3.
 PRINTED = {

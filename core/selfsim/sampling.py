@@ -197,7 +197,7 @@ class Sampler:
 
 def _runs(starts: range, threads: int) -> list[range]:
     """Split the blocks into runs long enough that threads seldom touch the same pages of the output."""
-    size = max(1, min(64, len(starts) // (4 * threads)))
+    size = max(1, min(64, len(starts) // (8 * threads)))
     return [starts[k : k + size] for k in range(0, len(starts), size)]
 
 

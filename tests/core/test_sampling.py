@@ -58,7 +58,7 @@ def test_horizon_and_sigma_scale_the_path(horizon, sigma):
 
 @pytest.mark.parametrize(
     ("process", "method"),
-    [(BM(), "cumsum"), (MOTION, "circulant"), (FARIMA(d=0.2), "circulant"), (SubFBM(0.3), "reflection")],
+    [(BM(), "cumsum"), (MOTION, "modal"), (FARIMA(d=0.2), "circulant"), (SubFBM(0.3), "reflection")],
     ids=str,
 )
 def test_auto_takes_an_exact_method_and_names_it(process, method):

@@ -50,7 +50,7 @@ def test_a_measure_takes_little_disk_however_many_paths_it_sees(planned):
         ({"kind": "simulate", **BATCH, "paths": 10**6, "vary": {"hurst": [0.3] * 1000}}, "JOB_BYTES"),
         ({"kind": "simulate", **BATCH, "steps": 2**22, "dim": 1000}, "MEMORY_BYTES"),
         (measure(paths=10**14), "JOB_HOURS"),
-        (measure(vary={"hurst": {"uniform": [0.1, 0.9], "count": 10**11}}), "JOB_HOURS"),
+        (measure(vary={"hurst": {"uniform": [0.1, 0.9], "count": 10**12}}), "JOB_HOURS"),
         (measure(["msd"], keep=True, paths=10**9), "JOB_BYTES"),
         (measure(["msd"], steps=2**18, vary={"hurst": [0.3] * 5000}), "MEMORY_BYTES"),
         (

@@ -15,7 +15,7 @@ from selfsim.cost import Cost
 from selfsim.grid import Grid
 from selfsim.sweep import Sweep
 
-_RUN_BYTES = 2**20  # Small enough to stay in the L2 cache from the draw to its use.
+_RUN_BYTES = 2**22  # Small enough to stay in cache from the draw to its use, and large enough to hide Python.
 
 
 class Run(NamedTuple):

@@ -17,8 +17,7 @@ def embedding(process, steps):
 
 @pytest.mark.parametrize("kind", [FBM, FGN])
 def test_a_million_steps_of_the_longest_memory_need_no_clipping(kind):
-    sampler = selfsim.sampler(kind(hurst=0.99), 2**20)
-    assert sampler.method == "circulant"
+    sampler = selfsim.sampler(kind(hurst=0.99), 2**20, method="circulant")
     assert sampler._method._embedding.negative_share == 0
     assert sampler.accuracy.exact
 

@@ -47,6 +47,9 @@ def check_every_method(process, steps):
         try:
             sampler = selfsim.sampler(process, steps, method=method.name)
         except ValueError as refusal:
+            if method.name == "modal":
+                assert min(process.hurst, 1 - process.hurst) < 1e-5
+                continue
             assert method.name in ("cholesky", "hosking")
             assert "singular to rounding" in str(refusal)
             assert np.linalg.cond(true.astype(float)) > 1e13

@@ -58,6 +58,9 @@ def test_exact_methods_are_exact_at_the_edges(name, data, steps, horizon):
         sampler = selfsim.sampler(process, steps, horizon=horizon, grid=grid, method=method)
         assert definitions.error(produced_covariance(sampler), true) <= 1e-9, method
         assert sampler.accuracy.exact, method
+    if name != "trifbm":
+        sampler = selfsim.sampler(process, steps, horizon=horizon, grid=grid, method="lamperti-modal")
+        assert definitions.error(produced_covariance(sampler), true) <= 1e-6
 
 
 @pytest.mark.parametrize("gap", [0.003, 0.002, 1e-6, 1e-10, 2**-53])
@@ -164,7 +167,7 @@ def test_a_shape_that_crosses_the_threshold_does_not_move_the_path(monkeypatch):
     ("process", "uniform", "short_geometric", "long_geometric"),
     [
         (BM(), "cumsum", "cumsum", "cumsum"),
-        (FBM(0.99), "circulant", "cholesky", "lamperti"),
+        (FBM(0.99), "modal", "cholesky", "lamperti"),
         (SubFBM(0.01), "reflection", "cholesky", "lamperti"),
         (BiFBM(0.1, 1.9), "downdate", "cholesky", "lamperti"),
         (TriFBM(0.7, 0.6), "low-rank", "low-rank", "low-rank"),

@@ -86,10 +86,11 @@ def test_a_false_covariance_is_refused_with_the_reason(function, index, reason):
 @pytest.mark.parametrize("spacing", ["uniform", "geometric"])
 def test_auto_follows_the_size_and_the_rank(function, index, short, spacing):
     process = SelfSimilarGaussian(function, index)
+    long = "lamperti" if (index, spacing) == (0.01, "geometric") else "lamperti-modal"
     chosen = [
         choose_method(process, process.grid(n, spacing=spacing), "auto", None) for n in (30, 4096, 4097)
     ]
-    assert [each.method.name for each in chosen] == [short, short, "lamperti"]
+    assert [each.method.name for each in chosen] == [short, short, long]
 
 
 @pytest.mark.parametrize("steps", range(1, 20))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from selfsim.accuracy import Accuracy
+from selfsim.accuracy import EXACT, Accuracy
 from selfsim.arrays import Floats, Indices
 from selfsim.cost import Cost
 from selfsim.grid import Grid
@@ -36,7 +36,6 @@ class LampertiModal(Method[SelfSimilarProcess]):
     spacings = ("uniform", "geometric")
     takes_times = True
     max_steps = 2**21
-    exact = True
     min_block_pairs = 2
 
     def __init__(self, process: SelfSimilarProcess, grid: Grid, options: NoOptions) -> None:
@@ -45,7 +44,8 @@ class LampertiModal(Method[SelfSimilarProcess]):
         rates, weights = (np.pad(each, (0, -len(each) % WIDTH)) for each in (fitted.rates, fitted.weights))
         n, index = grid.steps, process.similarity
         powers = process.sigma * grid.edges[1:] ** index
-        self._factor = Factor(*np.empty((2, n, len(rates))), np.empty(n), np.empty(n), powers)
+        reads, gains = np.empty((2, n, len(rates)))
+        self._factor = Factor(reads, gains, np.empty(n), np.empty(n), powers)
         for nugget in (n * each for each in _NUGGETS if n * each < 0.1):
             left = factorise(rates, weights, index, grid.log_widths, nugget, self._factor)
             if left >= max(n * _LEAST_LEFT, nugget) / 2:
@@ -85,7 +85,7 @@ class LampertiModal(Method[SelfSimilarProcess]):
             note += (
                 f"; each variance was raised by {self._nugget:.0e} of itself, to keep the covariance positive"
             )
-        return self.judge(error, note)
+        return Accuracy(error <= EXACT, error, note)
 
     def _covariance(self, rows: Indices) -> Floats:
         """These rows of the produced covariance of the increments."""

@@ -21,6 +21,7 @@ from selfsim.processes.fbm import FBM
 from selfsim.processes.fgn import FGN
 
 _HURSTS = Between(1e-5, 1 - 1e-5, "[]")  # Nearer the ends, rounding takes over.
+_LAW = ("similarity", "kernel", "autocovariance", "increment_covariance")
 _NO_WHITE = np.empty((0, 0))
 
 
@@ -48,7 +49,12 @@ class Modal(Method[FBM | FGN]):
 
     @classmethod
     def suits(cls, kind: type[Process]) -> bool:
-        return kind in cls.serves  # A subclass may have another covariance.
+        """Not a subclass that has another covariance."""
+        return any(
+            issubclass(kind, base)
+            and all(getattr(kind, name, None) is getattr(base, name, None) for name in _LAW)
+            for base in cls.serves
+        )
 
     @classmethod
     def refusal(cls, process: FBM | FGN, grid: Grid, options: NoOptions) -> str | None:
