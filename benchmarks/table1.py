@@ -3,7 +3,9 @@
 It uses a running service if there is one, and otherwise starts its own.
 """
 
-from contextlib import AbstractContextManager
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import product
 from pathlib import Path
 
@@ -11,6 +13,8 @@ import selfsim
 from benchmarks.timing import markdown
 from selfsim_cli.stack import passing_service
 from selfsim_client import Client, ServiceError
+from selfsim_storage.settings import Settings
+from selfsim_storage.store import Store
 
 PATHS, STEPS = 1000, 1024
 HURSTS = (0.01, 0.2, 0.5, 0.8, 0.99)
@@ -23,11 +27,15 @@ PRINTED = {
 }
 
 
-def service() -> AbstractContextManager[Client]:
-    try:
-        return Client()
-    except ServiceError:
-        return passing_service(beside=Path("table1"))
+@contextmanager
+def service() -> Iterator[Client]:
+    with ExitStack() as held:
+        try:
+            client = held.enter_context(Client())
+        except ServiceError:
+            folder = Path(held.enter_context(tempfile.TemporaryDirectory()))
+            client = held.enter_context(passing_service(Store.create(Settings.load(folder))))
+        yield client
 
 
 def pass_rates(client: Client, level: float, row: int) -> list[float]:
