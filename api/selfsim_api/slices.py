@@ -38,7 +38,7 @@ def as_csv(blocks: Blocks, rows: range, times: NDArray[Any]) -> Iterator[bytes]:
             yield from _numbers(times)
         for place in np.ndindex(row.shape[1:]):
             yield b"\n" + b"".join(b"%d," % index for index in (number, *place))
-            yield from _numbers(row[:, *place])
+            yield from _numbers(row[:, *place], missing="")
     yield b"\n"
 
 
@@ -62,8 +62,10 @@ def batched(pieces: Iterable[bytes], size: int = 2**20) -> Iterator[bytes]:
     yield bytes(batch)
 
 
-def _numbers(values: NDArray[Any]) -> Iterator[bytes]:
+def _numbers(values: NDArray[Any], missing: str = "null") -> Iterator[bytes]:
+    """A series of an upload may have gaps, or end before the longest does."""
     step = max(1, _VALUES_AT_ONCE * len(values) // values.size)
     for start in range(0, len(values), step):
         text = json.dumps(values[start : start + step].tolist(), separators=(",", ":"))[1:-1]
+        text = text.replace("NaN", missing)
         yield f",{text}".encode() if start else text.encode()

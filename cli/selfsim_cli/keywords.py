@@ -4,12 +4,13 @@ import re
 
 from selfsim.io.options import ReadOptions
 
-_FLAGS = {name: name for name in (*ReadOptions.model_fields, "mean", "model", "noise", "scale")} | {
-    "data": "as"
-}
+_NAMES = (*ReadOptions.model_fields, "ar_order", "mean", "method", "model", "noise", "scale", "scales")
+_FLAGS = {name: name.replace("_", "-") for name in _NAMES} | {"data": "as"}
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 # Quoted text is matched too, so that a keyword inside a file's own words is passed over.
-_KEYWORD = re.compile(rf"(?<![^ (])(?<!\w\()({'|'.join(_FLAGS)})=({_QUOTED}|\w*)|(?<!\w)(?:{_QUOTED})")
+_KEYWORD = re.compile(
+    rf"(?<![^ (])(?<!\w\()({'|'.join(_FLAGS)})=({_QUOTED}|-?\w*(?:\.\d+)?)|(?<!\w)(?:{_QUOTED})"
+)
 
 
 def as_flags(message: str) -> str:
@@ -18,7 +19,7 @@ def as_flags(message: str) -> str:
     def flag(match: re.Match[str]) -> str:
         if match[1] is None:
             return match[0]
-        value = match[2][1:-1] if re.fullmatch(r"'[\w:/]+'", match[2]) else match[2]
-        return f"--{_FLAGS[match[1]]} {value}".rstrip()
+        value = match[2][1:-1] if re.fullmatch(r"'[\w:/,]+'", match[2]) else match[2]
+        return f"--{_FLAGS[match[1]]} {'' if match[2] == 'True' else value}".rstrip()
 
     return _KEYWORD.sub(flag, message)

@@ -23,7 +23,7 @@ def report(status: dict[str, Any], as_json: bool) -> None:
     for warning in summary.get("warnings", []):
         say(f"warning: {as_flags(warning)}")
     for note in summary.get("notes", []):
-        say(f"note: {note}")
+        say(f"note: {as_flags(note)}")
 
 
 def outline(spec: dict[str, Any]) -> str:

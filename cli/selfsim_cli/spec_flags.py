@@ -1,6 +1,6 @@
 """The flags that make up a spec: those of its kind, and those of the paths that it draws."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import click
@@ -13,9 +13,12 @@ from selfsim_worker.jobs.specs import JobSpec, Simulation
 class KindFlags:
     """A spec's own fields. One that holds a process, such as a test's null, brings its parameters' flags."""
 
-    def __init__(self, spec: type[JobSpec], others: Sequence[click.Parameter]) -> None:
+    def __init__(
+        self, spec: type[JobSpec], others: Sequence[click.Parameter], served: Collection[str] = ()
+    ) -> None:
+        """The fields that are ``served`` get their values from among the ``others``."""
         self._spec, self._choices = spec, spec.process_choices()
-        inherited = Simulation.model_fields if issubclass(spec, Simulation) else ()
+        inherited = Simulation.model_fields if issubclass(spec, Simulation) else served
         own = {
             name: field
             for name, field in spec.model_fields.items()

@@ -95,7 +95,11 @@ class Client:
         """Store a file's series as a finished job. Options, such as ``column``, are those of the command."""
         if not isinstance(path, str | PathLike):
             raise BadRequest(f"upload takes a file's path, got a {type(path).__name__}; see numpy.save")
-        options = {name: value for name, value in options.items() if value is not None}
+        options = {
+            name: ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+            for name, value in options.items()
+            if value is not None
+        }
         with Path(path).expanduser().open("rb") as file:
             return self._job("POST", "/v1/uploads", content=file, params=options, timeout=None)
 

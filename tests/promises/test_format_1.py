@@ -41,6 +41,16 @@ def test_a_finished_job_is_whole(service, jobs, label):
             np.testing.assert_array_equal(file[name], values)
 
 
+@pytest.mark.parametrize("label", ["test", "estimate"])
+def test_a_lost_shard_of_an_analysis_is_made_again_with_the_same_datasets(service, jobs, label):
+    service.shards(job := jobs[label])[0].unlink()
+    assert job.verify() == ["shard 0 is missing"]
+    with result(service, job.wait(120)) as file:
+        assert not {"robust_low", "name"} & set(file)
+        for name, values in EXPECTED[label]["datasets"].items():
+            np.testing.assert_allclose(file[name], values, rtol=1e-6)
+
+
 def test_an_unfinished_job_carries_on(jobs):
     assert jobs["cancelled"].state == "cancelled"
     for job in (jobs["queued"], jobs["cancelled"].retry()):

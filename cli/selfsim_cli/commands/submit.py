@@ -8,6 +8,7 @@ import click
 
 from selfsim.io.options import ReadOptions
 from selfsim.parameters import first_paragraph
+from selfsim.preparation import Preparation
 from selfsim.processes.registry import processes
 from selfsim_cli.flags import given, model_flags
 from selfsim_cli.outputs import Outputs, output_flags
@@ -46,7 +47,7 @@ class _Analysing(click.Command):
     def __init__(self, kind: Kind, text: str) -> None:
         common = [*place_flags(), *output_flags()]
         self._kind, self._reading = kind, model_flags(ReadOptions, ReadOptions.model_fields, "file")
-        self._own = KindFlags(kind.spec, [*self._reading, *common])
+        self._own = KindFlags(kind.spec, [*self._reading, *common], served=Preparation.model_fields)
         drawn = f"A PROCESS is drawn, and not stored; see `selfsim {kind.name} fbm --help`."
         params = [
             click.Argument(["source"], metavar="FILE|JOB|PROCESS"),
@@ -73,8 +74,12 @@ class _Analysing(click.Command):
         if path.resolve() in [values[name].resolve() for name in ("output", "plot") if values[name]]:
             raise ValueError(f"{path} is the input, and cannot also be an output")
         id = _job_id(source)
-        if id and reading:
-            raise ValueError(f"--{next(iter(reading))} is for files, and {id} is a job")
+        for name in (
+            reading if id else ()
+        ):  # A file is prepared as it is read, and a job's paths by the analysis.
+            if name not in Preparation.model_fields or name not in self._kind.spec.model_fields:
+                raise ValueError(f"--{name.replace('_', '-')} is for files, and {id} is a job")
+            fields[name] = reading[name]
 
         def spec(job: str, is_file: bool) -> JobSpec:
             return self._kind.spec.from_flags({"source": {"job": job}, **fields}, is_file)

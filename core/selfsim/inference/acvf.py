@@ -1,14 +1,60 @@
 """Balcerek and Burnecki's test of a Gaussian process, by the sample autocovariance."""
 
 import warnings
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from selfsim.inference.autocovariance.design import PER_SERIES, TestResult, design
+import numpy as np
+
+from selfsim.inference.batch import SeriesSet
 from selfsim.inference.choices import MeanIs, On, ScaleIs
-from selfsim.inference.recorded_grid import horizon_of, source_of
-from selfsim.inference.series import as_rows, in_shape
+from selfsim.inference.left_out import Tally
+from selfsim.inference.recorded_grid import horizon_of
+from selfsim.inference.series import take
+from selfsim.inference.testing import Testing
+from selfsim.preparation import Preparation
 from selfsim.processes.base import Process
+
+
+@dataclass(frozen=True, eq=False)
+class TestResult:
+    """The outcome of :func:`selfsim.acvf_test`.
+
+    Attributes
+    ----------
+    statistic, p_value, rejected : ndarray, or scalars for a single series
+        For each series: r(lag), or r(lag) / r(0) with an unknown scale; twice its smaller tail
+        probability; and whether that is below the level. The first two are NaN for a series that is too
+        short or constant. With several lags, the statistic is the normal deviate of the worst.
+    interval : (float, float)
+        The statistics that the test accepts, in the longest series.
+    pass_rate : float
+        The share of the tested series that were not rejected.
+    exact : bool
+        False where the series are so long that the null distribution is an approximation.
+    note : str
+        How the null distribution was computed, and how well.
+    warnings : tuple of str
+        Signs that the data are not what the test was told they are.
+    worst_lag : ndarray, float or None
+        With several lags, the one that departs furthest from the null.
+    names : tuple of str
+        Of the series: their ids or headings, or else their numbers from 1.
+    """
+
+    __test__ = False  # Or pytest would collect it from any module that imports it.
+
+    statistic: Any
+    p_value: Any
+    rejected: Any
+    interval: tuple[float, float]
+    pass_rate: float
+    exact: bool
+    note: str
+    warnings: tuple[str, ...]
+    worst_lag: Any = None
+    names: tuple[str, ...] = ()
 
 
 def acvf_test(
@@ -17,23 +63,25 @@ def acvf_test(
     *,
     horizon: float | None = None,
     noise: float = 0.0,
-    lag: int = 1,
+    lag: int | Sequence[int] = 1,
     level: float = 0.05,
     on: On = "increments",
     scale: ScaleIs = "known",
     mean: MeanIs = "zero",
+    log: bool = False,
+    season: int | None = None,
 ) -> TestResult:
     """Test whether each series could be a path of a Gaussian process.
 
     For the N tested values M, the statistic is ``r(lag) = sum M_i M_(i+lag) / (N - lag)`` (Balcerek and
-    Burnecki, 2020). Its null distribution is computed, not simulated, once for all the series. It is
+    Burnecki, 2020). Its null distribution is computed once for all the series of a length. It is
     exact up to 4,096 steps (2,048 with an unknown scale), and a close approximation beyond.
 
     Parameters
     ----------
     x : array_like
-        One series, or one series a row; a DataFrame has one a column. A motion includes X(0). Tracks, by
-        time by component, get a result for each component.
+        One series, or one series a row; a DataFrame has one a column. Those of a list or a dict may differ
+        in length. A motion includes X(0). Tracks, by time by component, get a result for each component.
     process : Process
         The null hypothesis, such as ``FBM(hurst=0.7)``.
     horizon : float, optional
@@ -41,8 +89,9 @@ def acvf_test(
         :func:`read` gave has unit steps by default, or the horizon that selfsim wrote in the file.
     noise : float
         The standard deviation of white measurement noise on each value of x. It needs a known scale.
-    lag : int
+    lag : int or list of int
         From 1 to N - 1, or to N / 2 where the null is approximate. With a known scale, 0 tests the variance.
+        Several lags are tested together, at the one level.
     level : float
         The probability of rejecting a true null, half of it in each tail.
     on : {"increments", "levels"}
@@ -53,6 +102,8 @@ def acvf_test(
     mean : {"zero", "unknown"}
         With ``"unknown"`` each series' tested values are centred on their sample mean, and the null allows
         for that. The test is then free of a noise's mean, or on increments of a motion's linear drift.
+    log, season
+        As for :func:`estimate_hurst`.
 
     Returns
     -------
@@ -63,7 +114,7 @@ def acvf_test(
     Raises
     ------
     ValueError
-        If an option is out of range, or a series is too short, constant or not finite.
+        If an option is out of range, a value is not finite, or every series is too short or constant.
 
     Warns
     -----
@@ -77,21 +128,32 @@ def acvf_test(
     >>> acvf_test(x, FBM(hurst=0.4), scale="unknown").pass_rate
     0.0
     """
-    rows, shape = as_rows(x, 2)
-    if (source := source_of(x)) and isinstance(process, Process):
+    given = take(x)
+    source, series = given.source, SeriesSet(given.source, Preparation(log=log, season=season))
+    if (source.description or source.grid) and isinstance(process, Process):
         horizon = horizon_of(source, process, horizon)
-    made = design(
-        process,
-        rows.shape[1],
-        horizon=horizon,
-        noise=noise,
-        lag=lag,
-        level=level,
-        on=on,
-        scale=scale,
-        mean=mean,
-    )
-    result = made.test(made.null(), rows)
-    for sentence in result.warnings:
+    with given.minding_layout():
+        testing = Testing(
+            series, process, horizon=horizon, noise=noise, lag=lag, level=level, on=on, scale=scale, mean=mean
+        )
+    shared, tally, runs = testing.set_up(), Tally(), []
+    for run in source.series_runs(range(source.paths)):
+        fields, sums = testing.run(shared, run.values, run.first)
+        runs.append(fields)
+        tally.update(sums)
+    tested, sentences = testing.findings(shared, totals := tally.finish(), series.count)
+    for sentence in (sentences := [*given.doubts(), *sentences]):
         warnings.warn(sentence, stacklevel=2)
-    return replace(result, **{name: in_shape(getattr(result, name), shape) for name in PER_SERIES})
+    null = testing.null(shared)
+    return TestResult(
+        **{
+            name: given.in_shape(series.in_shape(np.concatenate([run[name] for run in runs])))
+            for name in runs[0]
+        },
+        interval=null.interval,
+        pass_rate=(tested - totals["rejected"]) / tested,
+        exact=null.exact,
+        note=null.note,
+        warnings=tuple(sentences),
+        names=given.names,
+    )

@@ -1,18 +1,21 @@
 """Estimates of the Hurst exponent."""
 
+import reprlib
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from selfsim.arrays import Floats
-from selfsim.inference.choices import Data, MethodName, ModelName
-from selfsim.inference.estimation import check_name, find_estimator, prepare_estimation, results
-from selfsim.inference.fitting import interpolation, spectrum
-from selfsim.inference.fitting.path_or_noise import decide
-from selfsim.inference.recorded_grid import data_of, source_of
-from selfsim.inference.series import as_rows, in_shape
+from selfsim.inference.batch import SeriesSet
+from selfsim.inference.choices import Data, EstimateOptions, MethodName, ModelName
+from selfsim.inference.estimation import Estimation
+from selfsim.inference.left_out import Tally
+from selfsim.inference.pooling import Pooled
+from selfsim.inference.series import Given, take
+from selfsim.inference.survey import likely_estimation, survey
 
 PerPath: TypeAlias = float | Floats
 
@@ -21,28 +24,42 @@ PerPath: TypeAlias = float | Floats
 class HurstEstimate:
     """The result of :func:`estimate_hurst`, with one value for each series, or floats for a single one.
 
+    A field that the method does not give is None.
+
     Attributes
     ----------
     hurst, stderr : float or ndarray
-        The estimate and its standard error, which is NaN where there is none. For ``local`` they have
-        a further axis, along ``times``.
+        The estimate and its standard error. They are NaN where there is none, as for a series that is too
+        short or constant. For ``local`` they have a further axis, along ``times``.
     interval : tuple
-        The low and high ends of the 95% confidence interval.
+        The low and high ends of the 95% confidence interval, if the model is right.
+    robust_interval : tuple
+        The same, allowing for short memory, measurement noise, rounding and averaging.
+    pooled : Pooled
+        One H for all the series, with ``hurst``, ``stderr``, ``interval`` and ``robust_interval``.
+    names : tuple of str
+        Of the series: their ids or headings, or else their numbers from 1.
     data : {"path", "noise"}
         What the series were taken to be.
     points : int
-        The number of values analysed in each, after any differencing.
+        The number of values analysed in the longest, after any differencing.
     method, model : str
-    warnings : tuple of str
-        Reasons to doubt the estimate, as sentences.
+    warnings, notes : tuple of str
+        Reasons to doubt the estimate, and remarks on how to read it, as sentences.
     at_bound : bool or ndarray
         Whether the estimate is within 0.01 of 0 or 1, or beyond them.
-    fit_p_value : float, ndarray or None
-        Small where the model does not fit the spectrum. None for ``local`` and ``stable``.
-    alpha, alpha_stderr : float, ndarray or None
+    fit_p_value : float or ndarray
+        Small where the model does not fit.
+    noise, ar : float or ndarray
+        The measurement noise's standard deviation, and the AR coefficients, where those were fitted.
+    slope, slope_stderr : float or ndarray
+        For ``dfa`` and ``rs``, the log-log slope as it is usually published.
+    moment_hurst, one_hurst_p_value : float or ndarray
+        For ``moments``, the H that each of ``orders`` gives, and a p-value that is small where they differ.
+    alpha, alpha_stderr : float or ndarray
         For ``stable``, the index of stability and its standard error.
-    times : ndarray or None
-        For ``local``, the fractions of the span at which H(t) is given.
+    times, orders : ndarray
+        For ``local``, the fractions of the span at which H(t) is given; for ``moments``, the orders.
     """
 
     hurst: PerPath
@@ -58,6 +75,17 @@ class HurstEstimate:
     alpha: PerPath | None = None
     alpha_stderr: PerPath | None = None
     times: Floats | None = None
+    robust_interval: tuple[PerPath, PerPath] | None = None
+    pooled: Pooled | None = None
+    names: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    noise: PerPath | None = None
+    ar: Floats | None = None
+    slope: PerPath | None = None
+    slope_stderr: PerPath | None = None
+    moment_hurst: Floats | None = None
+    one_hurst_p_value: PerPath | None = None
+    orders: Floats | None = None
 
 
 def estimate_hurst(
@@ -65,23 +93,40 @@ def estimate_hurst(
     method: MethodName = "whittle",
     model: ModelName = "fgn",
     data: Data | Literal["auto"] = "auto",
+    *,
+    noise: float | Literal["unknown"] = 0.0,
+    ar_order: int = 0,
+    scales: Sequence[int] | str | None = None,
+    log: bool = False,
+    season: int | None = None,
 ) -> HurstEstimate:
-    """Estimate the Hurst exponent of one series, or of each of many.
+    """Estimate the Hurst exponent of one series, or of each of many and of all together.
 
     Parameters
     ----------
-    x : array_like
-        One series at equal steps, or one series a row. A DataFrame has one a column. Tracks, by time by
-        component, get an estimate for each component.
-    method : {"whittle", "mle", "variogram", "dfa", "local", "stable"}
-        ``whittle`` is fast and nearly as precise as ``mle``, the exact likelihood. ``variogram`` and
-        ``dfa`` fit a power law across scales. ``local`` gives H(t) of a multifractional path, and
-        ``stable`` gives H and alpha of a linear fractional stable motion.
+    x : array_like, list, dict, or what :func:`read` gave
+        One series at equal steps, or one series a row. A DataFrame has one a column. Those of a list or a
+        dict may differ in length, and may be tracks by time by component, which get one estimate each. An
+        array of three axes, as :func:`simulate` gives, gets one for each component.
+    method : {"whittle", "mle", "reml", "variogram", "dfa", "rs", "moments", "local", "stable"}
+        ``whittle`` is fast and nearly as precise as ``mle``, the exact likelihood; ``reml`` suits short
+        series. The next four fit a power law across scales. ``local`` gives H(t) of a multifractional path,
+        and ``stable`` gives H and alpha of a linear fractional stable motion.
     model : {"fgn", "farima"}
-        For ``whittle`` and ``mle``: fractional Gaussian noise, or FARIMA(0, d, 0) with H = d + 1/2.
+        For the likelihoods: fractional Gaussian noise, or FARIMA with H = d + 1/2.
     data : {"auto", "path", "noise"}
         A path, such as fBm, is differenced first; a noise is analysed as it stands. ``"auto"`` decides
         once, for all the series.
+    noise : float or "unknown"
+        For ``whittle`` and ``reml``: the standard deviation of white measurement noise on each value.
+    ar_order : int
+        For ``whittle``: the number of autoregressive terms, which take up short memory.
+    scales : (int, int), optional
+        For a method that fits a slope: its least and greatest lag or window, in steps.
+    log : bool
+        Analyse the logarithms of the values.
+    season : int, optional
+        The length of a season in steps. The mean of each of its phases is removed.
 
     Returns
     -------
@@ -90,7 +135,7 @@ def estimate_hurst(
     Raises
     ------
     ValueError
-        If a series is too short, constant or not finite, or ``"auto"`` cannot tell what the data are.
+        If a value is not finite, no series has an estimate, or ``"auto"`` cannot tell what the data are.
 
     Warns
     -----
@@ -100,51 +145,61 @@ def estimate_hurst(
     Examples
     --------
     >>> e = estimate_hurst(selfsim.simulate(selfsim.FBM(hurst=0.7), steps=1024, paths=1000, seed=42))
-    >>> e.data, round(float(e.hurst.mean()), 2)
+    >>> e.data, round(e.pooled.hurst, 2)
     ('path', 0.7)
     """
-    kind, _ = find_estimator(method, model)
-    check_name("data", data, ("auto", *get_args(Data)))
-    data, (rows, shape) = data_of(source_of(x), data), as_rows(x, kind.min_points)
-    taken, doubts = decide(rows) if data == "auto" else (data, ())
-    estimation = prepare_estimation(method, model, taken, rows.shape[1])
-    fields = estimation.run(rows)
-    sentences = (*doubts, *estimation.warnings(estimation.concerns(fields), len(rows)))
-    for sentence in sentences:
+    for name, value, choices in (
+        ("method", method, get_args(MethodName)),
+        ("model", model, get_args(ModelName)),
+        ("data", data, ("auto", *get_args(Data))),
+    ):
+        if not isinstance(value, str) or value not in choices:
+            raise ValueError(
+                f"{name} must be one of {', '.join(map(repr, choices))}, got {reprlib.repr(value)}"
+            )
+    options = EstimateOptions(
+        method=method, model=model, noise=noise, ar_order=ar_order, scales=scales, log=log, season=season
+    )
+    given = take(x)
+    with given.minding_layout():
+        estimate = _estimate(given, options, data)
+    for sentence in estimate.warnings:
         warnings.warn(sentence, stacklevel=2)
+    return estimate
 
-    values = {name: in_shape(field, shape) for name, field in results(fields).items()}
+
+def _estimate(given: Given, options: EstimateOptions, asked: Data | Literal["auto"]) -> HurstEstimate:
+    source = given.source
+    series = SeriesSet(source, options, given.are_tracks)
+    likely_estimation(series, options, asked)
+    first_look = survey(series, series.sample(), options, asked)
+    estimation, tally, runs = Estimation(series, options, first_look.data), Tally(), []
+    for run in source.series_runs(range(source.paths)):
+        fields, sums = estimation.run(run.values, run.first)
+        runs.append(fields)
+        tally.update(sums)
+    findings = estimation.findings(tally.finish(), series.count, first_look.doubts)
+
+    values = {
+        name: given.in_shape(series.in_shape(np.concatenate([run[name] for run in runs]))) for name in runs[0]
+    }
+    interval = values.pop("low"), values.pop("high")
+    robust = (values.pop("robust_low"), values.pop("robust_high")) if "robust_low" in values else None
+    axes, pooled = {axis.name: axis.values for axis in estimation.axes.values()}, findings.pooled
+    if series.count == 1 and "time" not in axes:
+        pooled = Pooled.of_one(values["hurst"], values["stderr"], interval, robust)
     return HurstEstimate(
-        interval=(values.pop("low"), values.pop("high")),
-        data=taken,
+        interval=interval,
+        robust_interval=robust,
+        pooled=pooled,
+        names=given.names,
+        data=first_look.data,
         points=estimation.points,
-        method=method,
-        model=model,
-        warnings=sentences,
-        times=estimation.times,
+        method=options.method,
+        model=options.model,
+        warnings=(*given.doubts(), *findings.warnings),
+        notes=(*first_look.notes, *findings.notes),
+        times=axes.get("time"),
+        orders=axes.get("order"),
         **values,
     )
-
-
-def spectrum_fit(rows: Any, data: Data, model: ModelName, hurst: float) -> tuple[Floats, Floats, Floats]:
-    """Frequencies in cycles a step, the noises' mean periodogram, and the model's for that H, scaled to fit.
-
-    High frequencies are averaged in narrow bands, so there are under 2,000 at any length. An H beyond the
-    models' range is drawn at the nearer end.
-    """
-    rows, _ = as_rows(rows, 4)
-    noise = np.diff(rows) if data == "path" else rows
-    points = noise.shape[1]
-    observed = spectrum.periodogram(noise).mean(axis=0)
-    drawn = float(np.clip(hurst, interpolation.BOUND, 1 - interpolation.BOUND))
-    expected = spectrum.expected_periodogram(spectrum.autocovariance(model, drawn, points))
-    edges = spectrum.band_edges(len(observed), 128)
-    frequencies, power, fitted = (
-        spectrum.band_sums(curve, edges) / np.diff(edges)
-        for curve in (
-            np.arange(1, len(observed) + 1) / points,
-            observed,
-            expected * np.mean(observed / expected),
-        )
-    )
-    return frequencies, power, fitted

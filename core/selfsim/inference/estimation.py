@@ -1,57 +1,80 @@
 """A checked request for estimates, which can be run on any rows, in any process, and summed up after."""
 
-import reprlib
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, get_args
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import bdtrc
 
-from selfsim.arrays import Floats
-from selfsim.inference.choices import Data, ModelName
-from selfsim.inference.estimators.base import Estimator, Fields
-from selfsim.inference.estimators.dfa import DFA
-from selfsim.inference.estimators.local import Local
-from selfsim.inference.estimators.mle import MaximumLikelihood
-from selfsim.inference.estimators.stable import Stable
-from selfsim.inference.estimators.variogram import Variogram
-from selfsim.inference.estimators.whittle import Whittle
+from selfsim.arrays import Floats, Indices
+from selfsim.inference import left_out, pooling
+from selfsim.inference.batch import Batch, SeriesSet, add_to
+from selfsim.inference.choices import Data, EstimateOptions
+from selfsim.inference.concerns import Concerns, count_concerns, has_heavy_tails
+from selfsim.inference.estimators.base import Axis, Estimator, Fields
+from selfsim.inference.estimators.registry import find_estimator
+from selfsim.inference.fitting import interpolation, profile, robust
+from selfsim.inference.fitting.bands import bands_of
 from selfsim.inference.fitting.path_or_noise import contradicted
-from selfsim.inference.series import as_rows
+from selfsim.inference.hints import names_preparation
+from selfsim.inference.joining import Part, join
+from selfsim.inference.left_out import CONSTANT, PERIODIC, SHORT, Tally
+from selfsim.inference.pooling import Deviances, Pooled, Pooling
 
-ESTIMATORS: dict[str, type[Estimator]] = {
-    kind.name: kind for kind in (Whittle, MaximumLikelihood, Variogram, DFA, Local, Stable)
-}
-
-_BLOCK_VALUES = 2**17  # Rows are worked on in blocks of this size, which keeps the temporaries small.
 _MARGIN = 0.01  # An estimate this near to 0 or 1 is at its bound.
-_MISFIT, _GROSS_MISFIT = 0.01, 1e-9
-_MODEL_NAMES = {"fgn": "fractional Gaussian noise", "farima": "FARIMA(0, d, 0)"}
+_SIGNS = ("contradicts_data", "heavy_tails")
+_CURVE_BYTES = 8000  # What is kept of each series until its run is summed up.
 
 
-@dataclass(frozen=True)
+class Findings(NamedTuple):
+    estimated: int
+    """The number of series that have an estimate."""
+    pooled: Pooled | None
+    warnings: list[str]
+    notes: list[str]
+
+
 class Estimation:
-    """How rows of one length and kind are estimated. Make one with :func:`prepare_estimation`."""
+    """How a source's series are estimated. Making one is instant, and checks that they can be."""
 
-    estimator: Estimator
-    data: Data
+    def __init__(self, series: SeriesSet, options: EstimateOptions, data: Data) -> None:
+        self.series, self.options, self.data = series, options, data
+        self._kind, source = find_estimator(options), series.source
+        self._least = self._kind.least_points(options)
+        self.points = source.points - (data == "path")
+        """The number of values analysed in the longest series, after any differencing."""
+        self.estimator: Estimator = self._kind(self.points, options, data)
+        self.axes: Mapping[str, Axis] = (
+            self.estimator.axes if self.points >= self._least or options.ar_order else {}
+        )
+        self._pooling = Pooling(options, data, series.count, self._kind.is_likelihood)
+        self._pools = series.count > 1 and source.sweep is None and options.method != "local"
+        self._check()
+
+    def _check(self) -> None:
+        method, most = self.options.method, self._kind.max_points
+        can_pool = self._pools and self._kind.is_likelihood and self.options.ar_order < 2
+        if self.points < (pooling.LEAST_STEPS if can_pool else self._least):
+            raise ValueError(f"the series is {self._reasons[SHORT]}, got {max(self.points, 0)}")
+        if most is not None and self.points > most:
+            raise ValueError(
+                f"{method} takes at most {most:,} {self._unit}, got {self.points:,}; "
+                "use method 'whittle', which is as precise at this length"
+            )
+        if method == "local" and self.series.source.lengths is not None:
+            raise ValueError("local needs series of one length with no gaps; estimate them one at a time")
 
     @property
-    def points(self) -> int:
-        """The number of values analysed, after any differencing."""
-        return self.estimator.points
-
-    @property
-    def times(self) -> Floats | None:
-        """For ``local``, the fractions of the span at which H(t) is given."""
-        return self.estimator.times
+    def fields(self) -> list[str]:
+        """The names of what :meth:`run` gives for each series."""
+        robust = ("robust_low", "robust_high") * self._kind.assumes_gaussian
+        names = ("hurst", "stderr", "low", "high", *self._kind.extra_fields, *robust, "at_bound")
+        return [name for name in names if not name.startswith("memory")]
 
     @property
     def path_seconds(self) -> float:
-        """The nominal time for one row, after set-up."""
-        return self.estimator.path_seconds + 5e-6 + 2e-8 * self.points
+        """The nominal time for one of the longest series, after set-up."""
+        own = self.estimator.path_seconds if self.points >= self._least else 0
+        return own + 2e-5 + 3e-8 * self.points
 
     @property
     def setup_seconds(self) -> float:
@@ -61,130 +84,136 @@ class Estimation:
     @property
     def setup_bytes(self) -> int:
         """The most memory that a run needs, beyond its rows and results."""
-        return self.estimator.table_bytes + 170 * max(self.points, _BLOCK_VALUES)
+        return (
+            self.estimator.table_bytes
+            + 170 * max(self.points, 2**17)
+            + _CURVE_BYTES * min(self.series.count, 2**14)
+        )
 
-    def run(self, rows: Any, first: int = 0) -> Fields:
-        """One array for each result field, with the paths along the first axis. ``first`` numbers errors."""
-        columns = self.points + (self.data == "path")
-        rows, _ = as_rows(rows, columns, first)
-        if rows.shape[1] != columns:
-            raise ValueError(f"this estimation is for rows of {columns:,} values, got {rows.shape[1]:,}")
-        size = max(1, _BLOCK_VALUES // max(columns, 256))
-        with np.errstate(all="ignore"):
-            blocks = [self._block(rows[k : k + size], first + k) for k in range(0, len(rows), size)]
-        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    @property
+    def _unit(self) -> str:
+        return "steps of a path" if self.data == "path" else "values"
 
-    def concerns(self, fields: Fields) -> dict[str, int]:
-        """How many rows give each cause for a warning. The counts of several runs add up."""
-        p_values = fields.get("fit_p_value", np.ones(0))
-        flags = {
-            "contradicts_data": fields["contradicts_data"],
-            "heavy_tails": fields["heavy_tails"],
-            "at_bound": fields["at_bound"],
-            "misfit": p_values < _MISFIT,
-            "gross_misfit": p_values < _GROSS_MISFIT,
+    @property
+    def _reasons(self) -> dict[str, str]:
+        return {
+            SHORT: f"too short: {self.options.method} needs {self._least:,} {self._unit}",
+            CONSTANT: "constant or a straight line" if self.data == "path" else "constant",
+            PERIODIC: "periodic or mostly constant",
         }
-        return {name: int(flag.sum()) for name, flag in flags.items()}
 
-    def warnings(self, counts: Mapping[str, int], paths: int) -> tuple[str, ...]:
-        """A sentence for each concern that more of the ``paths`` rows raise than chance would explain."""
+    def run(self, values: Any, first: int) -> tuple[Fields, dict[str, Any]]:
+        """For what :meth:`Source.series` gave: an array for each result, along the series, and a tally."""
+        batch = self.series.batch(values, first)
+        gathered = _Gathered(batch)
+        with np.errstate(all="ignore"):
+            for rows, lanes in batch.stretches(pooling.LEAST_STRETCH + (self.data == "path")):
+                self._take(gathered, rows, lanes)
+            fields = self._finish(gathered)
+        gathered.tally.update(count_concerns(fields, self.options, self.data))
+        return {name: fields[name] for name in self.fields}, dict(gathered.tally.state())
 
-        def among(name: str) -> str:
-            return "" if paths == 1 else f" in {counts[name]:,} of the {paths:,} series"
-
-        def beyond_chance(name: str, chance: float) -> bool:
-            return counts[name] > 0 and (paths == 1 or bdtrc(counts[name] - 1, paths, chance) < 1e-3)
-
-        other = "noise" if self.data == "path" else "path"
-        sentences = []
-        if counts["contradicts_data"] > 0.02 * paths:
-            sentences.append(
-                f"The data were taken as a {self.data}, but look like a {other}{among('contradicts_data')}. "
-                f"If that is what they are, pass data='{other}'."
-            )
-        if counts["heavy_tails"] > 0.05 * paths:
-            sentences.append(
-                f"A few values carry much of the variance{among('heavy_tails')}, so the estimate and its "
-                "interval may mislead. Look for outliers; for heavy tails use the method 'stable', and for a "
-                "changing H 'local'."
-            )
-        if counts["at_bound"] > 0.05 * paths:
-            sentences.append(
-                f"The estimate is at its bound{among('at_bound')}: H must lie between 0 and 1. A {other} "
-                f"taken as a {self.data} does this, and so can a trend or strong short memory."
-            )
-        # The chances are set above the p-values, whose law is only nearly uniform.
-        if beyond_chance("misfit", 2 * _MISFIT) or beyond_chance("gross_misfit", 1e-6):
-            sentences.append(
-                f"The model, {_MODEL_NAMES[self.estimator.model]}, does not fit the spectrum (p < {_MISFIT}"
-                f"{among('misfit')}), so the estimate and its interval may mislead."
-            )
-        return tuple(sentences)
-
-    def _block(self, rows: Floats, first: int) -> Fields:
+    def _take(self, gathered: "_Gathered", rows: Floats, lanes: Indices) -> None:
         noise = np.diff(rows) if self.data == "path" else rows
-        low, high = noise.min(axis=1), noise.max(axis=1)
-        if self.data == "path":
-            straight = high - low <= 4 * np.spacing(np.abs(rows[:, [0, -1]]).max(axis=1))
-            _refuse(straight, first, "is a straight line: its increments are constant")
-        # A power of two, so that nothing is rounded and ties stay ties.
-        noise = noise * np.ldexp(1.0, -np.frexp(high - low)[1])[:, None]
-        fields = self.estimator.estimate(noise)
-        known = np.isfinite(fields["hurst"]).reshape(len(rows), -1)
-        _refuse(~known.any(axis=1), first, "is periodic or mostly constant, and has no Hurst exponent")
-        hurst = np.mean(fields["hurst"].reshape(known.shape), axis=1, where=known)
+        spread = np.ptp(noise, axis=1)
+        if (
+            self.data == "path"
+            and (straight := spread <= 4 * np.spacing(np.abs(rows[:, [0, -1]]).max(axis=1))).any()
+        ):
+            if straight.all():
+                return
+            rows, lanes, noise, spread = (each[~straight] for each in (rows, lanes, noise, spread))
+        batch, points, series = gathered.batch, noise.shape[1], lanes // gathered.batch.dim
+        add_to(gathered.points, series, points)
+        if self._kind.assumes_gaussian:
+            bands = bands_of(self.options.model, points)
+            power = bands.power(noise)
+            gathered.deviances.add(bands, power, lanes)
+            if points >= robust.LEAST_POINTS:
+                add_to(gathered.robust, series, np.nan_to_num(robust.robust_curves(bands, power)))
+            if self._pools:
+                gathered.tally.update(self._pooling.surfaces(bands, power, batch.first + series))
+        if points >= self._least:
+            # A power of two, so that nothing is rounded and ties stay ties.
+            scaled = noise * np.ldexp(1.0, -np.frexp(spread)[1])[:, None]
+            fields = self._kind(points, self.options, self.data).estimate(
+                noise if self._kind.keeps_unit else scaled
+            )
+            fields["contradicts_data"] = contradicted(rows, self.data)
+            fields["heavy_tails"] = has_heavy_tails(scaled) & self._kind.assumes_gaussian
+            known = np.isfinite(fields["hurst"]).reshape(len(rows), -1).any(axis=1)
+            gathered.parts.append(
+                Part(series[known], points, {name: each[known] for name, each in fields.items()})
+            )
+
+    def _finish(self, gathered: "_Gathered") -> Fields:
+        batch = gathered.batch
+        fields = join([part for part in gathered.parts if len(part.series)], self._blank(batch.count))
+        if self._kind.assumes_gaussian:
+            deviances = gathered.deviances.by_series()
+            if self._kind.is_likelihood and not (self.options.noise or self.options.ar_order):
+                # Several stretches have one likelihood, to which the shortest contribute too.
+                is_joint = (batch.has_gaps | (batch.dim > 1)) & (deviances[1] > 0)
+                if (is_joint := is_joint & (gathered.points >= batch.dim * self._least)).any():
+                    for name, values in (
+                        pooling.joint_estimates(*(each[is_joint] for each in deviances)).fields().items()
+                    ):
+                        fields[name][is_joint] = values
+            _, *ends = profile.of_curves(gathered.robust)
+            fields["robust_low"], fields["robust_high"] = np.where(np.isnan(fields["hurst"]), np.nan, ends)
+            if self._pools:
+                gathered.tally.update(self._pooling.curves(*deviances))
+        if self._pools:
+            gathered.tally.update(self._pooling.means(fields, gathered.points))
+
+        known = np.isfinite(each := fields["hurst"].reshape(batch.count, -1))
+        hurst = each.sum(axis=1, where=known) / known.sum(axis=1)
         fields["at_bound"] = np.minimum(hurst, 1 - hurst) < _MARGIN
-        fields["contradicts_data"] = contradicted(rows, self.data)
-        fields["heavy_tails"] = _has_heavy_tails(noise) & (not isinstance(self.estimator, Stable | Local))
+        is_short = np.isnan(hurst) & (batch.longest - (self.data == "path") < self._least)
+        is_constant = np.isnan(hurst) & ~is_short & (gathered.points == 0)
+        causes = {
+            SHORT: is_short,
+            CONSTANT: is_constant,
+            PERIODIC: np.isnan(hurst) & ~is_short & ~is_constant,
+        }
+        gathered.tally.update(left_out.count_left_out(batch.first, causes))
         return fields
 
+    def _blank(self, count: int) -> Fields:
+        names = ("hurst", "stderr", "low", "high", *self._kind.extra_fields)
+        shapes = {
+            name: (count, len(self.axes[name].values)) if name in self.axes else (count,) for name in names
+        }
+        blank: Fields = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
+        return blank | {name: np.zeros(count, bool) for name in _SIGNS}
 
-def results(fields: Fields) -> Fields:
-    """The fields of :meth:`Estimation.run` that users get; the others only feed warnings."""
-    return {name: field for name, field in fields.items() if name not in ("contradicts_data", "heavy_tails")}
-
-
-def _has_heavy_tails(noise: Floats) -> NDArray[np.bool_]:
-    """Whether the kurtosis is twice the Gaussian 3, and eight standard errors more."""
-    squares, points = np.square(noise - noise.mean(axis=1, keepdims=True)), noise.shape[1]
-    kurtosis = points * np.vecdot(squares, squares) / squares.sum(axis=1) ** 2
-    return np.asarray(kurtosis > 6 + 8 * np.sqrt(24 / points))
-
-
-def _refuse(faulty: Any, first: int, fault: str) -> None:
-    if faulty.any():
-        name = "the series" if first == 0 and len(faulty) == 1 else f"row {first + faulty.argmax()}"
-        raise ValueError(f"{name} {fault}")
-
-
-def find_estimator(method: str, model: str) -> tuple[type[Estimator], ModelName]:
-    """The estimator of that name, if it takes that model."""
-    check_name("method", method, tuple(ESTIMATORS))
-    check_name("model", model, get_args(ModelName))
-    kind = ESTIMATORS[method]
-    for name in kind.models:
-        if name == model:
-            return kind, name
-    raise ValueError(f"{method} takes no model={model!r}; leave it out, or use method 'whittle' or 'mle'")
-
-
-def check_name(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    """Raise ValueError unless the value is one of the choices."""
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {reprlib.repr(value)}")
+    def findings(self, tally: Mapping[str, Any], count: int, doubts: Sequence[str]) -> Findings:
+        """From the tally of ``count`` series. Raises ValueError if none of the source's gave anything."""
+        with np.errstate(all="ignore"):
+            pooled = self._pooling.finish(tally) if self._pools else None
+        estimated = count - left_out.number_left_out(tally)
+        if not estimated and pooled is None and count == self.series.count:
+            raise left_out.refusal(tally, self.series, self._reasons)
+        concerns = Concerns(tally, estimated, self.options, self.data)
+        warnings = [
+            *doubts,
+            *concerns.warnings(pooled, any(map(names_preparation, doubts))),
+            *left_out.left_out_sentences(tally, self.series, count, self._reasons),
+        ]
+        notes = [*self.options.preparation_notes, *concerns.notes(pooled)]
+        if pooled and pooled.series > estimated:
+            notes.append(
+                f"The pooled H is from {pooled.series:,} series, since those of {pooling.LEAST_STEPS} steps or "
+                "more count in it. With method='reml' each of them has an estimate of its own."
+            )
+        return Findings(estimated, pooled, warnings, notes)
 
 
-def prepare_estimation(method: str, model: str, data: Data, columns: int) -> Estimation:
-    """Check a request for rows of ``columns`` values, without computing anything."""
-    kind, model_name = find_estimator(method, model)
-    check_name("data", data, get_args(Data))
-    points = columns - (data == "path")
-    unit = "steps of a path" if data == "path" else "values"
-    if points < kind.min_points:
-        raise ValueError(f"the series is too short: {method} needs {kind.min_points} {unit}, got {points}")
-    if kind.max_points is not None and points > kind.max_points:
-        raise ValueError(
-            f"{method} takes at most {kind.max_points:,} {unit}, got {points:,}; "
-            "use method 'whittle', which is as precise at this length"
-        )
-    return Estimation(kind(points, model_name), data)
+class _Gathered:
+    """What a batch's stretches have given so far."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch, self.deviances, self.tally = batch, Deviances(batch), Tally()
+        self.parts: list[Part] = []
+        self.points = np.zeros(batch.count)
+        self.robust = np.zeros((batch.count, len(interpolation.NODES)))

@@ -1,16 +1,10 @@
 """What tests and estimators take from the grid of a simulation, or of a file that selfsim wrote."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from selfsim.inference.choices import Data
 from selfsim.processes.base import Process
 from selfsim.sources.base import Source
-
-
-def source_of(x: Any) -> Source | None:
-    """The checked source behind what :func:`selfsim.read` gave; None for a plain array."""
-    source = getattr(x, "source", None)
-    return check_uniform(source) if isinstance(source, Source) else None
 
 
 def check_uniform(source: Source) -> Source:
@@ -21,10 +15,10 @@ def check_uniform(source: Source) -> Source:
     return source
 
 
-def data_of(source: Source | None, asked: Data | Literal["auto"]) -> Data | Literal["auto"]:
+def data_of(source: Source, asked: Data | Literal["auto"]) -> Data | Literal["auto"]:
     """Whether the series are paths or noises, where nobody need guess."""
-    if asked != "auto" or source is None or source.grid is None:
-        return asked
+    if asked != "auto" or source.grid is None:
+        return (source.holds or asked) if asked == "auto" else asked
     return "noise" if source.grid.is_noise else "path"
 
 

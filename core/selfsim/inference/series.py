@@ -1,68 +1,115 @@
-"""Whatever a user passes as data, checked and turned into rows of floats."""
+"""Whatever a user passes as data, checked and turned into a source."""
 
-import math
 import reprlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.arrays import Floats
+from selfsim.inference.hints import transposed
+from selfsim.io.series import Series
+from selfsim.sources.base import Source
+from selfsim.sources.stored import SeriesPaths
 
-# Sums of many squares of values within these sizes neither overflow nor vanish.
-_SMALLEST, _LARGEST = 1e-140, 1e140
+
+@dataclass(frozen=True)
+class Given:
+    source: Source
+    is_one: bool = False
+    """Whether a result is a number, and not an array of one."""
+    are_tracks: bool = False
+    """Whether several components belong together, as those of measured tracks do."""
+    is_plain_table: bool = False
+    """Whether nothing but the convention says that the series are the rows."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.source.names or map(str, range(1, self.source.paths + 1)))
+
+    def doubts(self) -> list[str]:
+        return transposed(self.source.read(0, self.source.paths)) if self.is_plain_table else []
+
+    @contextmanager
+    def minding_layout(self) -> Iterator[None]:
+        """Where many rows are too short, add that the series may lie in the columns."""
+        try:
+            yield
+        except ValueError as error:
+            if self.is_plain_table and self.source.points < self.source.paths and "too short" in str(error):
+                raise ValueError(f"{error}; each row is a series, so you may need to transpose x") from None
+            raise
+
+    def in_shape(self, results: NDArray[Any]) -> Any:
+        """From one result for each row."""
+        return results if not self.is_one else results[0] if results.ndim > 1 else results.item()
 
 
-def as_rows(x: Any, minimum: int, first: int = 0) -> tuple[Floats, tuple[int, ...]]:
-    """Return the data with one series a row, and the shape that one result for each series takes.
-
-    The rows of an array or of nested lists are its series, but a DataFrame's columns are. With three
-    axes, each component of each track is a series. Each needs ``minimum`` values. Messages number the rows
-    from ``first``. The result may share memory with ``x``.
-    """
+def take(x: Any) -> Given:
+    """The rows of an array are its series, but a DataFrame's columns are. They may share memory with ``x``."""
+    if isinstance(source := getattr(x, "source", None), Source):
+        return Given(source, source.paths == 1 and (source.dim == 1 or not source.grid), source.grid is None)
+    if isinstance(x, Mapping):
+        return _of_parts(list(x.values()), [str(name) for name in x])
+    are_series = isinstance(x, list | tuple) and len(x) > 0 and all(map(_is_sized, x))
+    if are_series and (len(set(map(len, x))) > 1 or _numbers(x[0]).ndim == 2):
+        return _of_parts(x, None)
     values = _numbers(x)
     if values.ndim not in (1, 2, 3):
         raise ValueError(
             "x must be one series, a table with one series a row, or tracks by time by component, "
             f"got shape {values.shape}"
         )
-    labels = list(x.columns) if hasattr(x, "columns") and values.ndim == 2 else None
-    if labels is not None or values.ndim == 3:
-        values = values.swapaxes(-1, -2)
-    shape = values.shape[:-1]
-    rows = np.ascontiguousarray(values).reshape(math.prod(shape), values.shape[-1])
-
-    def name(row: int) -> str:
-        if labels is not None:
-            return f"column {reprlib.repr(labels[row])}"
-        if len(shape) == 2:
-            return f"component {row % shape[1]} of row {first + row // shape[1]}"
-        return f"row {first + row}" if shape else "the series"
-
-    count, length = rows.shape
-    if count == 0:
+    names = [str(name) for name in x.columns] if hasattr(x, "columns") and values.ndim == 2 else None
+    rows = values.T if names is not None else values if values.ndim > 1 else values[None]
+    if 0 in (len(rows), *rows.shape[2:]):
         raise ValueError(f"x holds no series: its shape is {values.shape}")
-    if length < max(minimum, 1):
-        layout = "row" if labels is None else "column"
-        hint = f"; each {layout} is a series, so you may need to transpose x" if count >= minimum > 1 else ""
-        raise ValueError(
-            f"{name(0)} is too short: it has {length:,} of the {max(minimum, 1):,} values needed{hint}"
+    if rows.size and not np.isfinite([rows.min(), rows.max()]).all():
+        row = int(np.isfinite(rows).reshape(len(rows), -1).all(axis=1).argmin())
+        name = (
+            "the series"
+            if values.ndim == 1
+            else f"row {row}"
+            if names is None
+            else f"column {names[row]!r:.40}"
         )
-    low, high = rows.min(axis=1), rows.max(axis=1)
-    size = np.maximum(-low, high)
-    sound = (size >= _SMALLEST) & (size <= _LARGEST) & ((low < high) | (length == 1))
-    if not sound.all():
-        row = int(sound.argmin())
-        raise ValueError(f"{name(row)} {_fault(rows[row])}")
-    return rows, shape
+        _check_finite(rows[row], name)
+    rows = rows[..., 0] if rows.shape[2:] == (1,) else rows
+    shape, dim = (len(rows), rows.shape[1]), (*rows.shape, 1)[2]
+    series = Series(shape, lambda start, stop: rows[start:stop], "", dim=dim, names=names)
+    return Given(SeriesPaths(series), values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
 
 
-def in_shape(results: NDArray[Any], shape: tuple[int, ...]) -> Any:
-    """One result for each row of :func:`as_rows`, laid out as the data were; a number for one series."""
-    shaped = results.reshape(shape + results.shape[1:])
-    if len(shape) == 2:
-        return np.moveaxis(shaped, 1, -1)  # Components come last, as they do in tracks.
-    return shaped if shaped.ndim else shaped.item()
+def _is_sized(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _of_parts(given: Sequence[Any], names: list[str] | None) -> Given:
+    parts = [_numbers(part) for part in given]
+    if not parts:
+        raise ValueError("x holds no series")
+    for number, part in enumerate(parts):
+        name = f"row {number}" if names is None else f"series {names[number]!r:.40}"
+        if part.ndim not in (1, 2) or part.shape[1:] != parts[0].shape[1:] or 0 in part.shape[1:]:
+            raise ValueError(
+                f"{name} has the shape {part.shape}; each must be one series, or each a track by time by "
+                "component, with as many components as the others"
+            )
+        _check_finite(part, name)
+    parts = [part[:, 0] for part in parts] if parts[0].shape[1:] == (1,) else parts
+    return Given(SeriesPaths(Series.of(parts, "", names=names)), are_tracks=True)
+
+
+def _check_finite(series: Floats, name: str) -> None:
+    if not np.isfinite(series).all():
+        place = tuple(np.argwhere(~np.isfinite(series))[0])
+        what = "NaN" if np.isnan(series[place]) else "an infinite value"
+        raise ValueError(
+            f"{name} has {what} at index {place[0]}; pass a stretch in which every value is finite"
+        )
 
 
 def _numbers(x: Any) -> Floats:
@@ -71,7 +118,7 @@ def _numbers(x: Any) -> Floats:
     try:
         values: NDArray[Any] = np.asarray(x)
     except ValueError:
-        raise ValueError("the series in x differ in length; pass them one at a time") from None
+        raise ValueError("x must hold numbers alone, or series alone") from None
     if values.dtype == object:
         values = _unboxed(x, values)
     if values.dtype.kind not in "biuf":
@@ -96,13 +143,3 @@ def _unboxed(x: Any, values: NDArray[Any]) -> Floats:
                 f"x must hold real numbers, got {reprlib.repr(value)}; pass the values alone"
             ) from None
     return numbers
-
-
-def _fault(series: Floats) -> str:
-    bad = np.flatnonzero(~np.isfinite(series))
-    if len(bad):
-        what = "NaN" if np.isnan(series[bad[0]]) else "an infinite value"
-        return f"has {what} at index {bad[0]}; pass a stretch in which every value is finite"
-    if series.min() == series.max():
-        return f"is constant (every value is {series[0]:g}), so there is nothing to analyse"
-    return f"has values of size {np.abs(series).max():.0e}, outside {_SMALLEST:g} to {_LARGEST:g}; rescale it"

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from selfsim.arrays import Floats
-from selfsim.io.messages import Refusal, check_size, damage_reported, extent, quoted
-from selfsim.io.missing import NEVER_FILLED, code_refusal, find_code
+from selfsim.io.gaps import Stacked
+from selfsim.io.messages import Refusal, check_size, damage_reported, quoted
+from selfsim.io.missing import NEVER_FILLED, SKIP, code_refusal, find_code
 from selfsim.io.options import ReadOptions
-from selfsim.io.series import Series
+from selfsim.io.series import Series, extent
 from selfsim.io.times import is_regular, time_warnings
 
 # Fewer values than this along one axis, and more along the other, are taken as series and not as points.
@@ -37,9 +39,14 @@ class StoredArray:
             )
         if not self.shape or min(self.shape) < 1:
             raise Refusal(f"{self.name} holds no series: its shape is {self.shape}")
-        if len(self._axes()) > most_axes:
+        if len(self._axes()) > most_axes and not self.holds_tracks:
             raise Refusal(f"{self.name} has the shape {self.shape}; save one series, or a matrix of them")
         check_size(f"the values of {self.name}", 8 * math.prod(self.shape), max_bytes)
+
+    @property
+    def holds_tracks(self) -> bool:
+        """Whether its axes can only be the track, the time and the coordinate."""
+        return len(self._axes()) == len(self.shape) == 3 and self.shape[2] <= 3 < FEW <= self.shape[1]
 
     @property
     def matrix_shape(self) -> tuple[int, int]:
@@ -69,6 +76,8 @@ def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] 
     """Choose the series of a checked array. One that comes with a spec is ours, and has its paths in rows."""
     if options.series == "wrapped":
         raise Refusal(f"series='wrapped' is for text and workbooks; flatten {array.name} and save it again")
+    if array.holds_tracks:
+        return track_series(array, options)
     height, width = array.matrix_shape
     in_rows = options.series != "columns" if spec is not None else _lies_in_rows(array, options)
     count, points = (height, width) if in_rows else (width, height)
@@ -97,27 +106,42 @@ def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] 
                 "if the series lie in columns, pass series='columns'."
             ]
 
-    def read(start: int, stop: int) -> Floats:
-        first = chosen.start + start
-        values = take(first, chosen.start + stop)
+    def place(row: int, point: int) -> str:
+        return f"{array.name}, {f'{line} {chosen[row] + 1:,}, ' if count > 1 else ''}point {point + 1:,}"
 
-        def place(row: int, point: int) -> str:
-            return f"{array.name}, {f'{line} {first + row + 1:,}, ' if count > 1 else ''}point {point + 1:,}"
+    def refusal(row: int, point: int, value: float = math.nan) -> Refusal:
+        advice = f", so mend it, or {SKIP}" if math.isnan(value) else ""
+        return Refusal(f"{place(row, point)}: the value is {value}; {NEVER_FILLED}{advice}")
 
-        if not (finite := np.isfinite(values)).all():
-            row, point = divmod(int(finite.argmin()), points)
-            raise Refusal(f"{place(row, point)}: the value is {values[row, point]}; {NEVER_FILLED}")
-        if spec is None and options.missing == "refuse" and (code := find_code(values)):
-            raise code_refusal(place(*code), values[code])
+    def read(start: int, stop: int, gaps: bool = False) -> Floats:
+        values = take(chosen.start + start, chosen.start + stop)
+        if (faulty := np.isinf(values) if gaps else ~np.isfinite(values)).any():
+            row, point = divmod(int(faulty.argmax()), points)
+            raise refusal(start + row, point, values[row, point])
+        if spec is None and options.missing != "none" and not gaps and (code := find_code(values)):
+            raise code_refusal(place(start + code[0], code[1]), values[code])
         return values
 
-    shape = (len(chosen), points)
     part = "" if count == 1 else f"{line} {chosen.stop:,} of " if len(chosen) == 1 else f"the {line}s of "
-    return Series(shape, read, f"Read {extent(shape)} from {part}{array.name}.", tuple(warnings), spec)
+    if (
+        options.missing == "skip"
+        or options.missing_code is not None
+        or (spec is None and _is_padded(array, in_rows))
+    ):
+        stacked = Stacked.of_rows(read(0, len(chosen), gaps=True), place, refusal)
+        return stacked.series(options, f"{part}{array.name}", None, warnings=tuple(warnings))
+    description = f"Read {extent([points], len(chosen))} from {part}{array.name}."
+    return Series((len(chosen), points), read, description, tuple(warnings), spec).prepared(options)
+
+
+def array_in_memory(name: str, values: NDArray[Any], options: ReadOptions, max_bytes: int | None) -> Series:
+    array = StoredArray(name, values.shape, values.dtype, values.__getitem__)
+    array.check(max_bytes)
+    return array_series(array, options)
 
 
 def track_series(array: StoredArray, options: ReadOptions) -> Series:
-    """The paths of one of our own files whose axes are the path, the time and the component."""
+    """The paths of an array whose axes are the path, the time and the component."""
     if options.series not in (None, "rows"):
         raise Refusal(f"{array.name} holds a track in each row; leave out series=")
     count, points, dim = array.shape
@@ -131,7 +155,8 @@ def track_series(array: StoredArray, options: ReadOptions) -> Series:
         return values if dim > 1 else values[..., 0]
 
     shape = (len(chosen), points)
-    return Series(shape, read, f"Read {extent(shape)} with {dim} components from {array.name}.", dim=dim)
+    description = f"Read {extent([points], len(chosen))} with {dim} components from {array.name}."
+    return Series(shape, read, description, dim=dim).prepared(options)
 
 
 def _chosen(count: int, options: ReadOptions) -> range:
@@ -159,3 +184,9 @@ def _starts_at_zero(array: StoredArray, in_rows: bool) -> bool:
     """Whether the first series all start at 0, as paths do."""
     some, first = slice(0, 256), slice(0, 1)
     return not (array.block(some, first) if in_rows else array.block(first, some)).any()
+
+
+def _is_padded(array: StoredArray, in_rows: bool) -> bool:
+    """Whether some of the first series start or end with NaN, as those of unequal length do."""
+    some, ends = slice(0, 256), (slice(0, 1), slice(-1, None))
+    return any(np.isnan(array.block(some, end) if in_rows else array.block(end, some)).any() for end in ends)

@@ -20,8 +20,11 @@ class FileData:
 
     Attributes
     ----------
-    values : ndarray
-        One series, or one series a row. Tracks of several components have a third axis.
+    values : ndarray or list of ndarray
+        One series, or one series a row. Tracks of several components have a third axis. Several series that
+        differ in length or have gaps come as a list. A gap is NaN.
+    names : tuple of str or None
+        Of the series, where the file gives them.
     times : ndarray
         The time of each point if selfsim wrote the file, and otherwise 0, 1, 2 and so on.
     description : str
@@ -31,17 +34,26 @@ class FileData:
     """
 
     def __init__(self, series: Series) -> None:
-        rows = series.rows(0, series.shape[0])
-        self.values = rows[0] if series.shape[0] == series.dim == 1 else rows
-        self.description, self.warnings = series.description, series.warnings
-        self.source = SeriesPaths(replace(series, _read=lambda start, stop: rows[start:stop]))
-        self.times, self.shape = self.source.times, self.values.shape
+        self.values: Any
+        if series.parts is None:
+            self.values = rows = series.rows(0, series.shape[0])
+            series = replace(series, _read=lambda start, stop: rows[start:stop])
+        else:
+            self.values = list(series.parts)
+        self.source = SeriesPaths(series)
+        self.shape = (self.source.paths, *self.source.axes.values())
+        if series.shape[0] == series.dim == 1:
+            self.values, self.shape = self.values[0], self.shape[1:]
+        self.description, self.warnings, self.times = series.description, series.warnings, self.source.times
+        self.names = None if series.names is None else tuple(series.names)
 
     def __repr__(self) -> str:
         return f"<FileData: {self.description.removeprefix('Read ').removesuffix('.')}>"
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.values, dtype, copy=copy)
+        """Shorter series end in NaN."""
+        values = self.source.read(0, len(self)) if isinstance(self.values, list) else self.values
+        return np.array(values, dtype, copy=copy)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -51,15 +63,17 @@ class FileData:
 
 
 def read(path: str | PathLike[str], **options: Any) -> FileData:
-    """Read the series of a CSV, text, xlsx, .npy or HDF5 file, as the command does.
+    """Read the series of a file, as the command does.
 
     Parameters
     ----------
     path : path-like
-        The content tells the format, and the name plays no part.
+        CSV, text, xlsx, JSON, Parquet, .npy, .npz, MATLAB or HDF5, which may be in a zip, gzip, bzip2 or xz
+        file. The content tells the format, and the name plays no part.
     **options
-        ``column``, ``series``, ``sheet``, ``dataset``, ``lines``, ``header``, ``separator``, ``decimal``,
-        ``encoding`` and ``missing``. Most files need none; a message names the one that is needed.
+        ``column``, ``group``, ``time``, ``series``, ``sheet``, ``dataset``, ``member``, ``lines``,
+        ``header``, ``separator``, ``decimal``, ``encoding``, ``missing``, ``missing_code``, ``log`` and
+        ``season``. Most files need none; a message names the one that is needed.
 
     Raises
     ------

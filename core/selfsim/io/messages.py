@@ -1,12 +1,15 @@
 """Pieces of messages. Text from a file reaches a message only through ``quoted``."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
 from selfsim.io.options import TooLarge
 
 SAVE_AS = "save the values as CSV, xlsx, .npy or HDF5"
+ALLOWANCE = 4 << 20
+# Tables pack 5 to 30 times. Holding a file to this keeps the work in proportion to its size.
+_MAX_PACKING = 100
 
 
 class Refusal(ValueError):
@@ -34,12 +37,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def extent(shape: tuple[int, int]) -> str:
-    """How much was read."""
-    points = counted(shape[1], "point")
-    return points if shape[0] == 1 else f"{shape[0]:,} series of {points}"
-
-
 def check_size(what: str, size: int, limit: int | None) -> None:
     """Raise TooLarge if size bytes are over the limit."""
     if limit is not None and size > limit:
@@ -60,3 +57,24 @@ def damage_reported(kind: str) -> Iterator[None]:
         raise TooLarge(f"the {kind} needs more memory than there is; split the file") from None
     except Exception as error:
         raise Refusal(f"the {kind} is damaged or cut short; save or copy it again") from error
+
+
+def choose(kind: str, option: str, names: Sequence[str], wanted: str | None) -> str:
+    """The part of a file that the option names, or else the only one."""
+    shown = listed(map(quoted, names))
+    if wanted is not None and wanted not in names:
+        raise Refusal(f"there is no {kind} {quoted(wanted)}; {option}= may be one of: {shown or 'none'}")
+    if not names:
+        raise Refusal(f"the file has no {kind} that could hold a series; {SAVE_AS}")
+    if wanted is None and len(names) > 1:
+        raise Refusal(f"the file has several {kind}s: {shown}; pick one with {option}=")
+    return wanted or names[0]
+
+
+def check_unpacked(what: str, size: int, packed: int, limit: int | None) -> None:
+    """Raise TooLarge if size is over the limit, or out of all proportion to the file's own."""
+    check_size(what, size, limit)
+    if size > ALLOWANCE + _MAX_PACKING * packed:
+        raise TooLarge(
+            f"{what} would take over {_MAX_PACKING} times the size of the file; {SAVE_AS}, unpacked"
+        )

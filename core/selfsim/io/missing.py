@@ -6,21 +6,25 @@ from numpy.typing import NDArray
 from selfsim.arrays import Floats
 from selfsim.io.messages import Refusal
 
-NEVER_FILLED = "a missing value is never dropped or filled in"
+NEVER_FILLED = "a missing value is never dropped or filled in unasked"
+SKIP = "pass missing='skip' to leave out the rows that have none"
 
 _NINES = [99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999]
 _FILLS = [32767, 2**31 - 1, 1e20, 1e30, 9.96921e36, 3.4028235e38]
 # Compared as float32, since files of either precision hold them.
 _CODES = np.array([sign * code for code in _NINES + _FILLS for sign in (1, -1)] + [-99, -32768], np.float32)
+_SMALL_CODES = (-1, -9)  # among counts and sizes, which are never negative
 
 
 def find_code(values: Floats) -> tuple[int, int] | None:
     """The place of the first such code that lies far outside the rest of its row, if there is one."""
     if not values.size:
         return None
-    suspects = _is_code(values.min(axis=1)) | _is_code(values.max(axis=1))
-    for row in np.flatnonzero(suspects):
+    least = values.min(axis=1)
+    for row in np.flatnonzero(_is_code(least) | _is_code(values.max(axis=1)) | np.isin(least, _SMALL_CODES)):
         series = values[row]
+        if least[row] in _SMALL_CODES and _is_out_of_place(series, series == least[row]):
+            return int(row), int(series.argmin())
         coded = _is_code(series)
         if np.count_nonzero(~coded) < 8:
             continue
@@ -38,8 +42,19 @@ def code_refusal(place: str, value: float) -> Refusal:
     """The message for a code found at this place."""
     return Refusal(
         f"{place}: {value:.7g} is far from the other values and looks like a code for a missing one; "
-        f"{NEVER_FILLED}, so mend it, or pass missing='none' if it is real"
+        f"{NEVER_FILLED}, so pass missing_code={value:.7g} to leave it out, "
+        "or missing='none' if it is real"
     )
+
+
+def _is_out_of_place(series: Floats, coded: NDArray[np.bool_]) -> bool:
+    """Whether these are the only negative values, and the series leaps to them from far away."""
+    rest = series[~coded]
+    if len(rest) < 30 or rest.min() < 0 or len(np.unique(rest[:1000])) < 10:
+        return False
+    with np.errstate(over="ignore"):
+        leaps, steps = np.abs(np.diff(series))[np.diff(coded)], np.abs(np.diff(rest))
+    return bool(np.median(leaps) > 3.5 * max(np.median(steps), np.mean(steps) / 2) > 0 and leaps.max() > 5)
 
 
 def _is_code(values: Floats) -> NDArray[np.bool_]:

@@ -1,11 +1,11 @@
 """What a user may say about a file where its content leaves doubt."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from selfsim.parameters import Model
+from selfsim.preparation import Preparation
 
 Name = Annotated[str, Field(min_length=1, max_length=1000, coerce_numbers_to_str=True)]
 
@@ -14,17 +14,24 @@ class TooLarge(ValueError):
     """The file unpacks to more than is allowed."""
 
 
-class ReadOptions(Model):
+class ReadOptions(Preparation):
     """How to read a file. Whatever is left out is told from the content."""
 
     column: Name | None = None
-    """The series to read, by its heading or its number from 1. Where series lie in rows, it picks a row."""
+    """The series to read, by its heading or its number from 1. Where series lie in rows, it picks a row.
+    Several, such as x,y, are the components of each track."""
+    group: Name | None = None
+    """The column that splits a long table into series, such as a track's id; or several, joined by commas."""
+    time: Name | None = None
+    """The column that puts the rows of each series in order."""
     series: Literal["rows", "columns", "wrapped"] | None = None
     """Read a series from each row, from each column, or one that is wrapped from each row to the next."""
     sheet: Name | None = None
     """The sheet of a workbook, by its name or its number from 1."""
     dataset: Name | None = None
-    """The dataset of an HDF5 file, such as /run1/flow."""
+    """The dataset of an HDF5 file, such as /run1/flow, or the variable of an .npz, MATLAB or JSON file."""
+    member: Name | None = None
+    """The file to read within a zip archive."""
     encoding: Name | None = None
     """The encoding of a text file, such as cp1251 or shift_jis."""
     separator: Name | None = None
@@ -35,8 +42,16 @@ class ReadOptions(Model):
     """Whether the first line holds headings."""
     lines: Name | None = None
     """The lines to read, as FIRST:LAST, counted from 1 and with both included. Either may be left out."""
-    missing: Literal["refuse", "none"] = "refuse"
-    """With none, nothing is missing: an empty line is only spacing, and a code such as -999 is a value."""
+    missing: Literal["refuse", "none", "skip"] = "refuse"
+    """With skip, rows that have no value are left out and counted. With none, nothing is missing: an empty
+    line is only spacing, and a code such as -999 is a value."""
+    missing_code: float | None = None
+    """A number that stands for a missing value, such as -1. Rows that have it are left out and counted."""
+
+    @field_validator("column", "group", mode="before")
+    @classmethod
+    def _joined(cls, names: Any) -> Any:
+        return ",".join(map(str, names)) if isinstance(names, list | tuple) else names
 
     @field_validator("lines")
     @classmethod

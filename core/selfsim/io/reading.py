@@ -12,11 +12,12 @@ from selfsim.io.series import Series
 
 # To ignore one of these would be to analyse something else than was asked for.
 _PARTS = dict.fromkeys(name for each in FORMATS for name in each.parts)
+_MOST_LAYERS = 2  # A packed file, and the one inside it.
 
 
 @contextmanager
 def open_series(path: Path, options: ReadOptions, max_bytes: int | None = None) -> Iterator[Series]:
-    """Open a text, xlsx, .npy or HDF5 file of one or more series. The content tells the format.
+    """Open a file of one or more series. The content tells the format.
 
     Parameters
     ----------
@@ -36,16 +37,23 @@ def open_series(path: Path, options: ReadOptions, max_bytes: int | None = None) 
         rows are asked for, so ``Series.rows`` can raise this too.
     """
     with ExitStack() as stack:
-        file = stack.enter_context(_opened(path))
-        with damage_reported("file"):
-            form = identify(file)
-        for name in _PARTS:
-            if getattr(options, name) is not None and name not in form.parts:
-                raise Refusal(f"{name}= does not apply to this {form.name}; leave it out")
-        with damage_reported(form.name):
-            opened = form.read(file, options, max_bytes)
-            series = opened if isinstance(opened, Series) else stack.enter_context(opened)
-        yield series
+        opened: Series | BinaryIO = stack.enter_context(_opened(path))
+        applying: set[str] = set()
+        for _ in range(_MOST_LAYERS):
+            assert not isinstance(opened, Series)
+            with damage_reported("file"):
+                form = identify(opened)
+            applying |= {*form.parts}
+            for name in () if form.is_packing else _PARTS:
+                if getattr(options, name) is not None and name not in applying:
+                    raise Refusal(f"{name}= does not apply to this {form.name}; leave it out")
+            with damage_reported(form.name):
+                found = form.read(opened, options, max_bytes)
+                opened = found if isinstance(found, Series) else stack.enter_context(found)
+            if isinstance(opened, Series):
+                yield opened
+                return
+        raise Refusal("the file is packed several times over; unpack it and give the file inside")
 
 
 def _opened(path: Path) -> BinaryIO:

@@ -39,6 +39,10 @@ class Measurer:
 
     def __init__(self, source: Source, request: Request) -> None:
         self.source, self.statistics = source, parse_statistics(request)
+        if source.lengths is not None:
+            raise ValueError(
+                "statistics need series of one length with no gaps; estimates and tests take these"
+            )
         if source.points < 2:
             raise ValueError(f"a path needs at least 2 values to be measured, got {source.points}")
         for statistic in self.statistics.values():

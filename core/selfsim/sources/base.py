@@ -2,20 +2,22 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.accuracy import Accuracy
-from selfsim.arrays import Floats
+from selfsim.arrays import Floats, Indices
 from selfsim.cost import Cost
 from selfsim.grid import Grid
 from selfsim.sweep import Sweep
 
 _RUN_BYTES = 2**22  # Small enough to stay in cache from the draw to its use, and large enough to hide Python.
+_UNEQUAL_RUN, _LEAST_SIZE = 2**21, 128  # In values. A shorter row has as much to keep.
 
 
 class Run(NamedTuple):
@@ -40,10 +42,27 @@ class Source(ABC):
     description: str | None = None
     """For a user's file, a sentence that says what was read."""
     warnings: tuple[str, ...] = ()
+    holds: Literal["path"] | None = None
+    """What a user's file says that its series are."""
 
     @abstractmethod
     def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
         """Some rows. ``spare`` is an array of their shape, which the source may fill and return."""
+
+    @property
+    def names(self) -> Sequence[str] | None:
+        """Of the rows, if a file gave them."""
+        return None
+
+    @cached_property
+    def name_bytes(self) -> int:
+        """The size of the longest name in UTF-8, or 0 if there are none."""
+        return 0 if self.names is None else max(1, *(len(name.encode()) for name in self.names))
+
+    @property
+    def lengths(self) -> Indices | None:
+        """Of the rows, if they differ or have gaps. Those and the rest of a short row are NaN."""
+        return None
 
     def accuracy(self) -> Accuracy | None:
         return None
@@ -97,3 +116,21 @@ class Source(ABC):
             stop = min(start + most, rows.stop, (group + 1) * group_paths)
             yield Run(start, self.read(start, stop, spare[: stop - start]), group)
             start = stop
+
+    def series(self, start: int, stop: int) -> Any:
+        """Some rows: as an array or, where they have :attr:`lengths`, as a list with each at its own."""
+        if (lengths := self.lengths) is None:
+            return self.read(start, stop)
+        runs = self.runs(range(start, stop))
+        return [row[: lengths[k]].copy() for run in runs for k, row in enumerate(run.values, run.first)]
+
+    def series_runs(self, rows: range) -> Iterator[Run]:
+        """Runs of :meth:`series`. Those of unequal rows are long, since each length in a run has its cost."""
+        if self.lengths is None:
+            for start in range(0, len(rows), _UNEQUAL_RUN // _LEAST_SIZE):
+                yield from self.runs(rows[start : start + _UNEQUAL_RUN // _LEAST_SIZE])
+            return
+        sizes = self.dim * np.maximum(self.lengths[rows.start : rows.stop], _LEAST_SIZE)
+        starts = np.flatnonzero(np.diff(np.cumsum(sizes) // _UNEQUAL_RUN, prepend=-1)) + rows.start
+        for start, stop in pairwise([*starts.tolist(), rows.stop]):
+            yield Run(start, self.series(start, stop), 0)

@@ -1,11 +1,14 @@
 """Paths that exist already: in an open file, or in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.accuracy import Accuracy
+from selfsim.arrays import Indices
 from selfsim.grid import Grid
 from selfsim.io.series import Series
 from selfsim.sources.base import Source
@@ -35,14 +38,26 @@ class SeriesPaths(StoredPaths):
     def __init__(self, series: Series) -> None:
         self._series, self.dim = series, series.dim
         self.paths, self.points = series.shape
-        self.description, self.warnings = series.description, series.warnings
+        self.description, self.warnings = series.description or None, series.warnings
+        self.holds = series.holds
         spec = series.spec or {}
         # A part of one of our files, or the file read crosswise, is no longer on its grid.
         if spec.get("kind") == "simulate" and Grid.recorded(self.points, spec):
             self.recall(spec)
 
+    @property
+    def names(self) -> Sequence[str] | None:
+        return self._series.names
+
+    @cached_property
+    def lengths(self) -> Indices | None:
+        return None if self._series.parts is None else np.array(list(map(len, self._series.parts)))
+
     def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
         return self._series.rows(start, stop)
+
+    def series(self, start: int, stop: int) -> Any:
+        return self.read(start, stop) if self._series.parts is None else list(self._series.parts[start:stop])
 
     def accuracy(self) -> Accuracy | None:
         return self._series.accuracy

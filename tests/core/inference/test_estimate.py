@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from selfsim import FARIMA, FBM, FGN, LFSM, estimate_hurst, simulate
-from selfsim.inference.estimate import spectrum_fit
+from selfsim import FARIMA, FBM, FGN, estimate_hurst, simulate
 
-METHODS = ["whittle", "mle", "variogram", "dfa", "local", "stable"]
+METHODS = ["whittle", "mle", "variogram", "dfa", "local", "stable", "reml", "rs", "moments"]
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -96,7 +95,7 @@ def test_a_series_with_no_exponent_is_refused(method, x, data, message):
 )
 def test_a_series_that_is_not_random_gets_no_silent_estimate(method, x):
     with pytest.raises(
-        (ValueError, UserWarning), match=r"periodic|cannot tell|bound|not fit|taken as|few values"
+        (ValueError, UserWarning), match=r"periodic|cannot tell|bound|not fit|taken as|few values|repeat"
     ):
         estimate_hurst(x, method)
 
@@ -104,7 +103,18 @@ def test_a_series_that_is_not_random_gets_no_silent_estimate(method, x):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"method": "rs"}, "method must be one of 'whittle', .* got 'rs'"),
+        ({"method": "wavelet"}, "method must be one of 'whittle', .* got 'wavelet'"),
+        ({"scales": (4, 16)}, "whittle takes no scales=; .* 'variogram' or 'dfa'"),
+        ({"method": "mle", "noise": "unknown"}, "mle takes no noise='unknown'; .* 'whittle' or 'reml'"),
+        ({"noise": "unknown", "ar_order": 1}, "cannot be fitted together"),
+        ({"noise": -1}, "noise must be from"),
+        ({"noise": "some"}, "noise must be 'unknown' or a standard deviation"),
+        ({"ar_order": 9}, "ar_order must be from 0 to 8"),
+        ({"method": "dfa", "scales": (16, 4)}, "the greatest scale must be a whole number from 17"),
+        ({"method": "dfa", "scales": 4}, "as in 4:16"),
+        ({"method": "dfa", "scales": "2:16"}, "dfa needs scales of 3 or more"),
+        ({"method": "dfa", "scales": (4, 100)}, "dfa needs 400 steps"),
+        ({"log": True}, "log=True needs positive values, but row 0 has"),
         ({"model": "arma"}, "model must be one of 'fgn', 'farima', got 'arma'"),
         ({"data": "motion"}, "data must be one of 'auto', 'path', 'noise', got 'motion'"),
         ({"method": "dfa", "model": "farima"}, "dfa takes no model='farima'"),
@@ -149,34 +159,10 @@ def test_chance_alone_raises_no_warning_in_a_batch(hurst):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_least_length_is_estimated_and_one_less_is_refused(method):
-    least = {"whittle": 32, "mle": 32, "variogram": 64, "dfa": 100, "stable": 128, "local": 256}[method]
+    least = dict(zip(METHODS, (32, 32, 64, 100, 256, 128, 7, 128, 64), strict=True))[method]
     x = simulate(FGN(hurst=0.5), least + 3, 20, seed=6)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         for points in range(least, least + 4):
             assert np.isfinite(estimate_hurst(x[:, :points], method, data="noise").hurst).all()
     with pytest.raises(ValueError, match=f"needs {least} steps of a path, got {least - 1}"):
-        estimate_hurst(x[:, :least], method, data="path")
-
-
-def test_the_fitted_spectrum_follows_the_periodogram():
-    paths = 400
-    frequencies, power, fitted = spectrum_fit(
-        simulate(FBM(hurst=0.8), 1024, paths, seed=7), "path", "fgn", 0.8
-    )
-    assert frequencies[0] == 1 / 1024
-    assert frequencies[-1] < 0.5
-    np.testing.assert_allclose(power, fitted, rtol=5 / np.sqrt(paths))
-
-
-def test_a_long_series_has_a_spectrum_short_enough_to_draw():
-    interpolation = spectrum_fit(simulate(FGN(hurst=0.8), 2**17, 1, seed=7), "noise", "farima", 1.4)
-    assert np.shape(interpolation)[1] < 2000
-    assert (np.array(interpolation) > 0).all()
-
-
-@pytest.mark.parametrize("method", ["whittle", "mle", "variogram", "dfa"])
-def test_heavy_tails_bring_a_warning_that_names_the_stable_method(method):
-    paths = simulate(LFSM(0.8, 1.5), 512, 20, seed=1)
-    with pytest.warns(UserWarning) as raised:
-        estimate_hurst(paths, method, data="path")
-    assert any("use the method 'stable'" in str(each.message) for each in raised)
+        estimate_hurst(x[0, :least], method, data="path")

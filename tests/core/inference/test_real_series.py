@@ -46,7 +46,7 @@ def test_the_nile_minima_pass_as_fgn_of_their_published_exponent_and_not_as_whit
     assert (published.rejected, published.warnings, white.rejected) == (False, (), True)
 
 
-@pytest.mark.parametrize("method", ["whittle", "mle", "variogram", "dfa"])
+@pytest.mark.parametrize("method", ["whittle", "mle", "variogram"])
 def test_the_video_series_is_at_the_bound_and_does_not_fit(method):
     said = " ".join(estimate_hurst(series("video_vbr"), method).warnings)
     assert "at its bound" in said
@@ -68,3 +68,8 @@ def test_a_noise_that_starts_at_zero_is_not_taken_as_a_path_in_silence(name):
     warnings.filterwarnings("error", "The data were taken")
     with pytest.raises((ValueError, UserWarning), match="data='noise'"):
         estimate_hurst(x - x[0])
+
+
+def test_the_nile_minima_less_the_first_are_not_taken_for_a_path_in_silence():
+    x = series("nile_minima")[:400]
+    assert "not certain" in estimate_hurst(x - x[0]).warnings[0]

@@ -1,36 +1,112 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import pickle
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.io
+from numpy.testing import assert_array_equal
 
-from tests.core.io.reading import FLOW, read_file, table
+from selfsim.io.options import TooLarge
+from tests.core.io.reading import DAYS, FLOW, read_file, table, workbook
 
 CSV = table("{d},{x}").encode()
+FRAME = pd.DataFrame({"date": pd.to_datetime(DAYS), "flow": FLOW})
 
 
-def zipped(name):
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
-        archive.writestr(name, CSV)
+def zipped(members, packing=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", packing) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
     return file.getvalue()
+
+
+def saved(save, *arguments, **keywords):
+    save(file := io.BytesIO(), *arguments, **keywords)
+    return file.getvalue()
+
+
+READABLE = {
+    "gzip": gzip.compress(CSV),
+    "bzip2": bz2.compress(CSV),
+    "xz": lzma.compress(CSV),
+    "gzip of npy": gzip.compress(saved(np.save, FLOW)),
+    "zip": zipped({"data/flow.csv": CSV, "README.txt": "hello", "__MACOSX/._flow.csv": "?"}),
+    "zip of xlsx": zipped({"flow.xlsx": workbook(data=[[x] for x in FLOW])}),
+    "npz": saved(np.savez, flow=FLOW),
+    "packed npz": saved(np.savez_compressed, FLOW),
+    "MATLAB": saved(scipy.io.savemat, {"flow": FLOW, "rate": 1.5, "site": "Roda"}),
+    "packed MATLAB column": saved(scipy.io.savemat, {"flow": FLOW[:, None]}, do_compression=True),
+    "MATLAB 4": saved(scipy.io.savemat, {"flow": FLOW}, format="4"),
+    "Parquet": saved(FRAME.to_parquet),
+    "Parquet with an index": saved(FRAME.set_index("date").tz_localize("UTC").to_parquet),
+    "JSON list": str(FLOW.tolist()).encode(),
+    "JSON object": json.dumps({"site": "Roda", "flow": FLOW.tolist()}).encode(),
+    "JSON lines": FRAME.to_json(orient="records", lines=True, date_format="iso").encode(),
+    **{
+        f"JSON {form}": FRAME.to_json(orient=form, date_format="iso").encode()
+        for form in ("records", "columns", "split")
+    },
+}
+
+
+@pytest.mark.parametrize("name", READABLE)
+def test_each_format_gives_the_series(read, name):
+    result = read(READABLE[name])
+    assert_array_equal(result.values, [FLOW])
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("name", [name for name in READABLE if name != "JSON lines"])
+def test_a_file_that_is_cut_short_is_refused(read, name):
+    with pytest.raises(ValueError, match=r"damaged|cut short|JSON"):
+        read(READABLE[name][:-40])
+
+
+@pytest.mark.parametrize(
+    ("content", "option"),
+    [
+        (zipped({"flow": CSV, "rain": b"1\n2\n"}), "member"),
+        (saved(np.savez, rain=FLOW[::-1], flow=FLOW), "dataset"),
+        (saved(scipy.io.savemat, {"rain": FLOW[::-1], "flow": FLOW}), "dataset"),
+        (saved(FRAME.assign(rain=FLOW[::-1]).to_parquet), "column"),
+    ],
+    ids=["zip", "npz", "MATLAB", "Parquet"],
+)
+def test_several_parts_need_a_choice(read, content, option):
+    with pytest.raises(ValueError, match=f"'flow'.*{option}="):
+        read(content)
+    assert_array_equal(read(content, **{option: "flow"}).values, [FLOW])
+
+
+BOMBS = {
+    "gzip": lambda: gzip.compress(b"0\n" * 10**7),
+    "zip": lambda: zipped({"zeros.csv": b"0\n" * 10**7}),
+    "npz": lambda: saved(np.savez_compressed, np.zeros(3 * 10**6)),
+    "MATLAB": lambda: saved(scipy.io.savemat, {"x": np.zeros(3 * 10**6)}, do_compression=True),
+    "Parquet": lambda: saved(pd.DataFrame({"x": np.zeros(3 * 10**6)}).to_parquet),
+}
+
+
+@pytest.mark.parametrize("name", BOMBS)
+def test_a_small_file_cannot_unpack_beyond_the_limit(read, name):
+    with pytest.raises(TooLarge):
+        read(BOMBS[name](), max_bytes=10**6)
 
 
 FOREIGN = {
     "empty": b"",
-    "gzip.*unpack": gzip.compress(CSV),
-    "bzip2.*unpack": bz2.compress(CSV),
-    "xz.*unpack": lzma.compress(CSV),
-    "zip.*unpack": zipped("flow.csv"),
-    "npz.*numpy.save": zipped("flow.npy"),
-    "OpenDocument.*xlsx": zipped("content.xml"),
+    "packed several times": gzip.compress(gzip.compress(CSV)),
+    "objects": saved(np.savez, np.array([1, "a", None])),
+    "plain matrix": saved(scipy.io.savemat, {"run": {"flow": FLOW}}),
+    "OpenDocument.*xlsx": zipped({"content.xml": CSV}),
     "xls.*xlsx": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500),
-    "Parquet.*CSV": b"PAR1\x15\x04" + bytes(100),
     "pickle.*CSV": pickle.dumps(FLOW),
-    "JSON.*CSV": str(FLOW.tolist()).encode(),
     "printed array.*CSV": str(FLOW).encode(),
     "HTML.*CSV": b"<html><table><tr><td>1.5</td></tr>",
     "not .* text.*CSV": np.random.default_rng(0).bytes(5000),

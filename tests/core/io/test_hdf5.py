@@ -114,7 +114,8 @@ def test_values_never_written_are_not_served(upload, chunks, written):
 
 def test_a_declared_fill_value_is_missing(upload):
     with h5py.File(upload, "w") as file:
-        file.create_dataset("x", (300,), "f8", fillvalue=-1)[:250] = FLOW[:250]
+        dataset = file.create_dataset("x", (300,), "f8", fillvalue=-1)
+        dataset[:250], dataset[260:] = FLOW[:250], FLOW[260:]
     with pytest.raises(ValueError, match="point 251"):
         read_file(upload)
 

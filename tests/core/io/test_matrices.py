@@ -113,9 +113,9 @@ def test_a_hole_in_another_column_does_no_harm(read):
     assert_array_equal(read(frame.to_csv(), column="flow").values, [frame["flow"]])
 
 
-@pytest.mark.parametrize("column", [0, 7, 129])
+@pytest.mark.parametrize("column", [1, 7, 128])
 def test_a_hole_in_a_matrix_is_refused(read, column):
     matrix = paths(20, 130)
     matrix[11, column] = np.nan
-    with pytest.raises(ValueError, match=rf"line 12, column {column + 1}: 'nan'"):
+    with pytest.raises(ValueError, match=rf"line 12, column {column + 1}: the cell holds 'nan'"):
         read(savetxt(matrix))

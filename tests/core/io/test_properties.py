@@ -62,8 +62,12 @@ def test_every_dialect_reads_back_exactly(path, saved):
 
 
 @SEEDED
-@given(saved_series(), st.sampled_from(["NA", "***", "#N/A", "nan", "?", "1.2.3.4"]), st.integers(-3, 3))
-def test_a_bad_value_anywhere_is_refused_with_its_line(path, saved, bad, index):
+@given(
+    saved_series(),
+    st.sampled_from(["NA", "***", "#N/A", "nan", "?", "1.2.3.4"]),
+    st.sampled_from([1, 2, -3, -2]),
+)
+def test_a_bad_value_inside_is_refused_with_its_line(path, saved, bad, index):
     _, rows, save, first_line = saved
     rows[index][-1] = bad
     path.write_bytes(save(rows))

@@ -44,7 +44,7 @@ def test_a_path_keeps_its_starting_zero(read):
 
 def test_a_gap_is_refused_and_either_side_can_be_read(read):
     content = table("{d},{x}", "date,flow\n", at80="{d},***")
-    with pytest.raises(ValueError, match=r"line 82, column 'flow': '\*\*\*'"):
+    with pytest.raises(ValueError, match=r"line 82, column 'flow': the cell holds '\*\*\*'"):
         read(content)
     assert_array_equal(read(content, lines=":81").values, [FLOW[:80]])
     assert_array_equal(read(content, lines="83:").values, [FLOW[81:]])

@@ -1,4 +1,5 @@
 import tracemalloc
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -166,25 +167,39 @@ def test_a_change_of_clocks_is_no_gap(read):
     assert "gap" in read(content.replace("+02", "+01")).warnings[0]
 
 
-@pytest.mark.parametrize(
-    "bad", ["NA", "nan", "-inf", "1e999", "***", "#N/A", "#DIV/0!", "-", '""', "12O5.13", "<0.5", "1_000"]
+MISSING, GARBLED = (
+    ["NA", "nan", "***", "#N/A", "#DIV/0!", "-", '""'],
+    ["-inf", "1e999", "12O5.13", "<0.5", "1_000"],
 )
-@pytest.mark.parametrize("row", ["{x}", "{d},{x}", "{n} {x}", "site;{x}"])
-@pytest.mark.parametrize("index", [0, 150, 299])
+ROWS = ["{x}", "{d},{x}", "{n} {x}", "site;{x}"]
+
+
+@pytest.mark.parametrize("row", ROWS)
+@pytest.mark.parametrize(
+    ("bad", "index"), [*product(MISSING, [1, 150, 298]), *product(GARBLED, [0, 150, 299])]
+)
 def test_a_bad_value_is_never_skipped(read, bad, row, index):
     with pytest.raises(ValueError, match=rf"line {index + 1}\b"):
         read(table(row, **{f"at{index}": row.replace("{x}", bad)}))
 
 
-@pytest.mark.parametrize("index", [0, 50, 299])
+@pytest.mark.parametrize("row", ROWS)
+@pytest.mark.parametrize(("bad", "index"), list(product(MISSING, [0, 299])))
+def test_a_missing_value_at_an_end_is_trimmed_and_said_to_be(read, bad, row, index):
+    result = read(table(row, **{f"at{index}": row.replace("{x}", bad)}))
+    assert_array_equal(result.values, [np.delete(FLOW, index)])
+    assert "Trimmed 1 missing value" in result.description
+
+
+@pytest.mark.parametrize("index", [1, 50, 298])
 def test_a_bad_value_in_a_row_is_never_skipped(read, index):
-    with pytest.raises(ValueError, match=rf"line 1, column {index + 1}: 'NA'"):
+    with pytest.raises(ValueError, match=rf"line 1, column {index + 1}: the cell holds 'NA'"):
         read(",".join([*ONE_ROW[:index], "NA", *ONE_ROW[index + 1 :]]))
 
 
 REFUSED = {
     "empty cell": (table("{d},{x}", at9="{d},"), "line 10, column 2: the cell is empty"),
-    "no first value": (table("{n} {x}", at0="{n}"), "line 1, column 2"),
+    "no second value": (table("{n} {x}", at1="{n}"), "line 2, column 2"),
     "word for a value": (table("{x}", "flow\n", at9="broken"), "line 11: 'broken'"),
     "word for a last value": (table("site,{x}", at299="site,broken"), "line 300, column 2: 'broken'"),
     "value with a word": (table("{x}", at0="about 1205"), "line 1: 'about 1205'"),
@@ -202,10 +217,6 @@ REFUSED = {
     "settings above the values": (table("{n},{x}", "rate,100\ngain,2.5\n"), "line 2.*header="),
     "observations and a model": (table("{d},{x},{rain}", "date,obs,sim\n"), "'obs', 'sim'"),
     "row names alone": (table("{n},", ",x\n"), "no series"),
-    "no last value in a row": (
-        table("{n}").replace("\n", ",")[:-1] + "\n" + ",".join([*ONE_ROW[1:], ""]),
-        "empty",
-    ),
     "header alone": ("date,flow\n", "no column of numbers"),
     "blank": ("\n \n", "no column of numbers"),
 }
@@ -227,7 +238,7 @@ def test_a_faulty_table_is_refused_with_its_cause(read, form):
         ("1.5\n2.5\n\n0.5\n", "line 3 is empty.*missing='none'", {"missing": "none"}, [1.5, 2.5, 0.5]),
         (table("{x}", "300\n"), "line 1: '300'.*header='yes'", {"header": "yes"}, FLOW),
         (table("{x}", "300\n"), "line 1: '300'.*header='no'", {"header": "no"}, [300, *FLOW]),
-        (table("{x}", "Na\n"), "line 1: 'Na'.*header='yes'", {"header": "yes"}, FLOW),
+        (table("{x}", at9="."), "line 10.*missing='skip'", {"missing": "skip"}, np.delete(FLOW, 9)),
         (table("{x}", at0="-999"), "line 1: -999.*missing='none'", {"missing": "none"}, [-999, *FLOW[1:]]),
         (table("{x}", at0="9999.9"), "line 1: 9999.9.*missing=", {"missing": "none"}, [9999.9, *FLOW[1:]]),
         (table("a,{x}", "id,7.5\nsite,flow\n"), "line 2.*lines='2:'", {"lines": "2:"}, FLOW),

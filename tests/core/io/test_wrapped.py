@@ -51,7 +51,7 @@ def test_a_missing_year_gets_a_warning(read):
     assert "gap" in read(content, series="wrapped").warnings[0]
 
 
-@pytest.mark.parametrize(("index", "line"), [(0, 1), (15, 2), (293, 37)])
+@pytest.mark.parametrize(("index", "line"), [(1, 1), (15, 2), (293, 37)])
 @pytest.mark.parametrize("bad", ["", "NA"])
 def test_a_hole_is_refused(read, index, line, bad):
     values = [*VALUES[:index], bad, *VALUES[index + 1 :]]

@@ -3,62 +3,103 @@
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from types import MappingProxyType
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
-from selfsim.inference.recorded_grid import check_uniform
-from selfsim.inference.series import as_rows, in_shape
-from selfsim.sources.base import Source
+from selfsim.inference.batch import SeriesSet
+from selfsim.inference.left_out import Tally
+from selfsim.preparation import Preparation
+from selfsim.sources.base import Run, Source
 from selfsim.sweep import name_values
 from selfsim_storage.job import Job
 from selfsim_storage.records import PATH
 from selfsim_storage.results import read_rows
 from selfsim_storage.shards import Array, Arrays
-from selfsim_worker.jobs.computation import Computation, S, Shared, as_coordinates
+from selfsim_worker.jobs.computation import Computation, Shared, as_coordinates, names_of
+from selfsim_worker.jobs.specs import AnalysisSpec
 from selfsim_worker.jobs.summaries import summary_of
 
-_MOST_LISTED = 100
+A = TypeVar("A", bound=AnalysisSpec)
+
+_MOST_LISTED, _MOST_LISTED_BY_NAME = 100, 1000
 _MOST_WARNINGS, _MOST_NAMED = 20, 4
 
 
-class Analysis(Computation[S]):
-    """Each component of a track is a series of its own."""
+class Analysis(Computation[A]):
+    """A job that release 0.1 set up has no ``points`` among what is shared, and keeps the datasets it began."""
 
-    first_format_version = 1
-
-    def __init__(self, spec: S, source: Source) -> None:
-        super().__init__(spec, check_uniform(source))
-        self.series = source.paths * source.dim // (source.groups or 1)
+    def __init__(self, spec: A, source: Source, together: bool = False) -> None:
+        super().__init__(spec, source)
+        self.first_format_version = 1 + spec.needs_version_2()
+        preparation = Preparation(**spec.model_dump(include=set(Preparation.model_fields)))
+        self.series_set = SeriesSet(source, preparation, together)
+        self.series = self.series_set.count // (source.groups or 1)
         """The number of series that each summarised figure comes from."""
 
-    def series_of(self, paths: NDArray[Any], first: int) -> Floats:
-        return paths if self.source.dim == 1 else as_rows(paths, 1, first)[0]
+    @property
+    def distinct_lengths(self) -> int:
+        return 1 if self.source.lengths is None else len(np.unique(self.source.lengths))
 
-    def rows_of(self, fields: Mapping[str, NDArray[Any]]) -> Arrays:
-        """The datasets' rows, from a result for each series. One with a second axis runs along time."""
-        components = ("component",) * (self.source.dim > 1)
-        return {
+    @property
+    def filled_share(self) -> float:
+        """The mean length of a row, as a share of the longest."""
+        return 1.0 if self.source.lengths is None else float(self.source.lengths.mean()) / self.source.points
+
+    def runs(self, rows: range) -> Iterator[Run]:
+        return self.source.series_runs(rows)
+
+    def reducer(self) -> Tally:
+        return Tally()
+
+    def rows_of(
+        self,
+        shared: Shared,
+        run: Run,
+        fields: Mapping[str, NDArray[Any]],
+        axes: Mapping[str, str] = MappingProxyType({}),
+    ) -> Arrays:
+        """The datasets' rows, from a result for each series. ``axes`` names the second axis of those with one."""
+        components = ("component",) * (self.series_set.per_row > 1)
+        rows = {
             name: Array(
-                (PATH, "time")[: values.ndim] + components,
-                in_shape(values, (-1, self.source.dim)) if components else values,
+                (PATH, *([axes[name]] if name in axes else []), *components), self.series_set.in_shape(values)
             )
             for name, values in fields.items()
         }
+        return {
+            **rows,
+            **(
+                names_of(self.source, range(run.first, run.first + len(run.values)))
+                if "points" in shared
+                else {}
+            ),
+        }
 
     def coordinates(self, shared: Shared) -> Arrays:
-        return as_coordinates({"component": np.arange(self.source.dim)} if self.source.dim > 1 else {})
+        return as_coordinates(
+            {"component": np.arange(self.source.dim)} if self.series_set.per_row > 1 else {}
+        )
 
     @abstractmethod
     def summarise(self, shared: Shared, sums: Mapping[str, Any]) -> tuple[dict[str, Any], Iterable[str]]:
         """The figures and the warnings of one group, from its tally."""
 
     def summary(
-        self, job: Job, shared: Shared, groups: list[Any], common: dict[str, Any], listed: Iterable[str]
+        self,
+        job: Job,
+        shared: Shared,
+        groups: list[Any],
+        common: dict[str, Any],
+        listed: Mapping[str, tuple[str, ...]],
     ) -> dict[str, Any]:
-        """The ``common`` figures, each group's, and for a file of a few series the ``listed`` ones."""
+        """The ``common`` figures, and each group's.
+
+        One series has the ``listed`` figures too, and a file of a few has them for each. Such a figure is the
+        value of one dataset, or the two ends of an interval.
+        """
         source, summaries = self.source, [self.summarise(shared, sums) for sums in groups]
         figures, warnings = summaries[0]
         if source.groups:
@@ -66,14 +107,38 @@ class Analysis(Computation[S]):
             warnings = self._by_value([sentences for _, sentences in summaries])
         if self.series != source.paths:
             figures["series"] = self.series
-        if source.description and not source.groups and 1 < self.series <= _MOST_LISTED:
-            columns = {name: read_rows(job, name, 0, source.paths).ravel().tolist() for name in listed}
+        most = _MOST_LISTED if source.names is None else _MOST_LISTED_BY_NAME
+        if self.series == 1 and not source.groups:
+            figures = self._each(job, listed)[0] | figures
+        elif source.description and not source.groups and self.series <= most:
             figures["each"] = [
-                dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+                {"name": name, **each}
+                for name, each in zip(self._names(), self._each(job, listed), strict=True)
             ]
         return summary_of(
             source, common | figures, [*(source.sweep.warnings if source.sweep else ()), *warnings]
         )
+
+    def _each(self, job: Job, listed: Mapping[str, tuple[str, ...]]) -> list[dict[str, Any]]:
+        def column(name: str) -> Any:
+            rows = read_rows(job, name, 0, self.source.paths)
+            by_series = np.moveaxis(rows, -1, 1) if self.series_set.per_row > 1 else rows[:, None]
+            return by_series.reshape(self.series, *by_series.shape[2:]).tolist()
+
+        columns = {
+            key: list(map(list, zip(*map(column, names), strict=True)))
+            if len(names) > 1
+            else column(names[0])
+            for key, names in listed.items()
+        }
+        return [{key: values[k] for key, values in columns.items()} for k in range(self.series)]
+
+    def _names(self) -> list[str]:
+        rows, per_row = (
+            self.source.names or map(str, range(1, self.source.paths + 1)),
+            self.series_set.per_row,
+        )
+        return [f"{name}, component {k}" if per_row > 1 else name for name in rows for k in range(per_row)]
 
     def _by_value(self, warnings: list[Iterable[str]]) -> Iterator[str]:
         """Each sentence once, after the values of the sweep that it is true of."""
@@ -87,12 +152,3 @@ class Analysis(Computation[S]):
             yield f"At {'; '.join(names[:_MOST_NAMED])}{more}: {sentence}"
         if len(where) > _MOST_WARNINGS:
             yield f"There are {len(where) - _MOST_WARNINGS:,} more such warnings, at later values."
-
-    @property
-    def is_single(self) -> bool:
-        """Whether the whole job is one series, whose own results then go in the summary."""
-        return self.series == 1 and not self.source.groups
-
-
-def first_value(job: Job, name: str) -> Any:
-    return read_rows(job, name, 0, 1).tolist()[0]

@@ -1,15 +1,17 @@
 """What a kind of job computes. The runner does the rest: sources, sweeps, shards and checksums."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
 
 from selfsim.cost import Cost
 from selfsim.reducers.base import Reducer, Sums
 from selfsim.sources.base import Run, Source
 from selfsim_storage.job import Job
-from selfsim_storage.records import FORMAT_VERSION
+from selfsim_storage.records import FORMAT_VERSION, PATH
 from selfsim_storage.shards import NO_ARRAYS, Array, Arrays
 from selfsim_worker.jobs.specs import JobSpec
 
@@ -39,7 +41,7 @@ class Computation(ABC, Generic[S]):
     stores_paths: ClassVar[bool] = False
     shows_progress: ClassVar[bool] = False
     """Whether :meth:`totals` can be asked of the shards that are finished so far."""
-    first_format_version: ClassVar[int] = FORMAT_VERSION
+    first_format_version = FORMAT_VERSION
     label_prefix: ClassVar[str] = "true_"
     """Before a varied parameter's name, in the dataset that gives its value for each path."""
 
@@ -78,6 +80,10 @@ class Computation(ABC, Generic[S]):
         """The values along the other axes of the datasets that run along the paths."""
         return {}
 
+    def runs(self, rows: range) -> Iterator[Run]:
+        """A shard's rows, as :meth:`compute` takes them."""
+        return self.source.runs(rows)
+
     def reducer(self) -> Reducer:
         """For the paths of one group."""
         return Sums()
@@ -89,6 +95,16 @@ class Computation(ABC, Generic[S]):
     def totals(self, job: Job, shared: Shared, groups: list[Any]) -> Totals:
         """From the finished reducer of each listed value of a sweep, or from the one of all the paths."""
         return Totals()
+
+
+def names_of(source: Source, rows: range) -> Arrays:
+    """The dataset ``name``, in UTF-8, if a file gave its series names."""
+    if source.names is None:
+        return {}
+    names = np.array(
+        [name.encode() for name in source.names[rows.start : rows.stop]], f"S{source.name_bytes}"
+    )
+    return {"name": Array((PATH,), names)}
 
 
 def as_coordinates(values: Mapping[str, Any]) -> Arrays:

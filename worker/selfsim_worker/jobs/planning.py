@@ -77,9 +77,10 @@ def plan(computation: Computation[Any], settings: Settings, source_name: str | N
 
 
 def format_version(source: Source, earliest: int) -> int:
-    """Version 1 knows no components, sweeps or given times."""
+    """Version 1 knows no components, sweeps, given times, or series of unequal length."""
     has_times = source.grid is not None and source.grid.given
-    return earliest if source.dim == 1 and source.sweep is None and not has_times else max(earliest, 2)
+    is_plain = source.dim == 1 and source.sweep is None and not has_times and source.lengths is None
+    return earliest if is_plain else max(earliest, 2)
 
 
 def _shard_paths(

@@ -12,6 +12,8 @@ Rows: TypeAlias = list[list[str]]
 LOCAL_FILE = "local"
 """Stands for a source's id where the command reads a file itself."""
 
+_MOST_SHOWN = 100
+
 
 class Report:
     """By default a report tells what was asked, and lists the series of a small file."""
@@ -26,12 +28,14 @@ class Report:
 
     def table(self, summary: Json) -> Rows:
         """Further results, under a row of headings."""
-        if not (each := summary.get("each")) or not each[0]:
+        if not (each := summary.get("each")) or len(each) > _MOST_SHOWN:
             return []
-        return [
-            ["series", *each[0]],
-            *([str(k), *map(figure, row.values())] for k, row in enumerate(each, 1)),
-        ]
+        columns = [name for name in each[0] if name != "name"]
+        rows = (
+            [row.get("name", str(k)), *(figure(row[name]) for name in columns)]
+            for k, row in enumerate(each, 1)
+        )
+        return [["series", *columns], *rows] if columns else []
 
 
 def of_source(what: str, spec: Json) -> str:
@@ -52,6 +56,10 @@ def by_value(summary: Json, columns: Mapping[str, Sequence[str]]) -> Rows:
 def figure(value: Any, form: str = ".4g") -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list):
+        return ", ".join(figure(each, form) for each in value)
     return "unknown" if value is None else format(value, form)
 
 

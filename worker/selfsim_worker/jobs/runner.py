@@ -67,7 +67,7 @@ class Runner:
     def _blocks(self, shard: int, reducer: ByGroup) -> Iterator[Arrays]:
         computation = self.computation
         with _blaming_input():
-            for run in self._source.runs(self.job.record.rows(shard)):
+            for run in computation.runs(self.job.record.rows(shard)):
                 rows, tally = computation.compute(self._shared, run)
                 reducer.update((run.group, tally))
                 if not self.job.is_open():
@@ -91,7 +91,8 @@ class Runner:
                 reducer.merge(shard.tally())
 
     def totals(self, reducer: ByGroup) -> Totals:
-        summary, arrays = self.computation.totals(self.job, self._shared, reducer.finish())
+        with _blaming_input():
+            summary, arrays = self.computation.totals(self.job, self._shared, reducer.finish())
         return Totals(as_json(summary), arrays)
 
     def finish(self) -> bool:

@@ -1,11 +1,13 @@
 """The source that a spec names: a simulation, or the paths of another job."""
 
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, cached_property
 from typing import Any
 
 from numpy.typing import NDArray
 
 from selfsim.accuracy import Accuracy
+from selfsim.arrays import Indices
 from selfsim.sources.base import Source
 from selfsim.sources.samplers import SamplerCache
 from selfsim.sources.simulated import SimulatedPaths
@@ -40,8 +42,27 @@ class JobPaths(StoredPaths):
         # An upload's summary tells what was read, and how selfsim drew it if it did.
         recorded = (self._outcome and self._outcome.summary) or record.spec
         self.description, self.warnings = recorded.get("read"), tuple(recorded.get("warnings", ()))
+        self.holds = recorded.get("holds")
         if "grid" in recorded:
             self.recall(recorded)
+
+    @cached_property
+    def names(self) -> Sequence[str] | None:
+        stored = self._of_upload("name")
+        return None if stored is None else [name.decode() for name in stored.tolist()]
+
+    @cached_property
+    def lengths(self) -> Indices | None:
+        return self._of_upload("length")
+
+    def _of_upload(self, dataset: str) -> NDArray[Any] | None:
+        if self.description is None or self._outcome is None or dataset not in self._outcome.datasets:
+            return None
+        try:
+            return read_rows(self._job, dataset, 0, self.paths)
+        except Damaged as damage:
+            discard(self._job, damage)
+            raise DamagedSource(f"in the source job {self._job.id}, {damage}") from None
 
     def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
         try:

@@ -1,7 +1,7 @@
 """What the specs of all kinds are made of. The fields carry the names of the library's keywords."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, Union
 
 from pydantic import (
     Field,
@@ -77,6 +77,25 @@ class JobSpec(Model):
     def process_choices(cls) -> dict[str, type[Process]]:
         """The processes that the command offers, if the spec has a process of its own."""
         return processes()
+
+
+class AnalysisSpec(JobSpec):
+    """The base of the specs of tests and estimates."""
+
+    later_fields: ClassVar[tuple[str, ...]]
+    """Those that format version 1 lacks. A spec that leaves one at its default does not name it."""
+
+    @model_serializer(mode="wrap")
+    def _without_unused(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        return {name: value for name, value in serialise(self).items() if name not in self._unused()}
+
+    def _unused(self) -> list[str]:
+        return [
+            name for name in self.later_fields if getattr(self, name) == type(self).model_fields[name].default
+        ]
+
+    def needs_version_2(self) -> bool:
+        return len(self._unused()) < len(self.later_fields)
 
 
 class Simulation(Model):

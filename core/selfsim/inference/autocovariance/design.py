@@ -1,12 +1,12 @@
 """A test of one null hypothesis on one grid: checked at once, set up once, applied to any number of rows."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self
 
 import numpy as np
 
 from selfsim.arrays import Floats
-from selfsim.grid import MAX_STEPS, Grid
+from selfsim.grid import Grid
 from selfsim.inference.autocovariance.diagnostics import NOT_SHIFTED, SHIFTED, Expected, diagnose
 from selfsim.inference.autocovariance.exact_forms import ExactForms
 from selfsim.inference.autocovariance.long_forms import LongForms
@@ -17,54 +17,19 @@ from selfsim.inference.autocovariance.null import (
     tabulate_covariance,
 )
 from selfsim.inference.autocovariance.observed import Observed, is_stationary
-from selfsim.inference.choices import MeanIs, On, ScaleIs
-from selfsim.inference.series import as_rows
-from selfsim.parameters import Between, Model, whole_number
+from selfsim.inference.autocovariance.several_lags import MOST_SIMULATED, JointNull, least_p_values
+from selfsim.inference.choices import MeanIs, On, ScaleIs, check_lags
+from selfsim.parameters import Between, Model
 from selfsim.processes.base import GaussianProcess, Process
 
 # An unknown scale takes dozens of eigenvalue problems where a known one takes one.
 MAX_EXACT_STEPS = {"known": 4096, "unknown": 2048}
-
-PER_SERIES = ("statistic", "p_value", "rejected")
 
 _EXACT = "exact: from the eigenvalues of the covariance, with p-values interpolated to within 1e-6"
 _APPROXIMATE = (
     "approximate, because the series is too long for an eigendecomposition: "
     "measured against exact ones, such p-values were off by about 0.01 at worst, and mostly by under 0.001"
 )
-
-
-@dataclass(frozen=True, eq=False)
-class TestResult:
-    """The outcome of :func:`selfsim.acvf_test`.
-
-    Attributes
-    ----------
-    statistic, p_value, rejected : ndarray, or scalars for a single series
-        For each series: r(lag), or r(lag) / r(0) with an unknown scale; twice its smaller tail
-        probability; and whether that is below the level.
-    interval : (float, float)
-        The statistics that the test accepts.
-    pass_rate : float
-        The share of the series that were not rejected.
-    exact : bool
-        False where the series are so long that the null distribution is an approximation.
-    note : str
-        How the null distribution was computed, and how well.
-    warnings : tuple of str
-        Signs that the data are not what the test was told they are.
-    """
-
-    __test__ = False  # Or pytest would collect it from any module that imports it.
-
-    statistic: Any
-    p_value: Any
-    rejected: Any
-    interval: tuple[float, float]
-    pass_rate: float
-    exact: bool
-    note: str
-    warnings: tuple[str, ...]
 
 
 class Settings(Model):
@@ -84,7 +49,7 @@ class Design:
     process: GaussianProcess
     grid: Grid
     noise: float
-    lag: int
+    lags: tuple[int, ...]
     level: float
     on: On
     scale: ScaleIs
@@ -99,11 +64,15 @@ class Design:
     def setup_bytes(self) -> int:
         """About the most memory that :meth:`null` takes."""
         n = self.grid.steps
-        return 2**26 + 48 * n**2 if self.exact else 2**29 + 160 * n
+        return 2**27 + 48 * n**2 if self.exact else 2**29 + 160 * n
 
     @property
     def setup_seconds(self) -> float:
         """About the time that :meth:`null` takes on one core."""
+        return len(self.lags) * self._lag_seconds + 3 * (len(self.lags) > 1)
+
+    @property
+    def _lag_seconds(self) -> float:
         n, stationary = self.grid.steps, is_stationary(self.process, self.on)
         if not self.exact:
             return 1 + 3e-7 * n if stationary else 5 + 5e-6 * n
@@ -113,41 +82,61 @@ class Design:
     @property
     def path_seconds(self) -> float:
         """About the time that :meth:`test` takes for each row."""
-        return 1e-6 + 8e-9 * self.grid.steps
+        return 1e-6 + (6e-9 + 2e-9 * len(self.lags)) * self.grid.steps
 
-    def null(self) -> Null:
+    def shortened(self, steps: int) -> Self:
+        """The same test of fewer steps, each as long as before."""
+        horizon = None if self.grid.is_noise else self.grid.horizon * steps / self.grid.steps
+        return replace(self, grid=self.process.grid(steps, horizon))
+
+    @property
+    def least_columns(self) -> int:
+        return _least_columns(self.process, self.lags[-1], self.mean)
+
+    def null(self) -> Null | JointNull:
         """Compute the null distribution. This is the costly part."""
+        if len(self.lags) == 1:
+            return self._null_at(self.lags[0])
+        parts = [self._null_at(lag) for lag in self.lags]
+        # How the lags depend on each other changes little with the length.
+        steps = min(self.grid.steps, max(MOST_SIMULATED // 2, 4 * self.lags[-1]))
+        if steps > MOST_SIMULATED:
+            return JointNull.of(parts, None, self.level)
+        short = self.shortened(steps)
+        observed = Observed(self.process, short.grid, self.noise, self.on)
+        return JointNull.of(
+            parts, least_p_values(observed, lambda drawn: short._statistics(short._tested(drawn))), self.level
+        )
+
+    def _null_at(self, lag: int) -> Null:
         n = self.grid.steps
         observed = Observed(self.process, self.grid, self.noise, self.on)
-        forms = (ExactForms if self.exact else LongForms)(observed, self.lag, self.mean == "unknown")
+        forms = (ExactForms if self.exact else LongForms)(observed, lag, self.mean == "unknown")
         if not forms.means[1] > 1e-12 * observed.variances.sum():
             raise ValueError("this process is all but constant about its own mean, so it needs mean='zero'")
         if self.scale == "known":
-            axis, table = tabulate_covariance(forms, observed.unit / (n - self.lag))
+            axis, table = tabulate_covariance(forms, observed.unit / (n - lag))
         else:
-            axis, table = tabulate_correlation(forms, n / (n - self.lag))
+            axis, table = tabulate_correlation(forms, n / (n - lag))
         if self._on_levels:
             observed = Observed(self.process, self.grid, self.noise, "increments")
         interval, note = acceptance_interval(axis, table, self.level), _EXACT if self.exact else _APPROXIMATE
         return Null(axis, table, Expected.of(observed), interval, self.exact, note)
 
-    def test(self, null: Null, rows: Any, first: int = 0) -> TestResult:
-        """Test each row against this design's null. Errors number the rows from ``first``."""
-        rows, _ = as_rows(rows, self.grid.columns, first)
-        if rows.shape[1] != self.grid.columns:
-            raise ValueError(
-                f"this test is for series of {self.grid.columns:,} values, got {rows.shape[1]:,}"
-            )
+    def test(self, null: Null | JointNull, rows: Floats) -> tuple[dict[str, Any], list[str]]:
+        """Each row's result, and the warnings. A straight line gets NaN where the mean is unknown."""
         steps = self.grid.increments(rows)
         values, warnings = self._levels(rows) if self._on_levels else (steps, [])
-        if self.mean == "unknown":
-            values = _centred(values, rows, first)
-        terms = self.grid.steps - self.lag
-        statistic = np.vecdot(values[:, self.lag :], values[:, :terms]) / terms
-        if self.scale == "unknown":
-            statistic /= np.vecdot(values, values) / self.grid.steps
-        p_value = null.p_values(statistic)
-        rejected = p_value < self.level
+        values = self._tested(values)
+        is_left = np.vecdot(values, values) > 1e-30 * np.vecdot(rows, rows) * (self.mean == "unknown")
+        with np.errstate(all="ignore"):
+            statistics = np.where(is_left[:, None], self._statistics(values), 0)
+        if isinstance(null, JointNull):
+            statistic, p_value, worst = null.judge(statistics)
+            fields = {"worst_lag": np.where(is_left, np.take(self.lags, worst), np.nan)}
+        else:
+            statistic, p_value, fields = statistics[:, 0], null.p_values(statistics[:, 0]), {}
+        statistic, p_value = np.where(is_left, [statistic, p_value], np.nan)
         centred = self.mean == "unknown" and not self._on_levels
         warnings += diagnose(
             rows,
@@ -159,10 +148,23 @@ class Design:
             centred=centred,
             stationary=is_stationary(self.process, "increments"),
         )
-        pass_rate = float(np.mean(~rejected))
-        return TestResult(
-            statistic, p_value, rejected, null.interval, pass_rate, null.exact, null.note, tuple(warnings)
+        return {
+            "statistic": statistic,
+            "p_value": p_value,
+            "rejected": p_value < self.level,
+            **fields,
+        }, warnings
+
+    def _tested(self, values: Floats) -> Floats:
+        return values - values.mean(axis=1, keepdims=True) if self.mean == "unknown" else values
+
+    def _statistics(self, values: Floats) -> Floats:
+        """By row and lag."""
+        n = self.grid.steps
+        each = np.column_stack(
+            [np.vecdot(values[:, lag:], values[:, : n - lag]) / (n - lag) for lag in self.lags]
         )
+        return each if self.scale == "known" else each / (np.vecdot(values, values) / n)[:, None]
 
     @property
     def _on_levels(self) -> bool:
@@ -178,14 +180,8 @@ class Design:
         return (rows[:, 1:] - start, [SHIFTED]) if start.any() else (rows[:, 1:], [])
 
 
-def _centred(values: Floats, rows: Floats, first: int) -> Floats:
-    """The values less their sample means. Each row must keep more than the rounding errors of ``rows``."""
-    centred: Floats = values - values.mean(axis=1, keepdims=True)
-    flat = np.vecdot(centred, centred) <= 1e-30 * np.vecdot(rows, rows)
-    if flat.any():
-        name = "the series" if len(rows) == 1 and not first else f"row {first + flat.argmax()}"
-        raise ValueError(f"{name} is a straight line, so nothing is left of it with an unknown mean")
-    return centred
+def _least_columns(process: Process, lag: int, mean: MeanIs) -> int:
+    return (not process.is_noise) + max(lag + 1, 3 if mean == "unknown" else 1)
 
 
 def design(
@@ -194,7 +190,7 @@ def design(
     *,
     horizon: float | None = None,
     noise: float = 0.0,
-    lag: int = 1,
+    lag: Any = 1,
     level: float = 0.05,
     on: On = "increments",
     scale: ScaleIs = "known",
@@ -213,17 +209,16 @@ def design(
             f"noise={settings.noise:g} needs a known scale, because no null is then free of it; "
             "give sigma and use scale='known'"
         )
-    lag = whole_number("lag", lag, 0, MAX_STEPS)
-    if lag == 0 and scale == "unknown":
+    lags = tuple(np.atleast_1d(check_lags(lag)).tolist())
+    if lags[0] == 0 and scale == "unknown":
         raise ValueError("lag must be at least 1 with an unknown scale, because r(0) / r(0) is 1, got 0")
-    start = 0 if process.is_noise else 1
-    needed = start + max(lag + 1, 3 if mean == "unknown" else 1)
+    start, lag, needed = 0 if process.is_noise else 1, lags[-1], _least_columns(process, lags[-1], mean)
     if columns < needed:
         raise ValueError(
             f"the series is too short: it has {columns:,} of the {needed:,} values that lag {lag} needs"
         )
     grid = process.grid(columns - start, horizon)
-    made = Design(process, grid, settings.noise, lag, settings.level, on, scale, mean)
+    made = Design(process, grid, settings.noise, lags, settings.level, on, scale, mean)
     if not made.exact and 2 * lag > grid.steps:
         raise ValueError(
             f"lag must be at most half of the {grid.steps:,} steps in a series of more than "

@@ -40,7 +40,7 @@ DEMEANED = (
 )
 HEAVY_TAILS = (
     "A step or value is too large for any Gaussian null of this shape, whatever the test says: it looks at "
-    "correlations alone. Look for outliers; for heavy tails, estimate H by the method 'stable'."
+    "correlations alone. Look for outliers. With heavy tails, an estimate of H still measures the memory."
 )
 WRONG_SCALE = (
     "The variance of the data is far {} the null's, so the result says little about their correlations. "

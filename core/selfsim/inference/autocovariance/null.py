@@ -52,9 +52,12 @@ class Null:
     note: str
     """How the distribution was computed, and how well."""
 
+    def scores(self, statistic: Floats) -> Floats:
+        """The normal deviates with the same tails."""
+        return self.table(self.axis.forward(statistic))
+
     def p_values(self, statistic: Floats) -> Floats:
-        """Twice the smaller tail."""
-        return np.asarray(np.maximum(2 * ndtr(-np.abs(self.table(self.axis.forward(statistic)))), SMALLEST_P))
+        return two_sided(self.scores(statistic))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -72,6 +75,11 @@ class Null:
         table = ScoreTable(np.array(stored["knots"]), np.array(stored["scores"]))
         axis, expected = Axis(**stored["axis"]), Expected(**stored["expected"])
         return cls(axis, table, expected, tuple(stored["interval"]), stored["exact"], stored["note"])
+
+
+def two_sided(scores: Floats) -> Floats:
+    """Twice the smaller tail."""
+    return np.asarray(np.maximum(2 * ndtr(-np.abs(scores)), SMALLEST_P))
 
 
 def acceptance_interval(axis: Axis, table: ScoreTable, level: float) -> tuple[float, float]:

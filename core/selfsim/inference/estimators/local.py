@@ -1,11 +1,13 @@
 """H(t) of a multifractional path."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from selfsim.arrays import Floats, Indices
-from selfsim.inference.estimators.base import Estimator, Fields, with_interval
-from selfsim.inference.estimators.variogram import block_squares, variogram_slope
-from selfsim.inference.fitting import scaling
+from selfsim.inference.estimators.base import Axis, Estimator, Fields, with_interval
+from selfsim.inference.estimators.variogram import block_squares
+from selfsim.inference.fitting.scaling import BlockSums, Scales
 
 _WINDOW = 16  # Blocks in a window.
 _MOST_TIMES = 33
@@ -18,16 +20,18 @@ class Local(Estimator):
     for all of it. So each window's trend in size is divided out first. The cost is linear in the length.
     """
 
-    name = "local"
     min_points = 256
+    extra_fields = ()
+    assumes_gaussian = False
 
     @property
     def path_seconds(self) -> float:
         return 1e-4 + 3e-8 * self.points
 
     @property
-    def times(self) -> Floats:
-        return np.asarray((self._firsts + _WINDOW / 2) / self._blocks)
+    def axes(self) -> Mapping[str, Axis]:
+        times = Axis("time", (self._firsts + _WINDOW / 2) / self._blocks)
+        return dict.fromkeys(("hurst", "stderr", "low", "high"), times)
 
     @property
     def _blocks(self) -> int:
@@ -41,9 +45,11 @@ class Local(Estimator):
         return np.arange(count) * last // (count - 1)
 
     def estimate(self, noise: Floats) -> Fields:
-        sums, sizes = block_squares(noise, 3, self._blocks)
+        lags = Scales((1, 2, 4), self._blocks)
+        sums, sizes = block_squares(noise, lags)
         windows = self._firsts[:, None] + np.arange(_WINDOW)
         place = np.arange(_WINDOW) - (_WINDOW - 1) / 2
         trend = np.log((sums / sizes).sum(axis=-1))[:, windows] @ place / (place @ place)
         levelled = sums[:, windows] * np.exp(-trend[..., None] * place)[..., None]
-        return with_interval(*scaling.jackknife(variogram_slope, levelled, sizes[windows]), _WINDOW - 1)
+        hurst, stderr = BlockSums(levelled, sizes[windows]).jackknife(lambda means: lags.slope(means) / 2)
+        return with_interval(hurst, stderr, _WINDOW - 1)

@@ -1,6 +1,8 @@
 """The exact Gaussian likelihood."""
 
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 import scipy.fft
@@ -8,7 +10,6 @@ import scipy.fft
 from selfsim.arrays import Complexes, Floats
 from selfsim.inference.choices import ModelName
 from selfsim.inference.estimators.base import Estimator, Fields, with_interval
-from selfsim.inference.estimators.whittle import spectral_fit
 from selfsim.inference.fitting import interpolation, spectrum
 from selfsim.numerics.jit import compiled
 
@@ -21,10 +22,10 @@ class MaximumLikelihood(Estimator):
     convolutions. The standard error is from the likelihood's curvature.
     """
 
-    name = "mle"
     min_points = 32
     max_points = 16_384
-    models = ("fgn", "farima")
+    takes: ClassVar[tuple[str, ...]] = ("model",)
+    is_likelihood = True
 
     @property
     def path_seconds(self) -> float:
@@ -38,22 +39,29 @@ class MaximumLikelihood(Estimator):
     def table_bytes(self) -> int:
         return super().table_bytes + 4000 * self.points
 
-    def estimate(self, noise: Floats) -> Fields:
-        filters, offsets = _set_up(self.model, self.points)
+    def whitened(self, rows: Floats) -> Iterator[tuple[Floats, Floats, float]]:
+        """For each node, two arrays whose inner products differ by those of the rows under the inverse
+        covariance, and the part of the deviance that rows share."""
+        filters, offsets = _set_up(self.options.model, self.points)
         length = _padded(self.points)
-        transform = scipy.fft.rfft(noise - noise.mean(axis=1, keepdims=True), length)
-        forms = np.empty((len(noise), len(filters)))
-        for node, pair in enumerate(filters):
+        transform = scipy.fft.rfft(rows, length)
+        for pair, offset in zip(filters, offsets, strict=True):
             ahead, behind = (scipy.fft.irfft(transform * part, length)[:, : self.points] for part in pair)
-            forms[:, node] = np.vecdot(ahead, ahead) - np.vecdot(behind, behind)
-        deviance = self.points * np.log(forms) + offsets
+            yield ahead, behind, offset
+
+    def estimate(self, noise: Floats) -> Fields:
+        deviance = np.column_stack(
+            [
+                self.points * np.log(np.vecdot(ahead, ahead) - np.vecdot(behind, behind)) + offset
+                for ahead, behind, offset in self.whitened(noise - noise.mean(axis=1, keepdims=True))
+            ]
+        )
         hurst = interpolation.minimise(deviance)
         curvature = np.vecdot(interpolation.weights(hurst)[2], deviance - deviance.min(axis=1, keepdims=True))
         # On the bound there is no peak, and so no curvature to speak of.
         peaked = (np.minimum(hurst, 1 - hurst) > 1.001 * interpolation.BOUND) & (curvature > 0)
         stderr = np.sqrt(2 / np.where(peaked, curvature, np.nan))
-        _, p_value = spectral_fit(self.model, self.points).fit(noise)
-        return {**with_interval(hurst, stderr), "fit_p_value": p_value}
+        return {**with_interval(hurst, stderr), "fit_p_value": self.fit_p_value(noise)}
 
 
 def _padded(points: int) -> int:

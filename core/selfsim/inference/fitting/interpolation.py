@@ -22,7 +22,7 @@ def _hurst(x: Floats) -> Floats:
 
 
 def _basis(x: Floats) -> Floats:
-    return np.cos(np.arccos(np.clip(x, -1, 1))[:, None] * np.arange(_COUNT))
+    return np.cos(np.arccos(np.clip(x, -1, 1))[..., None] * np.arange(_COUNT))
 
 
 NODES = _hurst(chebpts2(_COUNT))
@@ -31,6 +31,16 @@ NODES = _hurst(chebpts2(_COUNT))
 _SERIES = [np.pad(chebder(np.linalg.inv(_basis(chebpts2(_COUNT))), k), ((0, k), (0, 0))) for k in range(3)]
 _SCAN, _STEP = np.linspace(-1, 1, 257, retstep=True)
 _SCANNED = _basis(_SCAN) @ _SERIES[0]
+
+
+def values(hurst: Floats) -> Floats:
+    """For each H, along a new last axis, the weights on the nodes that give a curve's value."""
+    return np.asarray(_basis(np.arcsin(2 * hurst - 1) / _REACH) @ _SERIES[0])
+
+
+def scanned(curves: Floats) -> tuple[Floats, Floats]:
+    """A fine grid of H, and each row's curve on it."""
+    return _hurst(_SCAN), curves @ _SCANNED.T
 
 
 def weights(hurst: Floats) -> tuple[Floats, Floats, Floats]:
@@ -42,12 +52,12 @@ def weights(hurst: Floats) -> tuple[Floats, Floats, Floats]:
     return value, first * rate, (second + first * _REACH * np.tan(angle[:, None])) * rate**2
 
 
-def minimise(values: Floats) -> Floats:
+def minimise(curves: Floats) -> Floats:
     """The H at which each row's curve is least: a scan for the right valley, then Newton's method."""
-    values = values - values.min(axis=1, keepdims=True)
-    x = _SCAN[(values @ _SCANNED.T).argmin(axis=1)]
+    curves = curves - curves.min(axis=1, keepdims=True)
+    x = _SCAN[(curves @ _SCANNED.T).argmin(axis=1)]
     low, high = np.maximum(x - _STEP, -1), np.minimum(x + _STEP, 1)
-    first, second = values @ _SERIES[1].T, values @ _SERIES[2].T
+    first, second = curves @ _SERIES[1].T, curves @ _SERIES[2].T
     for _ in range(4):
         basis = _basis(x)
         x = np.clip(x - np.vecdot(basis, first) / np.abs(np.vecdot(basis, second)), low, high)

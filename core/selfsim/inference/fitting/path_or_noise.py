@@ -12,15 +12,18 @@ from numpy.typing import NDArray
 from selfsim.arrays import Floats
 from selfsim.inference.choices import Data
 from selfsim.inference.fitting.likelihood_ratios import CLEAR, PLAIN, SLIGHT, LikelihoodRatios, weigh
-from selfsim.inference.series import as_rows
 
-_MOST_ROWS, _MOST_COLUMNS = 64, 2**16
+_LEAST_COLUMNS, _MOST_COLUMNS = 32, 2**16
 _WAY_OUT = "pass data='path' or data='noise'"
 
 
 def decide(rows: Any) -> tuple[Data, tuple[str, ...]]:
     """Say whether the rows are paths or noises, with a warning if it was close. Raise if it is unclear."""
-    rows = as_rows(rows, 32)[0][:_MOST_ROWS, :_MOST_COLUMNS]
+    rows = np.atleast_2d(np.asarray(rows, float))[:, :_MOST_COLUMNS]
+    if rows.shape[1] < _LEAST_COLUMNS:
+        if len(rows) > 1 and _start_at_zero(rows).all():
+            return "path", ()
+        raise ValueError(f"the series is too short to tell a path from a noise; {_WAY_OUT}")
     each = weigh(rows)
     if _start_at_zero(rows).all():
         return _decide_from_zero(rows, each)
@@ -45,6 +48,8 @@ def decide(rows: Any) -> tuple[Data, tuple[str, ...]]:
 
 def contradicted(rows: Floats, data: Data) -> NDArray[np.bool_]:
     """Which rows are plainly not of the stated kind."""
+    if rows.shape[1] < _LEAST_COLUMNS:
+        return np.zeros(len(rows), bool)
     rows = rows[:, :_MOST_COLUMNS]
     each = weigh(rows)
     if data == "noise":
@@ -59,7 +64,15 @@ def contradicted(rows: Floats, data: Data) -> NDArray[np.bool_]:
 def _decide_from_zero(rows: Floats, each: LikelihoodRatios) -> tuple[Data, tuple[str, ...]]:
     # One noise may start at 0 by chance, but several hardly do.
     whole, several, spiky = each.pooled(), len(rows) > 1, _stable_paths(rows).mean() > 0.5
-    if whole.for_usual_path > -CLEAR or whole.for_path > CLEAR or (several and spiky):
+    # A very rough path settles about a level of its own. Returns settle about 0, whose first is often 0.
+    is_centred = (np.abs(rows.mean(axis=1)) * np.sqrt(rows.shape[1]) < 4 * rows.std(axis=1)).mean() > 0.9
+    if is_centred and whole.for_usual_path < -CLEAR and whole.for_path < SLIGHT and not spiky:
+        sure = whole.for_path < -2 * PLAIN or len(rows) > 4
+        return "noise", () if sure else (_close("noise", "they start at 0, as a very rough path would"),)
+    # Values that repeat were measured, and such a series less its first value is commoner than so rough a path.
+    were_rounded = len(np.unique(rows[0])) < 0.8 * rows.shape[1]
+    fits_a_path = whole.for_usual_path > -CLEAR and whole.for_path > (0 if were_rounded else -3)
+    if fits_a_path or whole.for_path > CLEAR or (several and spiky):
         return "path", ()
     if whole.for_usual_path > -PLAIN or spiky or (several and each.for_path.mean() > -SLIGHT):
         return "path", (_close("path", "they start at 0, though a noise fits them as well or better"),)

@@ -1,40 +1,73 @@
-"""NumPy's .npy files."""
+"""NumPy's .npy and .npz files."""
 
 import math
 import os
-from typing import Any, BinaryIO
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy_format
 
 from selfsim.io.arrays import StoredArray, array_series
-from selfsim.io.messages import Refusal
+from selfsim.io.formats.packed import member_names, unpack_member
+from selfsim.io.messages import Refusal, choose, quoted
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
 
 _MAX_HEADER = 10_000
+_MAX_ARRAYS = 1000
 
 
-def read_npy(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Series:
+def read_npy(file: BinaryIO, options: ReadOptions, max_bytes: int | None, name: str = "the array") -> Series:
     """Read the header now, and the values as they are asked for. The file must stay open."""
-    if npy_format.read_magic(file) == (1, 0):
-        shape, fortran, dtype = npy_format.read_array_header_1_0(file)
-    else:
-        # NumPy would read all of a long header before refusing it.
-        if int.from_bytes(file.read(4), "little") > _MAX_HEADER:
-            raise TooLarge(f"the .npy file's header is over the limit of {_MAX_HEADER:,} bytes")
-        file.seek(-4, os.SEEK_CUR)
-        shape, fortran, dtype = npy_format.read_array_header_2_0(file)
+    shape, fortran, dtype = _header(file)
     offset = file.tell()
 
     def fetch(index: tuple[int | slice, ...]) -> Any:
         # Mapped afresh each time, so that pages already read do not add up in this process's memory.
         return np.memmap(file, dtype, "r", offset, shape, "F" if fortran else "C")[index]
 
-    array = StoredArray("the array", shape, dtype, fetch)
+    array = StoredArray(name, shape, dtype, fetch)
     array.check(max_bytes)
     held, needed = file.seek(0, os.SEEK_END) - offset, math.prod(shape) * dtype.itemsize
     if held != needed:
         fault = "is cut short" if held < needed else "holds more than one array, or is damaged"
         raise Refusal(f"the .npy file {fault}: it has {held:,} bytes of values, and should have {needed:,}")
     return array_series(array, options)
+
+
+def is_npz(file: BinaryIO) -> bool:
+    names = member_names(file)
+    return bool(names) and all(name.endswith(".npy") for name in names)
+
+
+@contextmanager
+def open_npz(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Iterator[Series]:
+    """The array that the options name, or the only one that could be a series."""
+    names = [name.removesuffix(".npy") for name in member_names(file)]
+    if options.dataset is None and 1 < len(names) <= _MAX_ARRAYS:
+        with zipfile.ZipFile(file) as archive:
+            names = [name for name in names if _may_be_series(archive, name)] or names
+    name = choose("array", "dataset", names, options.dataset)
+    with unpack_member(file, f"{name}.npy", max_bytes) as copy:
+        yield read_npy(copy, options, max_bytes, f"array {quoted(name)}")
+
+
+def _may_be_series(archive: zipfile.ZipFile, name: str) -> bool:
+    if archive.getinfo(f"{name}.npy").compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        return True
+    with archive.open(f"{name}.npy") as member:
+        shape, _, dtype = _header(member)
+    return dtype.kind in "fiu" and math.prod(shape) > 1
+
+
+def _header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    if npy_format.read_magic(file) == (1, 0):
+        return npy_format.read_array_header_1_0(file)
+    # NumPy would read all of a long header before refusing it.
+    if int.from_bytes(file.read(4), "little") > _MAX_HEADER:
+        raise TooLarge(f"the .npy file's header is over the limit of {_MAX_HEADER:,} bytes")
+    file.seek(-4, os.SEEK_CUR)
+    return npy_format.read_array_header_2_0(file)

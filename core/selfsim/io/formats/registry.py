@@ -6,10 +6,14 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from selfsim.io.formats import matlab
 from selfsim.io.formats.hdf5 import open_hdf5
-from selfsim.io.formats.npy import read_npy
+from selfsim.io.formats.json_values import read_json
+from selfsim.io.formats.npy import is_npz, open_npz, read_npy
+from selfsim.io.formats.packed import unpack_stream, unpack_zip
+from selfsim.io.formats.parquet import read_parquet
 from selfsim.io.formats.text import read_text
-from selfsim.io.formats.workbook import read_workbook
+from selfsim.io.formats.workbook import is_workbook, read_workbook
 from selfsim.io.messages import SAVE_AS, Refusal
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
@@ -22,42 +26,48 @@ class Format:
     name: str
     signature: bytes
     """A regular expression for the first bytes."""
-    read: Callable[[BinaryIO, ReadOptions, int | None], Series | AbstractContextManager[Series]]
-    """Takes the file, the options and the most bytes that it may unpack to."""
+    read: Callable[[BinaryIO, ReadOptions, int | None], Series | AbstractContextManager[Series | BinaryIO]]
+    """Takes the file, the options and the most bytes that it may unpack to. A packed file gives another."""
     parts: tuple[str, ...] = ()
     """The options that pick a part of such a file."""
+    confirm: Callable[[BinaryIO], bool] = lambda file: True
+    """Tells apart formats that share a signature."""
+    is_packing: bool = False
 
 
-_TEXT = Format("text file", b"", read_text, ("lines", "header"))
+_ZIP, _TEXT_START = rb"PK(?:\x03\x04|\x05\x06)", rb"(?:\xef\xbb\xbf)?\s*"
+_JSON = _TEXT_START + rb'(?:\{\s*"|\[\s*(?:[\[{"]|(?:-?[\d.eE+-]+|null|NaN)\s*,))'
+_TABLE = ("lines", "group", "time")
+
+_TEXT = Format("text file", b"", read_text, (*_TABLE, "header"))
 FORMATS = (
     Format(".npy file", rb"\x93NUMPY", read_npy),
-    Format("workbook", rb"PK(?:\x03\x04|\x05\x06)", read_workbook, ("sheet", "lines", "header")),
+    Format("workbook", _ZIP, read_workbook, (*_TABLE, "sheet", "header"), is_workbook),
+    Format(".npz file", _ZIP, open_npz, ("dataset",), is_npz),
+    Format("zip archive", _ZIP, unpack_zip, ("member",), is_packing=True),
+    Format("packed file", rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ", unpack_stream, is_packing=True),
     # HDF5 allows a user's block before its signature; MATLAB writes one.
     Format("HDF5 file", rb"(?:|.{512}|.{1024}|.{2048}|.{4096})\x89HDF\r\n\x1a\n", open_hdf5, ("dataset",)),
+    Format("MATLAB file", matlab.SIGNATURE, matlab.read_matlab, ("dataset",)),
+    Format("Parquet file", rb"PAR1\x15", read_parquet, _TABLE),
+    Format("JSON file", _JSON, read_json, (*_TABLE, "dataset")),
 )
 
 _UNPACK = "unpack it and give the file inside"
-_TEXT_START = rb"(?:\xef\xbb\xbf)?\s*"
 
 _FOREIGN = (
     (rb"\xd0\xcf\x11\xe0", "an old (.xls) or password-protected workbook", "save it as plain xlsx or CSV"),
-    (rb"\x1f\x8b", "gzip data", f"{_UNPACK}; from R, use write.csv"),
-    (rb"BZh[1-9]1AY", "bzip2 data", _UNPACK),
-    (rb"\xfd7zXZ", "xz data", _UNPACK),
     (rb"\x28\xb5\x2f\xfd", "Zstandard data", _UNPACK),
     (rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]", "an archive", _UNPACK),
-    (rb"PAR1\x15", "a Parquet file", SAVE_AS),
     (rb"ARROW1\0|FEA1\0", "a Feather file", SAVE_AS),
     (rb"\x80[\x02-\x05]|\(lp\d+\n|c[\w.]+\n_reconstruct\n", "a pickle, which is unsafe to open", SAVE_AS),
     (rb"CDF[\x01\x02\x05]", "a netCDF-3 file", f"convert it to netCDF-4, or {SAVE_AS}"),
-    (rb"MATLAB 5\.0 MAT", "a MATLAB file", "save it with -v7.3, or use writematrix"),
     (rb"RD[XA][23]\n|X\n\0\0", "an R data file", "use write.csv"),
     (rb"SQLite format 3", "an SQLite database", SAVE_AS),
     (rb"\$FL[23]@|<stata_dta>", "an SPSS or Stata file", SAVE_AS),
     (rb"%PDF-|\{\\rtf", "a PDF or RTF document", SAVE_AS),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture", SAVE_AS),
     (_TEXT_START + rb"<(?i:\?xml|!doctype|html|table)", "HTML or XML", SAVE_AS),
-    (_TEXT_START + rb'(?:\{\s*"|\[\s*(?:[\[{"]|-?[\d.e+-]+\s*,))', "JSON", SAVE_AS),
     (
         _TEXT_START + rb"(?:array\(\[|c\(|\[ *-?\d+\.\d* +-?\d)",
         "a printed array",
@@ -73,7 +83,8 @@ def identify(file: BinaryIO) -> Format:
     if not start:
         raise Refusal("the file is empty")
     for known in FORMATS:
-        if re.match(known.signature, start, re.DOTALL):
+        if re.match(known.signature, start, re.DOTALL) and known.confirm(file):
+            file.seek(0)
             return known
     for signature, name, advice in _FOREIGN:
         if re.match(signature, start, re.DOTALL):

@@ -12,8 +12,7 @@ from selfsim.io.messages import Refusal, quoted
 from selfsim.io.options import ReadOptions, TooLarge, line_range
 from selfsim.io.series import Series
 from selfsim.io.tables.cells import Comment, Kind, Row, is_number, kind_of
-from selfsim.io.tables.selection import choose_series
-from selfsim.io.tables.table import read_table
+from selfsim.io.tables.rows import series_of_rows
 
 # The cells of a line are all held at once, at some 80 bytes each.
 MAX_CELLS = 4_200_000
@@ -28,18 +27,20 @@ _STRAY = "\n\ufeff\x1a\0"
 def read_text(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Series:
     """Read the whole file, in time and memory that are proportional to its size."""
     with decoded(file, options.encoding) as text:
-        sample = _sample(_lines(text, options))
-        text.seek(0)
-        lines = _lines(text, options)
-        if _are_quoted_whole(sample):
-            sample, lines = list(map(_unquoted, sample)), map(_unquoted, lines)
+        sample = _sample(_lines(text, line_range(options.lines)))
+        if are_quoted := _are_quoted_whole(sample):
+            sample = list(map(_unquoted, sample))
         separator = find_separator(sample, options)
-        table = read_table(_rows(lines, separator), options, max_bytes, separator)
-    return choose_series(table, options)
+
+        def rows_of(chosen: range) -> Iterator[Row]:
+            lines = _lines(text, chosen)
+            return _rows(map(_unquoted, lines) if are_quoted else lines, separator)
+
+        return series_of_rows(rows_of, options, max_bytes, separator)
 
 
-def _lines(text: TextIO, options: ReadOptions) -> Iterator[Line]:
-    chosen = line_range(options.lines)
+def _lines(text: TextIO, chosen: range) -> Iterator[Line]:
+    text.seek(0)
     return islice(enumerate(text, 1), chosen.start - 1, chosen.stop - 1)
 
 

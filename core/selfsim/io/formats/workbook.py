@@ -9,18 +9,19 @@ from contextlib import closing
 from itertools import islice
 from typing import Any, BinaryIO
 
-from selfsim.io.messages import SAVE_AS, Refusal, check_size, listed, quoted
-from selfsim.io.options import ReadOptions, TooLarge, line_range
+from selfsim.io.formats.packed import member_names
+from selfsim.io.messages import ALLOWANCE, Refusal, check_unpacked, listed, quoted
+from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
-from selfsim.io.tables.cells import Comment, Kind, Row, Stored, is_number, kind_of
-from selfsim.io.tables.selection import choose_series
-from selfsim.io.tables.table import read_table
+from selfsim.io.tables.cells import Comment, Kind, Row, cell_of, is_number, kind_of
+from selfsim.io.tables.rows import series_of_rows
 
 _MAX_ROWS = 1_048_576
 _MAX_SHEETS = 1000
-# Tables pack 5 to 30 times. Holding a file to this keeps the work in proportion to its size.
-_MAX_PACKING = 100
-_ALLOWANCE = 4 << 20
+_UNSAVED = (
+    "The workbook has formulas with no saved value, which count as empty cells; "
+    "to have them worked out, open it in a spreadsheet and save it."
+)
 _UNSAVED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>|</c>)")
 
 
@@ -34,32 +35,27 @@ def read_workbook(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -
     warnings.filterwarnings("ignore", module="openpyxl")
     with closing(openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)) as book:
         sheet = _choose_sheet(book.worksheets, options.sheet, unpacked)
-        table = read_table(_rows(sheet, options.lines, unpacked), options, max_bytes)
-    if _has_unsaved_formulas(file):
-        table.warnings.append(
-            "The workbook has formulas with no saved value, which count as empty cells; "
-            "to have them worked out, open it in a spreadsheet and save it."
+        doubts = [_UNSAVED] * _has_unsaved_formulas(file)
+        where = f" of sheet {quoted(sheet.title)}"
+        return series_of_rows(
+            lambda lines: _rows(sheet, lines, unpacked), options, max_bytes, "", where, doubts
         )
-    return choose_series(table, options, f" of sheet {quoted(sheet.title)}")
+
+
+def is_workbook(file: BinaryIO) -> bool:
+    names = member_names(file)
+    return "[Content_Types].xml" in names and any(name.startswith("xl/") for name in names)
 
 
 def _check_archive(file: BinaryIO, max_bytes: int | None) -> int:
     """Return the unpacked size. zipfile inflates no more than a member declares."""
     with zipfile.ZipFile(file) as archive:
         members = archive.infolist()
-    names = {member.filename for member in members}
-    if "[Content_Types].xml" not in names or not any(name.startswith("xl/") for name in names):
-        if names and all(name.endswith(".npy") for name in names):
-            raise Refusal("the file is an .npz archive, and cannot be read; save one array with numpy.save")
-        if "content.xml" in names:
-            raise Refusal("the file is an OpenDocument file, and cannot be read; save it as xlsx or CSV")
-        raise Refusal(f"the file is a zip archive but not an xlsx workbook; unpack it, or {SAVE_AS}")
-    methods = {member.compress_type for member in members}
-    if "xl/workbook.bin" in names or not methods <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+    is_usual = {member.compress_type for member in members} <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
+    if any(member.filename == "xl/workbook.bin" for member in members) or not is_usual:
         raise Refusal("the workbook is binary (.xlsb) or packed in an unusual way; save it as xlsx or CSV")
     unpacked = sum(member.file_size for member in members)
-    check_size("the unpacked workbook", unpacked, max_bytes)
-    check_size("the unpacked workbook", unpacked, _ALLOWANCE + _MAX_PACKING * file.seek(0, os.SEEK_END))
+    check_unpacked("the unpacked workbook", unpacked, file.seek(0, os.SEEK_END), max_bytes)
     return unpacked
 
 
@@ -103,14 +99,14 @@ def _choose_sheet(sheets: list[Any], wanted: str | None, unpacked: int) -> Any:
 
 
 def _count_numbers(sheet: Any, unpacked: int, enough: int) -> int:
-    cells = (cell for _, row in _rows(sheet, ":1000", unpacked) for cell in row)
+    cells = (cell for _, row in _rows(sheet, range(1, 1001), unpacked) for cell in row)
     return len(list(islice(filter(is_number, cells), enough)))
 
 
-def _rows(sheet: Any, lines: str | None, unpacked: int) -> Iterator[Row]:
+def _rows(sheet: Any, chosen: range, unpacked: int) -> Iterator[Row]:
     # The size that a sheet declares is often wrong, and openpyxl would cut or pad the rows to it.
     sheet.reset_dimensions()
-    chosen, cells_left = line_range(lines), _ALLOWANCE + unpacked
+    cells_left = ALLOWANCE + unpacked
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         # One far cell costs the file a few bytes, and us every empty cell before it.
         cells_left -= len(values)
@@ -119,14 +115,8 @@ def _rows(sheet: Any, lines: str | None, unpacked: int) -> Iterator[Row]:
         if line >= chosen.stop:
             return
         if line >= chosen.start:
-            cells = [_cell(value) for value in values]
+            cells = [cell_of(value) for value in values]
             while cells and not cells[-1]:
                 cells.pop()
             is_comment = cells and cells[0].startswith("# ") and kind_of(cells[0]) is Kind.NAME
             yield line, Comment([cells[0][2:], *cells[1:]]) if is_comment else cells
-
-
-def _cell(value: Any) -> str:
-    if value is None:
-        return ""
-    return Stored(value) if type(value) in (int, float) else str(value)

@@ -6,10 +6,10 @@ import numpy as np
 
 from selfsim.arrays import Floats
 from selfsim.io.tables.cells import Kind
-from selfsim.io.tables.dates import DAY, calendar_seconds
+from selfsim.io.tables.dates import calendar_seconds
 from selfsim.io.tables.layout import INSPECTED
 from selfsim.io.tables.table import Table
-from selfsim.io.times import is_monotone, is_regular, time_warnings, unevenness
+from selfsim.io.times import DAY, is_monotone, is_regular, time_warnings, unevenness
 
 _CALENDAR = {
     "year": "year yr yyyy jahr année annee año ano anno",
@@ -35,7 +35,7 @@ def is_named_index(table: Table, column: int) -> bool:
     name = table.layout.name(column).casefold()
     if _MAY_BE_INDEX.fullmatch(name):
         values = table.values[:, column]
-        return _is_whole(values) and (len(values) < 2 or is_monotone(values) or is_regular(values, 0.6))
+        return are_whole(values) and (len(values) < 2 or is_monotone(values) or is_regular(values, 0.6))
     return bool(_INDEX.fullmatch(name)) and (bool(name) or (column == 0 and bool(table.layout.names)))
 
 
@@ -56,7 +56,7 @@ def find_axes(table: Table, columns: list[int]) -> dict[int, str]:
             continue
         counts = (leads or len(columns) < 8) and is_regular(series, 0.7 if leads else 1)
         may_be_uneven = leads and len(columns) == 2 and not layout.names and not table.dates
-        if part and _is_whole(series):
+        if part and are_whole(series):
             axes[column] = part
         elif is_named_index(table, column):
             axes[column] = "index"
@@ -70,6 +70,16 @@ def find_axes(table: Table, columns: list[int]) -> dict[int, str]:
 
 def axis_warnings(table: Table, axes: dict[int, str]) -> list[str]:
     """Check the spacing of the dates if there are any, or else of the best other axis."""
+    used, readings = time_readings(table, axes)
+    if not readings:
+        return []
+    times = min(readings, key=unevenness) if len(readings) > 1 else readings[0]
+    name = f"column {table.layout.title(min(used))}"
+    return time_warnings(times, name, lambda row: f"line {table.line(row)}")
+
+
+def time_readings(table: Table, axes: dict[int, str]) -> tuple[list[int], list[Floats]]:
+    """The columns that give the time of each row, and the ways in which they can be read."""
     values, dates = table.values, table.dates
     calendar = {part: values[:, column] for column, part in axes.items() if part != "index"}
     used = [*dates, *(column for column, part in axes.items() if part != "index")]
@@ -86,20 +96,16 @@ def axis_warnings(table: Table, axes: dict[int, str]) -> list[str]:
         readings += [seconds, *(seconds + reading for reading in readings)]
     if not readings and axes:
         used = [max(axes, key=lambda column: is_named_time(table, column))]
-        readings = _plain_readings(values[:, used[0]])
-    if not readings:
-        return []
-    times = min(readings, key=unevenness) if len(readings) > 1 else readings[0]
-    name = f"column {table.layout.title(min(used))}"
-    return time_warnings(times, name, lambda row: f"line {table.line(row)}")
+        readings = plain_readings(values[:, used[0]])
+    return used, readings
 
 
-def _plain_readings(values: Floats) -> list[Floats]:
+def plain_readings(values: Floats) -> list[Floats]:
     """A column of numbers as it stands, and as dates if it may be 20200131 or 202001."""
-    if _is_whole(values) and 1e7 < np.nanmin(values) <= np.nanmax(values) < 3e7:
+    if are_whole(values) and 1e7 < np.nanmin(values) <= np.nanmax(values) < 3e7:
         parts = {"year": values // 10_000, "month": values // 100 % 100, "day": values % 100}
         return [values, calendar_seconds(parts)]
-    if _is_whole(values) and 1e5 < np.nanmin(values) <= np.nanmax(values) < 3e5:
+    if are_whole(values) and 1e5 < np.nanmin(values) <= np.nanmax(values) < 3e5:
         return [values, calendar_seconds({"year": values // 100, "month": values % 100})]
     return [values]
 
@@ -108,7 +114,7 @@ def _unnamed_calendar(values: Floats, columns: list[int]) -> dict[int, str]:
     """Leading columns of year, month, day and hour, known by their making an even clock together."""
     for parts in ("year month day hour", "year month day", "year month", "year quarter", "year day"):
         axes = dict(zip(columns[:-1], parts.split(), strict=False))
-        if len(axes) == len(parts.split()) and all(_is_whole(values[:, column]) for column in axes):
+        if len(axes) == len(parts.split()) and all(are_whole(values[:, column]) for column in axes):
             seconds = calendar_seconds({part: values[:, column] for column, part in axes.items()})
             last = values[:, max(axes)]
             if unevenness(seconds) < 0.2 * len(values) and is_regular(last, 0.6) and np.nanmax(last) <= 366:
@@ -116,7 +122,7 @@ def _unnamed_calendar(values: Floats, columns: list[int]) -> dict[int, str]:
     return {}
 
 
-def _is_whole(values: Floats) -> bool:
+def are_whole(values: Floats) -> bool:
     known = values[~np.isnan(values)]
     return len(known) > 0 and bool(np.all(known == np.round(known)) and np.abs(known).max() < 1e15)
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -126,3 +127,17 @@ def kind_of(cell: str) -> Kind:
 def is_blank(cells: list[str]) -> bool:
     """Whether a row holds nothing."""
     return not "".join(cells).strip()
+
+
+@lru_cache(maxsize=256)
+def marks_missing(cell: str) -> bool:
+    """Whether the cell says that there is no value, as opposed to holding a wrong or an infinite one."""
+    text = cell.strip()
+    return not text or bool(_MISSING.fullmatch(text) and not re.search("inf|∞", text, re.IGNORECASE))
+
+
+def cell_of(value: object) -> str:
+    """The cell for a value from a file that knows its types."""
+    if value is None:
+        return ""
+    return Stored(value) if type(value) in (int, float) else str(value)[:1000]

@@ -1,4 +1,4 @@
-"""Dates and times of day as people write them. They serve only to check the order and spacing of rows."""
+"""Dates and times of day as people write them. They serve only to order the rows and check their spacing."""
 
 import math
 import re
@@ -10,8 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from selfsim.arrays import Floats
-
-DAY = 86400.0
+from selfsim.io.times import DAY
 
 _MONTHS = (
     "jan ene gen|feb fév fev|mar mär mrz|apr avr abr|may mai mag mei|jun juin giu|"

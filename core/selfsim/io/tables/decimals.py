@@ -10,6 +10,7 @@ from selfsim.io.tables.cells import Decimal, Row, Stored, is_whole, number
 
 _SETTLE = "decimal='point' or decimal='comma'"
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def find_decimal(rows: Sequence[Row], columns: Sequence[int], semicolons: bool) -> tuple[Decimal, list[str]]:
@@ -43,7 +44,10 @@ def find_decimal(rows: Sequence[Row], columns: Sequence[int], semicolons: bool) 
             f"line {line}: the mark in {quoted(cell)} may be decimal or may group thousands; "
             f"say which mark is decimal with {_SETTLE}"
         )
-    decimal: Decimal = "comma" if semicolons or any(map(_DOTTED_DATE.match, rows[0][1][:9])) else "point"
+    # A spreadsheet that groups thousands by points writes dates in its own way too, and pads no number.
+    by_program = "." in cell and (cell.startswith("  ") or any(map(_ISO_DATE.match, rows[0][1][:9])))
+    is_continental = (semicolons and not by_program) or any(map(_DOTTED_DATE.match, rows[0][1][:9]))
+    decimal: Decimal = "comma" if is_continental else "point"
     if decimal == "point" and "," not in cell:
         return decimal, []
     reading = f"{quoted(cell)} in line {line} was read as {number(cell, decimal):g}"

@@ -1,38 +1,65 @@
-"""Refuse a table whose chosen cells are not all values, naming the first that is not."""
+"""What is wrong with the chosen cells of a table, and where."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from selfsim.arrays import Floats
+from selfsim.arrays import Floats, Indices
+from selfsim.io.gaps import Stacked
 from selfsim.io.messages import Refusal, quoted
-from selfsim.io.missing import NEVER_FILLED, code_refusal, find_code
-from selfsim.io.options import ReadOptions
+from selfsim.io.missing import NEVER_FILLED, SKIP, code_refusal, find_code
 from selfsim.io.tables.cells import Kind, is_number, kind_of, number
 from selfsim.io.tables.table import Table
 
 
-def check_values(
-    table: Table, block: Floats, rows: range, columns: Sequence[int], in_rows: bool, options: ReadOptions
-) -> None:
-    """Check the block of the table that lies in these rows and columns."""
+@dataclass(frozen=True)
+class Cells:
+    """The block of a table that lies in these rows and columns."""
 
-    def place(row: int, column: int) -> str:
-        which = f", column {table.layout.title(columns[column])}" if table.width > 1 else ""
-        return f"line {table.line(rows[row])}{which}"
+    table: Table
+    rows: range | Indices
+    columns: Sequence[int]
 
-    if (bad := np.isnan(block)).any():
-        row, column = divmod(int(bad.argmax()), len(columns))
-        text = table.bad_cells.get((rows[row], columns[column]))
-        raise Refusal(f"{place(row, column)}: {_fault(table, text, table.line(rows[row]))}")
-    if options.missing == "refuse" and (code := find_code(block if in_rows else block.T)):
-        row, column = code if in_rows else code[::-1]
-        raise code_refusal(place(row, column), block[row, column])
-    if options.missing == "refuse" and not in_rows and _ends_with_total(block[:, 0]):
-        raise Refusal(
-            f"{place(len(rows) - 1, 0)}: {block[-1, 0]:.10g} is the sum of the values above it; leave it out "
-            f"with lines=':{table.line(rows[-2])}', or pass missing='none' if it is a value"
+    def place(self, row: int, column: int) -> str:
+        return self._place(self.rows[row], self.columns[column])
+
+    def _place(self, row: int, column: int) -> str:
+        which = f", column {self.table.layout.title(column)}" if self.table.width > 1 else ""
+        return f"line {self.table.line(row)}{which}"
+
+    def refusal(self, row: int, column: int) -> Refusal:
+        """For a cell that has no value."""
+        text = self.table.bad_cells.get((self.rows[row], self.columns[column]))
+        held = (
+            "has no value"
+            if text is None
+            else f"holds {quoted(text.strip())}"
+            if text.strip()
+            else "is empty"
         )
+        return Refusal(f"{self.place(row, column)}: the cell {held}; {NEVER_FILLED}, so mend it, or {SKIP}")
+
+    def by_column(self, block: Floats) -> Stacked:
+        return Stacked.of_rows(block.T, lambda a, b: self.place(b, a), lambda a, b: self.refusal(b, a))
+
+    def check_garbled(self) -> None:
+        """Refuse the first cell that holds neither a value nor a mark for a missing one."""
+        columns = self.columns if isinstance(self.columns, range) else set(self.columns)
+        for (row, column), text in sorted(self.table.garbled.items()):
+            if column in columns and row in self.rows:
+                raise Refusal(f"{self._place(row, column)}: {_fault(self.table, text, self.table.line(row))}")
+
+    def check_codes(self, block: Floats, in_rows: bool) -> None:
+        """Refuse what looks like a code for a missing value, or like a total."""
+        if code := find_code(block if in_rows else block.T):
+            row, column = code if in_rows else code[::-1]
+            raise code_refusal(self.place(row, column), block[row, column])
+        if not in_rows and _ends_with_total(block[:, 0]):
+            raise Refusal(
+                f"{self.place(-1, 0)}: {block[-1, 0]:.10g} is the sum of the values above it; leave it out "
+                f"with lines=':{self.table.line(self.rows[-2])}', or pass missing='none' if it is a value"
+            )
 
 
 def _ends_with_total(values: Floats) -> bool:
@@ -55,14 +82,12 @@ def check_breaks(table: Table, timed: bool) -> list[str]:
         return [f"Line {line} is empty and was skipped; the values around it were taken as one series."]
     raise Refusal(
         f"line {line} is empty, which may stand for a missing value; {NEVER_FILLED}, "
-        "so mend it, or pass missing='none' if it is only spacing"
+        f"so {SKIP}, or missing='none' if it is only spacing"
     )
 
 
-def _fault(table: Table, text: str | None, line: int) -> str:
+def _fault(table: Table, text: str, line: int) -> str:
     choose = "mend it, or choose a stretch without it with lines='FIRST:LAST'"
-    if text is None or not text.strip():
-        return f"the cell {'is not a number' if text is None else 'is empty'}; {NEVER_FILLED}, so {choose}"
     shown = quoted(text.strip())
     if is_number(text) and np.isnan(number(text, table.decimal)):
         return f"{shown} is not a number with a decimal {table.decimal}; mend it, or check decimal="

@@ -3,7 +3,8 @@
 import re
 from array import array
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
@@ -11,16 +12,19 @@ import numpy as np
 from selfsim.arrays import Floats
 from selfsim.io.messages import Refusal, check_size, counted, quoted
 from selfsim.io.options import ReadOptions
-from selfsim.io.tables.cells import Comment, Decimal, Kind, Row, is_blank, is_number, numbers
+from selfsim.io.tables.cells import Comment, Decimal, Kind, Row, is_blank, is_number, marks_missing, numbers
 from selfsim.io.tables.dates import date_readings
 from selfsim.io.tables.decimals import find_decimal
 from selfsim.io.tables.headings import find_layout
+from selfsim.io.tables.ids import Ids
 from selfsim.io.tables.layout import INSPECTED, Layout, is_rule
+from selfsim.io.tables.names import look_up_columns, names_an_id
 
 _HEAD_ROWS, _HEAD_CELLS = 2000, 20_000
 _BATCH_CELLS = 50_000
 _FOOTER_ROWS = 100
 _KEPT_TEXTS = 10_000
+_MOST_ID_COLUMNS = 6
 _SUMMARY = re.compile(
     r"^\W{0,3}(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|"
     r"mean|average|avg|mittelwert|median|std|stdev)\W{0,3}$",
@@ -32,16 +36,18 @@ class Table:
     """The body of a table. Cells that are not numbers are NaN until we know which columns matter."""
 
     def __init__(
-        self, layout: Layout, decimal: Decimal, separator: str, max_bytes: int | None, wrapped: bool
+        self, layout: Layout, decimal: Decimal, separator: str, max_bytes: int | None, options: ReadOptions
     ) -> None:
         self.layout, self.decimal, self.separator, self.max_bytes = layout, decimal, separator, max_bytes
-        self.wrapped = wrapped
+        self.wrapped = options.series == "wrapped"
         self.width = len(layout.kinds)
         self.last_row: list[str] = []
         self.height = 0
         self.warnings = list(layout.warnings)
         # The text of the first bad cell of each column in each batch, by row and column.
         self.bad_cells: dict[tuple[int, int], str] = {}
+        # Likewise for those that are not even a mark for a missing value.
+        self.garbled: dict[tuple[int, int], str] = {}
         # The first cell of the first rows, for series that lie in rows.
         self.labels: list[str] = []
         # The rows that follow an empty line, and the first such line.
@@ -50,8 +56,15 @@ class Table:
         # The first line of a sheet that has numbers apart from the table.
         self.side_note = 0
         inspected = list(enumerate(layout.kinds[:INSPECTED]))
-        self._dates = {column: array("d") for column, kind in inspected if kind is Kind.DATE}
-        self._dates = dict(list(self._dates.items())[:2])
+        dated = [column for column, kind in inspected if kind is Kind.DATE]
+        asked = [column for column in look_up_columns(layout, options.time, "time") if column in dated]
+        self._dates = {column: array("d") for column in asked or dated[:2]}
+        # The columns of text that may tell series apart.
+        grouping = look_up_columns(layout, options.group, "group")
+        texts = [column for column, kind in inspected if kind is Kind.NAME][:_MOST_ID_COLUMNS]
+        self.ids = {
+            column: Ids(bool(grouping) or names_an_id(layout, column)) for column in grouping or texts
+        }
         self._label = next((column for column, kind in inspected if kind is not Kind.EMPTY), 0)
         # These grow in place, where a list of blocks would be copied once more at the end.
         self._values = array("d")
@@ -83,6 +96,9 @@ class Table:
         if self.layout.kinds[self._label] is not Kind.NAME or self.height + len(rows) > 16:
             self._refuse_summary(lines, labels)
         self.labels += labels[: _KEPT_TEXTS - len(self.labels)]
+        self.ids = {
+            column: ids for column, ids in self.ids.items() if ids.add(cells[column] for cells in rows)
+        }
         for column, seconds in self._dates.items():
             seconds.frombytes(date_readings([cells[column] for cells in rows]).T.tobytes())
         starts = np.flatnonzero(np.diff(lines, prepend=-1) != 1)
@@ -103,10 +119,14 @@ class Table:
                 if kind in (Kind.NUMBER, Kind.EMPTY):
                     block[:, column] = numbers([cells[column] for cells in rows], self.decimal)
         bad = np.isnan(block)
-        for column in np.flatnonzero(bad.any(axis=0))[:INSPECTED].tolist():
-            if len(self.bad_cells) < _KEPT_TEXTS or self.width <= INSPECTED:
-                row = int(bad[:, column].argmax())
-                self.bad_cells[self.height + row, column] = rows[row][column][:100]
+        for number, column in enumerate(np.flatnonzero(bad.any(axis=0)).tolist()):
+            places = np.flatnonzero(bad[:, column]).tolist()
+            if number < INSPECTED and (len(self.bad_cells) < _KEPT_TEXTS or self.width <= INSPECTED):
+                self.bad_cells[self.height + places[0], column] = rows[places[0]][column][:100]
+            if (
+                row := next((at for at in places if not marks_missing(rows[at][column][:100])), None)
+            ) is not None:
+                self.garbled[self.height + row, column] = rows[row][column][:100]
         return block
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
@@ -138,11 +158,25 @@ class Table:
 
 
 def read_table(
-    rows: Iterator[Row], options: ReadOptions, max_bytes: int | None, separator: str = ""
+    head: list[Row],
+    rows: Iterator[Row],
+    options: ReadOptions,
+    max_bytes: int | None,
+    separator: str,
+    top: Sequence[Row],
 ) -> Table:
-    """Read all the rows, in batches. A sheet has no separator."""
-    head = _head(rows)
+    """Read the :func:`first_rows` and all the rest, in batches.
+
+    ``top`` is the first rows of a file of which only later lines are read. It may hold their headings.
+    """
     layout = find_layout(head, options, separator == " ")
+    if top and not layout.headings and options.header is None:
+        with suppress(Refusal):
+            above = find_layout(list(top), options, separator == " ")
+            if above.kinds[: len(layout.kinds)] == layout.kinds and is_blank(
+                above.names[len(layout.kinds) :]
+            ):
+                layout.headings = [row for row in above.headings if row[0] < layout.first[0]]
     head = [row for row in head if row[0] >= layout.first[0]]
     decimal, doubts = options.decimal, list[str]()
     if decimal is None:
@@ -150,7 +184,7 @@ def read_table(
         decimal, doubts = find_decimal(
             [row for row in head if type(row[1]) is list], columns, separator == ";"
         )
-    table = Table(layout, decimal, separator, max_bytes, options.series == "wrapped")
+    table = Table(layout, decimal, separator, max_bytes, options)
     table.warnings += doubts
     _fill(table, chain(head, rows))
     if table.side_note:
@@ -158,7 +192,7 @@ def read_table(
     return table
 
 
-def _head(rows: Iterator[Row]) -> list[Row]:
+def first_rows(rows: Iterator[Row]) -> list[Row]:
     """The first rows. Of a run of comments or of empty lines, only the last is kept."""
     head: list[Row] = []
     cells = 0

@@ -6,7 +6,6 @@ import pytest
 
 import selfsim
 from selfsim import BM, FBM, FGN, LFSM, SelfSimilarGaussian, acvf_test
-from selfsim.inference.autocovariance.design import design
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -42,11 +41,9 @@ def test_the_statistic_is_the_sample_autocovariance():
     assert centred == pytest.approx((steps[3:] - steps.mean()) @ (steps[:-3] - steps.mean()) / 37)
 
 
-def test_a_frames_columns_and_a_batchs_shards_give_the_batchs_p_values(paths):
+def test_a_frames_columns_give_the_batchs_p_values(paths):
     whole = acvf_test(paths, FBM(0.7), horizon=256).p_value
     np.testing.assert_array_equal(acvf_test(pd.DataFrame(paths.T), FBM(0.7), horizon=256).p_value, whole)
-    made = design(FBM(0.7), 257, horizon=256)
-    assert made.test(made.null(), paths[4:], 4).p_value == pytest.approx(whole[4:], rel=1e-12)
 
 
 def test_a_motions_increments_test_as_its_noise_does(paths):
@@ -73,6 +70,8 @@ def test_an_unknown_scale_ignores_the_units(size):
         (WALK, BM(), {"lag": 40}, "too short: it has 41 of the 42"),
         (WALK, BM(), {"lag": -1}, "lag must"),
         (WALK, BM(), {"lag": 1.5}, "lag must"),
+        (WALK, BM(), {"lag": []}, "list of 1 to 64"),
+        (WALK, BM(), {"lag": [1, 40]}, "too short"),
         (WALK, BM(), {"lag": 0, "scale": "unknown"}, "lag must be at least 1"),
         (np.arange(5001), BM(), {"lag": 2501}, "lag must be at most half"),
         (WALK, BM(), {"level": 5}, "level must"),
@@ -95,12 +94,14 @@ def test_a_bad_request_is_refused_with_its_cause(x, process, options, message):
         acvf_test(x, process, **options)
 
 
-def test_a_shard_names_a_bad_row_by_its_place_in_the_job():
-    made = design(BM(), 3)
-    with pytest.raises(ValueError, match="row 501 is constant"):
-        made.test(made.null(), [[0, 1, 3], [0, 0, 0]], 500)
-    with pytest.raises(ValueError, match="series of 3 values, got 4"):
-        made.test(made.null(), [[0, 1, 3, 2]])
+def test_unequal_series_are_each_tested_at_their_own_length(paths):
+    series = [paths[0], paths[1, :100], np.ones(50), paths[2, :2]]
+    with pytest.warns(UserWarning, match="1 of the 4 series has no result"):
+        result = acvf_test(series, FBM(0.7), horizon=256)
+    alone = [acvf_test(each, FBM(0.7), horizon=len(each) - 1).p_value for each in series[:2]]
+    np.testing.assert_allclose(result.p_value, [*alone, np.nan, np.nan])
+    assert result.pass_rate == np.mean(np.array(alone) >= 0.05)
+    assert [sentence[-6:] for sentence in result.warnings] == ["row 3.", "row 2."]
 
 
 @pytest.mark.parametrize(

@@ -37,3 +37,19 @@ def test_an_estimate_on_the_bound_has_no_standard_error():
 def test_a_long_series_is_sent_to_whittle():
     with pytest.raises(ValueError, match=r"at most 16,384 steps of a path, got 16,385; use method 'whittle'"):
         estimate_hurst(simulate(FBM(hurst=0.5), 2**14 + 1, 1, seed=3), "mle")
+
+
+@pytest.mark.parametrize(("hurst", "points"), [(0.3, 12), (0.6, 40), (0.85, 151)])
+def test_the_restricted_likelihood_is_that_of_the_contrasts(hurst, points):
+    x, contrasts = simulate(FGN(hurst), points, 1, seed=4)[0], np.diff(np.eye(points), axis=0)
+
+    def deviance(h):
+        covariance = contrasts @ level_covariance(FGN(h), points).astype(float) @ contrasts.T
+        form = np.diff(x) @ np.linalg.solve(covariance, np.diff(x))
+        return (points - 1) * np.log(form) + np.linalg.slogdet(covariance).logabsdet
+
+    best = minimize_scalar(deviance, bounds=(0.001, 0.999), options={"xatol": 1e-8})
+    estimate = estimate_hurst(x, "reml", data="noise")
+    assert estimate.hurst == pytest.approx(best.x, abs=1e-5)
+    for end in set(estimate.interval) - {0, 1}:
+        assert deviance(end) - best.fun == pytest.approx(3.8415, abs=0.01)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from selfsim import FARIMA, FBM, LFSM, MBM, estimate_hurst, simulate
+from selfsim.inference.estimators.registry import ESTIMATORS
 
 STEPS, PATHS = 1024, 200
 
@@ -15,7 +16,7 @@ def assert_recovered(estimates, stderrs, truth):
     assert np.sqrt(np.mean(stderrs**2)) == pytest.approx(errors.std(), rel=5 / np.sqrt(2 * PATHS))
 
 
-@pytest.mark.parametrize("method", ["whittle", "mle", "variogram", "dfa", "local", "stable"])
+@pytest.mark.parametrize("method", ESTIMATORS)
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.85])
 def test_fractional_brownian_motion(method, hurst):
     estimate = estimate_hurst(simulate(FBM(hurst=hurst), STEPS, PATHS, seed=1), method)
@@ -50,7 +51,7 @@ def test_multifractional_motion_at_every_time(ends):
         assert_recovered(hurst, stderr, np.interp(time, (0, 1), ends))
 
 
-@pytest.mark.parametrize("method", ["whittle", "mle", "variogram", "dfa", "local", "stable"])
+@pytest.mark.parametrize("method", ESTIMATORS)
 def test_a_drift_changes_nothing(method):
     paths = simulate(FBM(hurst=0.4), STEPS, 2, seed=6)
     drifting = estimate_hurst(paths + np.linspace(3, 50, STEPS + 1), method, data="path")

@@ -1,85 +1,103 @@
-"""The estimate of each series, and the mean and the spread of the estimates."""
+"""The estimate of each series, the mean and the spread of the estimates, and the pooled one."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.cost import Cost
-from selfsim.inference.choices import Data
-from selfsim.inference.estimate import spectrum_fit
-from selfsim.inference.estimation import Estimation, prepare_estimation, results
-from selfsim.inference.fitting.path_or_noise import decide
+from selfsim.inference.choices import EstimateOptions
+from selfsim.inference.estimation import Estimation
+from selfsim.inference.fitted_curves import fitted_curves
+from selfsim.inference.pooling import Pooled
 from selfsim.inference.recorded_grid import data_of
+from selfsim.inference.survey import likely_estimation, survey
 from selfsim.sources.base import Run, Source
 from selfsim_storage.job import Job
 from selfsim_storage.shards import Arrays
-from selfsim_worker.jobs.analysis import Analysis, first_value
+from selfsim_worker.jobs.analysis import Analysis
 from selfsim_worker.jobs.computation import Computed, Shared, Totals, as_coordinates
 from selfsim_worker.jobs.estimate.spec import EstimateSpec
 
-_FIRST_PATHS = 64  # These settle whether the data are paths, and give the picture its spectrum.
-_AVERAGED = ("hurst", "stderr", "alpha", "alpha_stderr")
+_AVERAGED = (
+    "hurst",
+    "stderr",
+    "alpha",
+    "alpha_stderr",
+    "noise",
+    "ar",
+    "slope",
+    "slope_stderr",
+    "moment_hurst",
+)
 _RENAMED = {"low": "interval_low", "high": "interval_high"}
+_ROBUST = ("robust_low", "robust_high")
+_ADDED_SINCE_0_1 = {"stable": ("fit_p_value",), "dfa": (*_ROBUST, "slope", "slope_stderr")}
+_LENGTH_SECONDS = 0.01  # For the tables of each further length.
+_TALLY_BYTES = 2**13  # As the planner counts it: merging these few arrays is quick for their size.
 
 
 class Estimate(Analysis[EstimateSpec]):
     def __init__(self, spec: EstimateSpec, source: Source) -> None:
-        super().__init__(spec, source)
+        super().__init__(spec, source, together=source.grid is None)
         self.spec = spec.model_copy(update={"data": data_of(source, spec.data)})
-        self._likely = self._estimation_before_deciding()
-        self._first_paths = min(source.paths, source.run_paths(), _FIRST_PATHS)
+        self._options = EstimateOptions(**spec.model_dump(include=set(EstimateOptions.model_fields)))
+        self._likely = likely_estimation(self.series_set, self._options, self.spec.data)
 
-    def _estimation(self, data: Data) -> Estimation:
-        return prepare_estimation(self.spec.method, self.spec.model, data, self.source.points)
+    def _estimation(self, shared: Shared) -> Estimation:
+        is_likely = shared["data"] == self._likely.data
+        return self._likely if is_likely else Estimation(self.series_set, self._options, shared["data"])
 
-    def _estimation_before_deciding(self) -> Estimation:
-        """Where the data may yet be of either kind, only what neither kind allows is refused."""
-        if self.spec.data != "auto":
-            return self._estimation(self.spec.data)
-        try:
-            return self._estimation("path")
-        except ValueError:
-            return self._estimation("noise")
+    def _stored(self, shared: Shared) -> list[str]:
+        added = () if "points" in shared else _ADDED_SINCE_0_1.get(self.spec.method, _ROBUST)
+        return [name for name in self._estimation(shared).fields if name not in added]
 
     def title(self, source: str) -> str:
         return f"{self.spec.method} estimate of {source}"
 
     def cost(self) -> Cost:
-        likely, path_seconds = self._likely, self._likely.path_seconds * self.source.dim
-        return Cost(
-            likely.setup_bytes, likely.setup_seconds + self._first_paths * path_seconds, 0, path_seconds
+        once, each = self._likely.setup_seconds, self._likely.path_seconds * self.source.dim
+        once += (
+            min(self.source.paths, self.source.run_paths(), 64) * each
+            + _LENGTH_SECONDS * self.distinct_lengths
         )
+        return Cost(self._likely.setup_bytes, once, 0, 2e-5 + each * self.filled_share)
 
     def row_bytes(self) -> int:
-        return 64 * self.source.dim * (1 if self._likely.times is None else len(self._likely.times))
+        values = 10 + sum(len(axis.values) for axis in self._likely.axes.values())
+        return 8 * values * self.series_set.per_row + self.source.name_bytes
+
+    def tally_bytes(self, paths: int) -> int:
+        return 0 if self.source.sweep else _TALLY_BYTES
 
     def set_up(self) -> dict[str, Any]:
-        rows = self.series_of(self.source.read(0, self._first_paths), 0)
-        data, doubts = decide(rows) if self.spec.data == "auto" else (self.spec.data, ())
-        shared: dict[str, Any] = {"data": data, "doubts": list(doubts)}
-        fields = self._estimation(data).run(rows)
-        if "fit_p_value" in fields and self.source.sweep is None:
-            hurst = float(fields["hurst"].mean())
-            curves = (curve.tolist() for curve in spectrum_fit(rows, data, self.spec.model, hurst))
-            shared["spectrum"] = dict(zip(("frequency", "power", "fit"), curves, strict=True))
-            shared["spectrum"] |= {"paths": len(rows), "hurst": hurst}
-        return shared
+        sample = self.series_set.sample()
+        shared = survey(self.series_set, sample, self._options, self.spec.data)._asdict()
+        estimation = self._estimation(shared)
+        return (
+            shared
+            | {"points": estimation.points}
+            | ({} if self.source.sweep else fitted_curves(estimation, sample))
+        )
 
     def coordinates(self, shared: Shared) -> Arrays:
-        times = self._estimation(shared["data"]).times
-        return {**super().coordinates(shared), **as_coordinates({} if times is None else {"time": times})}
+        return {**super().coordinates(shared), **as_coordinates(dict(self._estimation(shared).axes.values()))}
 
     def compute(self, shared: Shared, run: Run) -> Computed:
-        estimation = self._estimation(shared["data"])
-        fields = estimation.run(self.series_of(run.values, run.first), run.first * self.source.dim)
+        estimation = self._estimation(shared)
+        fields, tally = estimation.run(run.values, run.first)
+        fields = {name: fields[name] for name in self._stored(shared)}
         moments = {f"{name} moments": _moments(fields[name]) for name in _AVERAGED if name in fields}
-        rows = self.rows_of({_RENAMED.get(name, name): values for name, values in results(fields).items()})
-        return Computed(rows, {**estimation.concerns(fields), **moments})
+        axes = {_RENAMED.get(name, name): axis.name for name, axis in estimation.axes.items()}
+        rows = self.rows_of(
+            shared, run, {_RENAMED.get(name, name): each for name, each in fields.items()}, axes
+        )
+        return Computed(rows, tally | moments)
 
-    def summarise(self, shared: Shared, sums: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[str, ...]]:
-        figures = {}
+    def summarise(self, shared: Shared, sums: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+        figures: dict[str, Any] = {}
         with np.errstate(all="ignore"):
             for name in _AVERAGED:
                 if f"{name} moments" in sums:
@@ -87,19 +105,36 @@ class Estimate(Analysis[EstimateSpec]):
                     figures[name] = total / count
             count, total, squares = np.array(sums["hurst moments"])
             figures["spread"] = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
-        return figures, (*shared["doubts"], *self._estimation(shared["data"]).warnings(sums, self.series))
+        findings = self._estimation(shared).findings(sums, self.series, shared["doubts"])
+        if findings.estimated < self.series and not self.source.groups:
+            figures["estimated"] = findings.estimated
+        if "points" in shared and not self.source.groups:
+            figures["notes"] = [*shared["notes"], *findings.notes]
+            if findings.pooled:
+                figures |= {
+                    "pooled": asdict(findings.pooled),
+                    "robust_interval": findings.pooled.robust_interval,
+                }
+        return figures, findings.warnings
 
     def totals(self, job: Job, shared: Shared, groups: list[Any]) -> Totals:
-        estimation = self._estimation(shared["data"])
-        common: dict[str, Any] = {"points": estimation.points, "data": estimation.data}
-        if estimation.times is not None:
-            common["times"] = estimation.times
-        if self.is_single:
-            common["interval"] = [first_value(job, name) for name in _RENAMED.values()]
-            if "spectrum" in shared:
-                common["fit_p_value"] = first_value(job, "fit_p_value")
-        listed = [name for name in _AVERAGED if f"{name} moments" in groups[0] and estimation.times is None]
-        return Totals(self.summary(job, shared, groups, common, listed))
+        estimation, is_one = self._estimation(shared), self.series == 1 and not self.source.groups
+        axes = {f"{name}s": values for name, values in estimation.axes.values() if name != "lag"}
+        fields = self._stored(shared)
+        listed: dict[str, tuple[str, ...]] = {
+            name: (name,) for name in fields if name in _AVERAGED or (is_one and name.endswith("p_value"))
+        }
+        listed |= {"interval": tuple(_RENAMED.values())}
+        listed |= {"robust_interval": _ROBUST} if "robust_low" in fields else {}
+        common = {"points": estimation.points, "data": estimation.data, **axes}
+        summary = self.summary(job, shared, groups, common, listed if is_one or "times" not in axes else {})
+        if is_one and "times" not in axes:
+            summary["pooled"] = asdict(
+                Pooled.of_one(
+                    *(summary.get(name) for name in ("hurst", "stderr", "interval", "robust_interval"))
+                )
+            )
+        return Totals(summary)
 
 
 def _moments(values: NDArray[Any]) -> list[Any]:

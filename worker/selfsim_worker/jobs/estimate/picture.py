@@ -1,8 +1,9 @@
-"""The fitted spectrum and the estimates; H(t); or in a sweep the estimates against the varied parameter."""
+"""The fitted spectrum or slope, and the estimates; H(t); or in a sweep the estimates against the varied parameter."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from selfsim_storage.job import Job
 from selfsim_storage.results import read_rows
@@ -13,6 +14,7 @@ from selfsim_worker.jobs.pictures import (
     against_values,
     results_of,
     some_values,
+    spread_over,
     summary_of,
     value_legend,
 )
@@ -31,7 +33,7 @@ def draw(figure: Figure, job: Job) -> None:
     elif labels:
         _against_truth(figure.subplots(), job, summary, labels[0])
     else:
-        _estimates(figure, job, summary, setup.shared.get("spectrum") if setup else None)
+        _estimates(figure, job, summary, setup.shared if setup else {})
 
 
 def _against_truth(axes: Axes, job: Job, summary: Json, label: str) -> None:
@@ -81,27 +83,67 @@ def _local_hurst(figure: Figure, summary: Json) -> None:
     axes.legend(frameon=False)
 
 
-def _estimates(figure: Figure, job: Job, summary: Json, spectrum: Json | None) -> None:
-    single = "interval" in summary
-    names = ["hurst", "alpha"] if spectrum is None else [] if single else ["hurst"]
-    panels = list(figure.subplots(1, len(names) + bool(spectrum), squeeze=False)[0])
-    if spectrum:
-        axes = panels.pop(0)
-        shown = "periodogram" if spectrum["paths"] == 1 else f"mean periodogram of {spectrum['paths']} paths"
-        fit = f"{job.record.spec['model']} with H = {spectrum['hurst']:.3f}"
-        axes.loglog(spectrum["frequency"], spectrum["power"], ".", color=MAIN, markersize=4, label=shown)
-        axes.loglog(spectrum["frequency"], spectrum["fit"], color=REFERENCE, label=fit)
-        of = "increments" if summary["data"] == "path" else "series"
-        axes.set(xlabel="frequency, in cycles a step", ylabel=f"power of the {of}")
-        axes.legend(frameon=False)
+def _estimates(figure: Figure, job: Job, summary: Json, shared: Json) -> None:
+    single, has_fit = "interval" in summary, "spectrum" in shared or "log_log" in shared
+    names = ["hurst"] * (not single or not has_fit) + ["alpha"] * (
+        "alpha" in summary and not (single and has_fit)
+    )
+    panels = list(figure.subplots(1, len(names) + has_fit, squeeze=False)[0])
+    if "spectrum" in shared:
+        _spectrum(panels.pop(0), job.record.spec, summary, shared["spectrum"])
+    elif has_fit:
+        _log_log(panels.pop(0), shared["log_log"])
     for axes, name in zip(panels, names, strict=True):
         axes.set(xlabel=f"estimate of {'H' if name == 'hurst' else name}")
         if single and summary[name] is not None:
             _one_estimate(axes, summary, name)
-            continue
-        values, label = results_of(job, name)
-        axes.hist(values, bins=min(40, 1 + int(len(values) ** 0.5)), color=MAIN, edgecolor="white")
-        if summary[name] is not None:
-            axes.axvline(summary[name], color=REFERENCE, label=f"mean {summary[name]:.3f}")
-            axes.legend(frameon=False)
-        axes.set(ylabel=label)
+        else:
+            _histogram(axes, job, summary, name)
+
+
+def _spectrum(axes: Axes, spec: Json, summary: Json, spectrum: Json) -> None:
+    shown = "periodogram" if spectrum["paths"] == 1 else f"mean periodogram of {spectrum['paths']} series"
+    added = ", and noise" if spec.get("noise") else ", and AR terms" * bool(spec.get("ar_order"))
+    fit = f"{spec['model']} with H = {spectrum['hurst']:.3f}{added}"
+    axes.loglog(spectrum["frequency"], spectrum["power"], ".", color=MAIN, markersize=4, label=shown)
+    axes.loglog(spectrum["frequency"], spectrum["fit"], color=REFERENCE, label=fit)
+    of = "increments" if summary["data"] == "path" else "series"
+    axes.set(xlabel="frequency, in cycles a step", ylabel=f"power of the {of}")
+    axes.legend(frameon=False)
+
+
+def _log_log(axes: Axes, drawn: Json) -> None:
+    """Each curve with its line of least squares."""
+    scales, curves = np.array(drawn["scales"]), drawn["curves"]
+    for (label, values), (_, colour) in zip(curves.items(), spread_over(len(curves)), strict=True):
+        slope, level = np.polyfit(np.log(scales), np.log(values), 1)
+        dots, line = (colour, colour) if label else (MAIN, REFERENCE)
+        axes.loglog(scales, values, "o", color=dots, markersize=5)
+        axes.loglog(
+            scales,
+            np.exp(level) * scales**slope,
+            color=line,
+            label=f"{label}{': ' * bool(label)}slope {slope:.3f}",
+        )
+    ticks = scales[:: -(-len(scales) // 8)]
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set(xlabel=f"{drawn['across']}, in steps", ylabel=drawn["up"])
+    mean = f"geometric mean of {drawn['paths']} series, " * (drawn["paths"] > 1)
+    axes.set_title(f"{mean}with a step's deviation as 1", fontsize=9, loc="right")
+    axes.legend(frameon=False)
+
+
+def _histogram(axes: Axes, job: Job, summary: Json, name: str) -> None:
+    values, label = results_of(job, name)
+    axes.hist(values, bins=min(40, 1 + int(len(values) ** 0.5)), color=MAIN, edgecolor="white")
+    if name == "hurst" and (pooled := summary.get("pooled")):
+        axes.axvline(pooled["hurst"], color=REFERENCE, label=f"pooled {pooled['hurst']:.3f}")
+        if robust := pooled["robust_interval"]:
+            axes.axvspan(*robust, color=REFERENCE, alpha=0.15, linewidth=0, label="its robust interval")
+    elif summary[name] is not None:
+        axes.axvline(summary[name], color=REFERENCE, label=f"mean {summary[name]:.3f}")
+    if axes.get_legend_handles_labels()[0]:
+        axes.margins(y=0.25)
+        axes.legend(frameon=False)
+    axes.set(ylabel=label)

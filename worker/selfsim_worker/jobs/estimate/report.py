@@ -24,7 +24,7 @@ class EstimateReport(Report):
 
     def table(self, summary: Json) -> Rows:
         if "vary" not in summary:
-            return super().table(summary)
+            return super().table({"each": [_shown(row) for row in summary.get("each", ())]})
         if "times" in summary:
             return by_value(summary, {"H(t)": [_along(summary["times"], each) for each in summary["hurst"]]})
         known = {title: summary[name] for name, title in _COLUMNS.items() if name in summary}
@@ -37,14 +37,52 @@ def _along(times: Sequence[float], hurst: Sequence[float | None]) -> str:
     return ", ".join(f"{figure(value, '.2f')} at {time:.0%}" for time, value in pairs)
 
 
+def _shown(row: Json) -> Json:
+    """A series' entry as a table has it."""
+    return {
+        name: ("" if value[0] is None else f"{value[0]:.3f} to {value[1]:.3f}")
+        if name.endswith("interval")
+        else value
+        for name, value in row.items()
+        if name not in ("moment_hurst", "slope_stderr")
+    }
+
+
+def _estimate(figures: Json) -> str:
+    hurst, stderr = (figure(figures[name], ".4f") for name in ("hurst", "stderr"))
+    return f"{hurst} (standard error {stderr}, 95% interval {span(figures['interval'], '.4f')})"
+
+
 def _overall(summary: Json, count: int) -> Lines:
     hurst, stderr, spread = (figure(summary[name], ".4f") for name in ("hurst", "stderr", "spread"))
     if count == 1:
-        yield "H", f"{hurst} (standard error {stderr}, 95% interval {span(summary['interval'], '.4f')})"
-    else:
-        yield "H", f"mean {hurst} of {count:,} (spread {spread}, standard error of one {stderr})"
-    if "alpha" in summary:
-        alpha, stderr = (figure(summary[name], ".3f") for name in ("alpha", "alpha_stderr"))
-        yield "alpha", f"{alpha} (standard error{' of one' * (count > 1)} {stderr})"
-    if "fit_p_value" in summary:
-        yield "fit", f"p = {figure(summary['fit_p_value'], '.3g')}"
+        yield "H", _estimate(summary)
+    elif estimated := summary.get("estimated", count):
+        yield "H", f"mean {hurst} of {estimated:,} (spread {spread}, standard error of one {stderr})"
+    if count > 1 and "pooled" in summary:
+        yield "pooled H", f"{_estimate(summary['pooled'])}, of {summary['pooled']['series']:,} series"
+    if robust := summary.get("robust_interval"):
+        yield "robust", f"95% interval {span(robust, '.4f')}, allowing for short memory, noise and averaging"
+    mean = "mean " * (count > 1)
+    for name in ("alpha", "slope"):
+        if name in summary:
+            value, stderr = (figure(summary[key], ".3f") for key in (name, f"{name}_stderr"))
+            yield (
+                name,
+                f"{mean * (name == 'slope')}{value} (standard error{' of one' * (count > 1)} {stderr})",
+            )
+    if summary.get("alpha"):
+        yield "no memory", f"would give H = 1/alpha = {1 / summary['alpha']:.3f}"
+    if summary.get("noise") is not None:
+        yield "noise", f"{mean}standard deviation {figure(summary['noise'])}"
+    if "ar" in summary:
+        yield "AR terms", mean + figure(summary["ar"], ".3f")
+    if "orders" in summary:
+        each = zip(summary["orders"], summary["moment_hurst"], strict=True)
+        yield (
+            "moments",
+            f"{mean}H of " + ", ".join(f"{figure(hurst, '.3f')} at q = {order:g}" for order, hurst in each),
+        )
+    for name, heading in (("one_hurst_p_value", "one H"), ("fit_p_value", "fit")):
+        if summary.get(name) is not None:
+            yield heading, f"p = {figure(summary[name], '.3g')}"

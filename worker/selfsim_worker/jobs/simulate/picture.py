@@ -29,7 +29,10 @@ def draw(figure: Figure, job: Job) -> None:
         shown = [(row, None) for row in range(count)]
     for row, colour in shown:
         (path,) = read_rows(job, "paths", row, row + 1)
-        if float(np.abs(path).max()) > 1e300:
+        path = path if source.lengths is None else path[: source.lengths[row]]
+        if not len(path):
+            continue
+        if float(np.abs(np.nan_to_num(path)).max()) > 1e300:
             raise Conflict(f"job {job.id} has values too large to draw")
         if path.ndim == 1:
             across, up = times[kept := _extremes(path)], path[kept]

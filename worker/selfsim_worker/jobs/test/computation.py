@@ -6,17 +6,14 @@ from typing import Any
 from scipy.special import betaincinv
 
 from selfsim.cost import Cost
-from selfsim.inference.autocovariance.design import PER_SERIES, design
-from selfsim.inference.autocovariance.null import Null
 from selfsim.inference.recorded_grid import horizon_of
+from selfsim.inference.testing import Testing
 from selfsim.sources.base import Run, Source
 from selfsim_storage.job import Job
-from selfsim_worker.jobs.analysis import Analysis, first_value
+from selfsim_worker.jobs.analysis import Analysis
 from selfsim_worker.jobs.computation import Computed, Shared, Totals
 from selfsim_worker.jobs.test.spec import TestSpec
 from selfsim_worker.jobs.titles import name_of
-
-_WARNING = "warning: "
 
 
 class Test(Analysis[TestSpec]):
@@ -24,43 +21,44 @@ class Test(Analysis[TestSpec]):
         super().__init__(spec, source)
         self.spec = spec.model_copy(update={"horizon": horizon_of(source, spec.null, spec.horizon)})
         options = self.spec.model_dump(include={"horizon", "noise", "lag", "level", "on", "scale", "mean"})
-        self._design = design(spec.null, source.points, **options)
-        self._null: Null | None = None
+        self._testing = Testing(self.series_set, spec.null, **options)
 
     def title(self, source: str) -> str:
         return f"test against {name_of(self.spec.null.model_dump(mode='json'))} of {source}"
 
     def cost(self) -> Cost:
-        made = self._design
-        return Cost(made.setup_bytes, made.setup_seconds, 0, made.path_seconds * self.source.dim)
+        made, lengths = self._testing.design, self.source.lengths
+        if lengths is None:
+            return Cost(made.setup_bytes, made.setup_seconds, 0, made.path_seconds * self.source.dim)
+        # Each length has a null of its own, which each worker that meets it computes.
+        steps = [length - 1 for length in set(lengths.tolist()) if length > made.least_columns]
+        nulls = sum(made.shortened(each).setup_seconds for each in steps)
+        return Cost(made.setup_bytes, made.setup_seconds + nulls, 0, made.path_seconds * self.source.dim)
 
     def row_bytes(self) -> int:
-        return 17 * self.source.dim
+        return (8 * len(self._testing.fields) - 7) * self.source.dim + self.source.name_bytes
 
     def set_up(self) -> dict[str, Any]:
-        return {"null": self._design.null().to_json()}
-
-    def _null_in(self, shared: Shared) -> Null:
-        self._null = self._null or Null.from_json(shared["null"])
-        return self._null
+        return self._testing.set_up()
 
     def compute(self, shared: Shared, run: Run) -> Computed:
-        series = self.series_of(run.values, run.first)
-        result = self._design.test(self._null_in(shared), series, run.first * self.source.dim)
-        tally = {"rejected": int(result.rejected.sum())} | {_WARNING + each: 1 for each in result.warnings}
-        return Computed(self.rows_of({name: getattr(result, name) for name in PER_SERIES}), tally)
+        fields, tally = self._testing.run(shared, run.values, run.first)
+        return Computed(self.rows_of(shared, run, fields), tally)
 
     def summarise(self, shared: Shared, sums: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
-        passed = self.series - sums["rejected"]
+        tested, warnings = self._testing.findings(shared, sums, self.series)
+        passed = tested - sums["rejected"]
         figures = {
             "passed": passed,
-            "pass_rate": passed / self.series,
-            "pass_interval": _binomial_interval(passed, self.series),
+            "pass_rate": passed / tested if tested else None,
+            "pass_interval": _binomial_interval(passed, tested),
         }
-        return figures, [name.removeprefix(_WARNING) for name in sums if name.startswith(_WARNING)]
+        return figures | (
+            {"tested": tested} if tested < self.series and not self.source.groups else {}
+        ), warnings
 
     def totals(self, job: Job, shared: Shared, groups: list[Any]) -> Totals:
-        null, made = self._null_in(shared), self._design
+        null, made = self._testing.null(shared), self._testing.design
         common = {
             "interval": null.interval,
             "level": made.level,
@@ -68,9 +66,9 @@ class Test(Analysis[TestSpec]):
             "mean": made.mean,
             "null_exact": null.exact,
         }
-        if self.is_single:
-            common |= {name: first_value(job, name) for name in PER_SERIES}
-        summary = self.summary(job, shared, groups, common, PER_SERIES)
+        common |= {"lags": made.lags} if len(made.lags) > 1 else {}
+        common |= {"notes": notes} if (notes := self.series_set.preparation.preparation_notes) else {}
+        summary = self.summary(job, shared, groups, common, {name: (name,) for name in self._testing.fields})
         if not null.exact:
             summary["warnings"].append(f"The p-values are {null.note}.")
         return Totals(summary)

@@ -11,12 +11,18 @@ class TestReport(Report):
     def lines(self, summary: Json) -> Lines:
         level = f"at the {100 * summary['level']:g}% level"
         taken = f"{summary['scale']} scale, {summary.get('mean', 'zero')} mean"
+        if "lags" in summary:
+            yield (
+                "lags",
+                f"{', '.join(map(str, summary['lags']))}; the statistic is the normal deviate of the worst",
+            )
         yield "accepts", f"a statistic {span(summary['interval'], '.6g')} ({taken})"
         if "vary" in summary:
             yield "result", f"for each value, how many pass {level}"
         elif "p_value" in summary:
             verdict = "rejected" if summary["rejected"] else "not rejected"
             figures = f"statistic {figure(summary['statistic'], '.6g')}, p = {summary['p_value']:.3g}"
+            figures += f", at lag {summary['worst_lag']:.0f}" if "worst_lag" in summary else ""
             yield "result", f"{verdict} {level}: {figures}"
         else:
             rate = f"{summary['pass_rate']:.2%} (95% interval {span(summary['pass_interval'], '.2%')})"
@@ -36,4 +42,6 @@ class TestReport(Report):
 
 
 def tested(summary: Json) -> str:
+    if "tested" in summary:
+        return f"{summary['tested']:,} tested series"
     return f"{summary['series']:,} series" if "series" in summary else f"{summary['paths']:,} paths"

@@ -1,0 +1,68 @@
+"""What a user can ask to have done to series before they are analysed."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+
+from selfsim.arrays import Floats
+from selfsim.parameters import Between, Model
+
+Season = Annotated[int, Between(2, 10**7, "[]")]
+
+
+class Preparation(Model):
+    """Options of the reader, and of tests and estimates alike."""
+
+    log: bool = False
+    """Analyse the logarithms of the values, as suits prices."""
+    season: Season | None = None
+    """The length of a season in steps, such as 12 for months. The mean of each of its phases is removed."""
+
+    @property
+    def preparation_notes(self) -> tuple[str, ...]:
+        logs = ("Logarithms were taken.",) * self.log
+        return (*logs, f"A season of {self.season:,} steps was removed.") if self.season else logs
+
+    def check_season(self, points: int) -> None:
+        """For the length of the longest series."""
+        if self.season and points < 2 * self.season:
+            raise ValueError(
+                f"season={self.season} needs at least {2 * self.season:,} values, got {points:,}"
+            )
+
+    def prepare(self, rows: Floats, name: Callable[[int], str]) -> Floats:
+        """Series along the second axis, with NaN for gaps. One shorter than two seasons becomes all gaps."""
+        if self.log:
+            if (faulty := rows <= 0).any():
+                place = np.unravel_index(faulty.argmax(), rows.shape)
+                raise ValueError(
+                    f"log=True needs positive values, but {name(int(place[0]))} has {rows[place]:g} "
+                    f"at point {place[1] + 1:,}"
+                )
+            rows = np.log(rows)
+        if self.season:
+            rows = np.moveaxis(_without_season(np.moveaxis(rows, 1, -1), self.season), -1, 1)
+        return np.ascontiguousarray(rows)
+
+
+def _without_season(series: Floats, season: int) -> Floats:
+    points = series.shape[-1]
+    if points < 2 * season:
+        return np.full_like(series, np.nan)
+    padding = [(0, 0)] * (series.ndim - 1) + [(0, -points % season)]
+    years = np.pad(series, padding, constant_values=np.nan).reshape(*series.shape[:-1], -1, season)
+    times = np.where(np.isnan(years), np.nan, np.arange(years.shape[-2] * season).reshape(-1, season))
+    with np.errstate(all="ignore"):
+        means, middles = _mean(years, -2), _mean(times, -2)
+        left, since, both = years - means, times - middles, (-2, -1)
+        # Where a series rises, each phase is later and so higher than the last. That is not the season.
+        wanders = _mean(np.diff(years, axis=-2) ** 2, both) < 0.6 * _mean(left**2, both)
+        level = means - _mean(left * since, both) / _mean(since**2, both) * middles
+        shape = np.where(wanders, level - np.nan_to_num(level[..., :1]), means)
+    return np.asarray((years - shape).reshape(*series.shape[:-1], -1)[..., :points])
+
+
+def _mean(values: Floats, axis: int | tuple[int, int]) -> Floats:
+    known = ~np.isnan(values)
+    return np.asarray(values.sum(axis, where=known, keepdims=True) / known.sum(axis, keepdims=True))

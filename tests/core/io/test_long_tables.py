@@ -1,0 +1,135 @@
+"""Tables in which a column tells the series apart, and another orders their rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+import selfsim
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+LENGTHS = (40, 9, 65, 23)
+TRACKS = [np.random.default_rng(n).normal(size=(n, 2)).cumsum(axis=0).round(4) + 50 for n in LENGTHS]
+LONG = pd.concat(
+    pd.DataFrame({"track": k, "frame": 3 * k + np.arange(len(track)), "x": track[:, 0], "y": track[:, 1]})
+    for k, track in enumerate(TRACKS)
+).reset_index(drop=True)
+SHUFFLED = LONG.sample(frac=1, random_state=1)
+
+
+@pytest.fixture
+def read(upload):
+    def read(content, **options):
+        upload.write_text(content if isinstance(content, str) else content.to_csv(index=False))
+        return selfsim.read(upload, **options)
+
+    return read
+
+
+def assert_tracks(data, names=("0", "1", "2", "3"), part=slice(None)):
+    assert sorted(data.names) == sorted(names)
+    for name, track in zip(names, TRACKS, strict=True):
+        assert_array_equal(data[data.names.index(name)], track[:, part])
+
+
+def trackmate(frame):
+    """With its three further rows of headings, and a spot that belongs to no track."""
+    head = (
+        "LABEL,ID,TRACK_ID,QUALITY,POSITION_X,POSITION_Y,POSITION_Z,POSITION_T,FRAME\n"
+        "Label,Spot ID,Track ID,Quality,X,Y,Z,T,Frame\nLabel,Spot ID,Track ID,Quality,X,Y,Z,T,Frame\n"
+        ",,,(quality),(micron),(micron),(micron),(sec),\n"
+    )
+    rows = (
+        f"ID{i},{i},{k},{i % 7}.5,{x},{y},0.0,{0.03 * f:.2f},{f}\n" for i, k, f, x, y in frame.itertuples()
+    )
+    return head + "".join(rows) + "ID999,999,,1.5,3.5,4.5,0.0,0.03,1\n"
+
+
+LAYOUTS = {
+    "stacked": (LONG, "x,y"),
+    "shuffled": (SHUFFLED, ["x", "y"]),
+    "trackpy": (
+        LONG.rename(columns={"track": "particle"}).sort_values("frame").assign(mass=7.5).to_csv(),
+        "x,y",
+    ),
+    "ids as floats": (LONG.rename(columns={"track": "traj_idx"}).astype(float), "x,y"),
+    "seconds": (SHUFFLED.assign(frame=SHUFFLED.frame * 0.033).rename(columns={"frame": "t"}), "x,y"),
+    "no times": (LONG.drop(columns="frame"), "x,y"),
+    "TrackMate": (trackmate(SHUFFLED), "POSITION_X,POSITION_Y"),
+    "German": (SHUFFLED.to_csv(sep=";", decimal=",", index=False), "x,y"),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_tracks_are_found_unaided_and_the_description_says_how(read, name):
+    content, column = LAYOUTS[name]
+    data = read(content, column=column)
+    assert_tracks(data)
+    assert "4 series of 9 to 65 points" in data.description and "Split by" in data.description
+    assert ("Ordered by" in data.description) == (name != "no times")
+
+
+def test_options_name_columns_whose_headings_say_nothing(read):
+    frame = SHUFFLED.assign(track=SHUFFLED.track.map("cell {}".format)).set_axis(list("abcd"), axis=1)
+    assert_tracks(read(frame, column="c", group="a", time="b"), [f"cell {k}" for k in range(4)], 0)
+
+
+def test_ids_that_start_again_in_each_file_take_two_columns(read):
+    frame = LONG.assign(movie=LONG.track // 2, track=LONG.track % 2)
+    assert_tracks(read(frame, column="x", group=["movie", "track"]), ["0/0", "0/1", "1/0", "1/1"], 0)
+
+
+def test_prices_of_several_shares_by_date_are_split(read):
+    days = pd.bdate_range("2021-01-04", periods=40)
+    frame = pd.DataFrame({"date": days.repeat(2), "ticker": ["AAA", "BBB"] * 40, "close": TRACKS[0].ravel()})
+    data = read(frame)
+    assert data.names == ("AAA", "BBB")
+    assert_array_equal(data.values, TRACKS[0].T)
+
+
+def test_a_column_of_states_does_not_split_a_series(read):
+    frame = pd.DataFrame({"time": range(40), "state": np.arange(40) // 5 % 2, "value": TRACKS[0][:, 0]})
+    assert_array_equal(read(frame, column="value").values, TRACKS[0][:, 0])
+
+
+def test_missing_frames_become_gaps(read):
+    data = read(LONG.drop([10, 11, 30]), column="x,y")
+    expected = TRACKS[0].copy()
+    expected[[10, 11, 30]] = np.nan
+    assert_array_equal(data[0], expected)
+    assert "3 missing frames as gaps" in data.description
+
+
+def test_a_track_that_has_a_frame_twice_is_left_out_and_named(read):
+    with pytest.warns(UserWarning, match="1 series in which a frame comes twice.*'2'"):
+        assert read(pd.concat([LONG, LONG[60:61]]), column="x").names == ("0", "1", "3")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "column='x,y'"),
+        ({"column": "x", "group": "cell"}, "'cell'"),
+        ({"column": "x", "time": "when"}, "'when'"),
+        ({"column": "x,z"}, "'z'"),
+    ],
+)
+def test_a_doubt_or_a_mistake_is_named(read, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(LONG, **options)
+
+
+@pytest.mark.parametrize("padding", ["", "NaN"])
+def test_columns_of_unequal_length_are_series(read, padding):
+    frame = pd.DataFrame({name: pd.Series(track[:, 0]) for name, track in zip("abcd", TRACKS, strict=True)})
+    assert_tracks(read(frame.to_csv(index=False, na_rep=padding), series="columns"), "abcd", 0)
+
+
+def test_rows_of_unequal_length_are_series(read):
+    assert_tracks(read("".join(";".join(map(str, track[:, 0])) + "\n" for track in TRACKS)), "1234", 0)
+
+
+def test_statistics_refuse_unequal_series(read):
+    with pytest.raises(ValueError, match="one length"):
+        selfsim.measure(read(LONG, column="x"), statistics=["max"])
