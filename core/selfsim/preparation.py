@@ -9,6 +9,11 @@ from selfsim.arrays import Floats
 from selfsim.parameters import Between, Model
 
 Season = Annotated[int, Between(2, 10**7, "[]")]
+_WANDERING = 0.3  # The steps' share of the variance. It is 2 for white noise, and falls to 0 for a long path.
+
+
+class CannotPrepare(ValueError):
+    """The values do not allow what was asked."""
 
 
 class Preparation(Model):
@@ -27,7 +32,7 @@ class Preparation(Model):
     def check_season(self, points: int) -> None:
         """For the length of the longest series."""
         if self.season and points < 2 * self.season:
-            raise ValueError(
+            raise CannotPrepare(
                 f"season={self.season} needs at least {2 * self.season:,} values, got {points:,}"
             )
 
@@ -36,7 +41,7 @@ class Preparation(Model):
         if self.log:
             if (faulty := rows <= 0).any():
                 place = np.unravel_index(faulty.argmax(), rows.shape)
-                raise ValueError(
+                raise CannotPrepare(
                     f"log=True needs positive values, but {name(int(place[0]))} has {rows[place]:g} "
                     f"at point {place[1] + 1:,}"
                 )
@@ -50,17 +55,19 @@ def _without_season(series: Floats, season: int) -> Floats:
     points = series.shape[-1]
     if points < 2 * season:
         return np.full_like(series, np.nan)
-    padding = [(0, 0)] * (series.ndim - 1) + [(0, -points % season)]
-    years = np.pad(series, padding, constant_values=np.nan).reshape(*series.shape[:-1], -1, season)
-    times = np.where(np.isnan(years), np.nan, np.arange(years.shape[-2] * season).reshape(-1, season))
+    years, steps, both = _by_phase(series, season), _by_phase(np.diff(series), season), (-2, -1)
     with np.errstate(all="ignore"):
-        means, middles = _mean(years, -2), _mean(times, -2)
-        left, since, both = years - means, times - middles, (-2, -1)
-        # Where a series rises, each phase is later and so higher than the last. That is not the season.
-        wanders = _mean(np.diff(years, axis=-2) ** 2, both) < 0.6 * _mean(left**2, both)
-        level = means - _mean(left * since, both) / _mean(since**2, both) * middles
-        shape = np.where(wanders, level - np.nan_to_num(level[..., :1]), means)
+        means, mean_steps = _mean(years, -2), _mean(steps, -2)
+        # A phase's mean holds part of a path's wandering, so there the season is taken from the steps.
+        rises = mean_steps - mean_steps.mean(axis=-1, keepdims=True)
+        wanders = _mean((steps - mean_steps) ** 2, both) < _WANDERING * _mean((years - means) ** 2, both)
+        shape = np.where(wanders & np.isfinite(rises).all(-1, keepdims=True), rises.cumsum(-1) - rises, means)
     return np.asarray((years - shape).reshape(*series.shape[:-1], -1)[..., :points])
+
+
+def _by_phase(series: Floats, season: int) -> Floats:
+    padding = [(0, 0)] * (series.ndim - 1) + [(0, -series.shape[-1] % season)]
+    return np.pad(series, padding, constant_values=np.nan).reshape(*series.shape[:-1], -1, season)
 
 
 def _mean(values: Floats, axis: int | tuple[int, int]) -> Floats:

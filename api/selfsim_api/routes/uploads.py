@@ -49,7 +49,7 @@ class UploadOptions(ReadOptions):
     openapi_extra={"requestBody": {"required": True, "content": _BODY}},
 )
 async def upload(request: Request, service: TheService, options: Annotated[UploadOptions, Query()]) -> Status:
-    """Store a file of series, such as CSV, xlsx, Parquet, .npy or HDF5, as a finished job, to use as a source."""
+    """Store a file of series, such as CSV, xlsx, Parquet or HDF5, as a finished job, to use as a source."""
     await run_in_threadpool(service.store.check_room, int(request.headers.get("content-length", 0)))
     file = await run_in_threadpool(_spool, service.store)
     try:

@@ -26,7 +26,7 @@ class TestResult:
     statistic, p_value, rejected : ndarray, or scalars for a single series
         For each series: r(lag), or r(lag) / r(0) with an unknown scale; twice its smaller tail
         probability; and whether that is below the level. The first two are NaN for a series that is too
-        short or constant. With several lags, the statistic is the normal deviate of the worst.
+        short or constant. With several lags, the statistic is their joint distance from the null.
     interval : (float, float)
         The statistics that the test accepts, in the longest series.
     pass_rate : float

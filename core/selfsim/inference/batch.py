@@ -93,7 +93,7 @@ class SeriesSet:
         return max(int(batch.longest.max()) for batch in self._first_or_longest())
 
     def sample(self) -> Floats:
-        """A few of the first or the longest stretches, cut to one length. They show what kind the data are."""
+        """A few of the first or the longest stretches, cut to one length. They show the kind of data."""
         rows = [
             row for batch in self._first_or_longest() for block in batch.stretches(2) for row in block.rows
         ]
@@ -155,8 +155,8 @@ class Batch:
         if (faulty := (low < high) & ((size < _SMALLEST) | (size > _LARGEST))).any():
             name = self._series.name(self.first + int(lanes[faulty.argmax()]) // self.dim)
             raise ValueError(
-                f"{name} has values of size {size[faulty.argmax()]:.0e}, outside {_SMALLEST:g} to {_LARGEST:g}; "
-                "rescale it"
+                f"{name} has values of size {size[faulty.argmax()]:.0e}, outside {_SMALLEST:g} to "
+                f"{_LARGEST:g}; rescale it"
             )
         return np.asarray(low < high)
 

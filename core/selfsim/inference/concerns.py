@@ -14,6 +14,7 @@ from selfsim.inference.pooling import Pooled
 
 _MISFIT, _GROSS_MISFIT = 0.01, 1e-9
 _ROUGHEST_PATH = 1.4  # Up to this slope, DFA is at home between a noise and a path.
+_MARGIN = 0.05  # Without it, chance alone parts the two intervals of 3% of short series.
 _MODEL_NAMES = {"fgn": "fractional Gaussian noise", "farima": "FARIMA(0, d, 0)"}
 _CAUSES = (
     "Quote the robust interval, or fit the cause: noise='unknown' for measurement noise, or model='farima' "
@@ -39,7 +40,7 @@ def count_concerns(fields: Fields, options: EstimateOptions, data: Data) -> dict
         flags["at_bound"] = flags["at_bound"] & (high - low < 0.25)
     if "robust_low" in fields and options.scales is None:
         robust = fields["robust_low"], fields["robust_high"]
-        flags["not_robust"] = _are_apart((low, high), robust) & ~fields["at_bound"]
+        flags["not_robust"] = _are_apart((low - _MARGIN, high + _MARGIN), robust) & ~fields["at_bound"]
         flags["fragile"] = _is_fragile((low, high), robust)
     if "one_hurst_p_value" in fields:
         flags["several_hursts"] = fields["one_hurst_p_value"] < _MISFIT
@@ -51,6 +52,7 @@ def count_concerns(fields: Fields, options: EstimateOptions, data: Data) -> dict
     if options.method == "dfa" and data == "noise":
         is_between = (fields["hurst"] > 0.99) & (fields["slope"] < _ROUGHEST_PATH)
         flags = {name: flag & (~is_between | (name == "heavy_tails")) for name, flag in flags.items()}
+        flags["contradicts_data"] &= fields["slope"] >= _ROUGHEST_PATH
         flags["above_one"] = is_between
     return {name: int(flag.sum()) for name, flag in flags.items()}
 
@@ -79,15 +81,15 @@ class Concerns:
             )
         if self._over("heavy_tails", 0.05) and not needs_preparation:
             yield (
-                f"A few values carry much of the variance{self._among('heavy_tails')}. Look for outliers, and "
-                "for an H that changes, with method='local'. If the values are real, this estimate still "
+                f"A few values carry much of the variance{self._among('heavy_tails')}. Look for outliers, "
+                "and for an H that changes, with method='local'. If the values are real, this estimate still "
                 "measures their memory, and is near 1/2 if they have none. Only under a stable law is the "
                 "index of self-similarity another, which method='stable' gives."
             )
         if self._over("at_bound", 0.05):
             yield (
-                f"The estimate is at its bound{self._among('at_bound')}: H must lie between 0 and 1. A {other} "
-                f"taken as a {data} does this, and so can a trend, a season or strong short memory."
+                f"The estimate is at its bound{self._among('at_bound')}: H must lie between 0 and 1. A "
+                f"{other} taken as a {data} does this, and so can a trend, a season or strong short memory."
             )
         yield from self._on_the_model(pooled, needs_preparation)
         if self._beyond_chance("several_hursts", 5 * _MISFIT):
@@ -119,11 +121,14 @@ class Concerns:
                     " with measurement noise" if options.noise else " with AR terms" * bool(options.ar_order)
                 )
                 yield (
-                    f"The model, {_MODEL_NAMES[options.model]}{added}, does not fit the spectrum {figure}, so "
-                    f"the estimate and its interval may mislead. {advice}"
+                    f"The model, {_MODEL_NAMES[options.model]}{added}, does not fit the spectrum {figure}, "
+                    f"so the estimate and its interval may mislead. {advice}"
                 )
         elif self._over("not_robust", 0.1) and self._beyond_chance("not_robust", 0.05):
-            yield f"The interval lies outside the robust one{self._among('not_robust')}, so it may mislead. {advice}"
+            yield (
+                f"The interval lies outside the robust one{self._among('not_robust')}, so it may mislead. "
+                f"{advice}"
+            )
         elif (robust := self._pooled_robust(pooled)) and pooled and _are_apart(pooled.interval, robust):
             yield f"The pooled interval lies outside the robust one, so it may mislead. {advice}"
 
@@ -132,16 +137,18 @@ class Concerns:
         is_pool_fragile = robust and pooled and _is_fragile(pooled.interval, robust)
         if is_pool_fragile or self._over("fragile", 0.1):
             yield (
-                f"The evidence that {'the pooled ' * bool(is_pool_fragile)}H differs from 1/2 does not survive the "
-                f"robust interval{'' if is_pool_fragile else self._among('fragile')}. Short memory, measurement "
-                "noise or averaging could give the same estimate."
+                f"The evidence that {'the pooled ' * bool(is_pool_fragile)}H differs from 1/2 does not "
+                f"survive the robust interval{'' if is_pool_fragile else self._among('fragile')}. Short "
+                "memory, measurement noise or averaging could give the same estimate."
             )
         if pooled and pooled.differ:
-            yield "The series differ more than chance explains, so the pooled H is a mean of different values."
+            yield (
+                "The series differ more than chance explains, so the pooled H is a mean of different values."
+            )
         if self._over("above_one", 0.05):
             yield (
-                f"The slope is about 1 or more{self._among('above_one')}, so over these scales the data wander "
-                "as a rough path does. Quote the slope; as a path's, H would be 1 less."
+                f"The slope is about 1 or more{self._among('above_one')}, so over these scales the data "
+                "wander as a rough path does. Quote the slope; as a path's, H would be 1 less."
             )
 
     def _pooled_robust(self, pooled: Pooled | None) -> tuple[float, float] | None:

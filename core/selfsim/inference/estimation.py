@@ -203,8 +203,8 @@ class Estimation:
         notes = [*self.options.preparation_notes, *concerns.notes(pooled)]
         if pooled and pooled.series > estimated:
             notes.append(
-                f"The pooled H is from {pooled.series:,} series, since those of {pooling.LEAST_STEPS} steps or "
-                "more count in it. With method='reml' each of them has an estimate of its own."
+                f"The pooled H is from {pooled.series:,} series, since those of {pooling.LEAST_STEPS} "
+                "steps or more count in it. With method='reml' each of them has an estimate of its own."
             )
         return Findings(estimated, pooled, warnings, notes)
 

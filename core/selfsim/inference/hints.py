@@ -100,7 +100,7 @@ def _frequency(noise: Floats, ordinate: int) -> float:
 
 
 def _describe(frequencies: list[float], points: int) -> str:
-    """Name the shortest whole period that has the tallest peak, and most of the others, among its harmonics."""
+    """Name the shortest whole period whose harmonics include the tallest peak and most of the others."""
 
     def misses(period: int) -> Floats:
         harmonics = np.array(frequencies) * period / points
@@ -110,8 +110,11 @@ def _describe(frequencies: list[float], points: int) -> str:
     periods = [_DAYS_IN_YEAR if abs(each - _DAYS_IN_YEAR) < 8 else each for each in near]
     if fitting := [each for each in periods if each <= points / 3 and misses(each)[0] < 0.3]:
         period = max(fitting, key=lambda each: (misses(each) < 0.5).sum())
-        return f"The data repeat every {period:,} steps, which can pass for long memory. Remove that season, with season={period}."
+        return (
+            f"The data repeat every {period:,} steps, which can pass for long memory. Remove that season, "
+            f"with season={period}."
+        )
     return (
-        f"The data have a cycle of about {points / frequencies[0]:,.1f} steps, which can pass for long memory. "
-        "Remove it first: season= does so for a whole number of steps."
+        f"The data have a cycle of about {points / frequencies[0]:,.1f} steps, which can pass for long "
+        "memory. Remove it first: season= does so for a whole number of steps."
     )

@@ -49,7 +49,9 @@ def left_out_sentences(
         if count := tally.get(cause, 0):
             names = listed(map(series.name, tally[_FIRST + cause]), _MOST_NAMED)
             verb = "has no result, since it" if count == 1 else "have no result, since each"
-            yield f"{count:,} of the {total:,} series {verb} is {reason}: {names}{'.' * (count <= _MOST_NAMED)}"
+            yield (
+                f"{count:,} of the {total:,} series {verb} is {reason}: {names}{'.' * (count <= _MOST_NAMED)}"
+            )
 
 
 def refusal(tally: Mapping[str, Any], series: SeriesSet, reasons: Mapping[str, str]) -> ValueError:

@@ -49,7 +49,7 @@ class Given:
 
 
 def take(x: Any) -> Given:
-    """The rows of an array are its series, but a DataFrame's columns are. They may share memory with ``x``."""
+    """An array has a series in each row, and a DataFrame in each column. Memory may be shared."""
     if isinstance(source := getattr(x, "source", None), Source):
         return Given(source, source.paths == 1 and (source.dim == 1 or not source.grid), source.grid is None)
     if isinstance(x, Mapping):

@@ -29,7 +29,7 @@ class Survey(NamedTuple):
 
 
 def likely_estimation(series: SeriesSet, options: EstimateOptions, asked: Asked) -> Estimation:
-    """Before any series is read. Where the data may be of either kind, only what neither allows is refused."""
+    """Before any series is read. If the kind of data is open, only what neither kind allows is refused."""
     if (data := data_of(series.source, asked)) != "auto":
         return Estimation(series, options, data)
     try:

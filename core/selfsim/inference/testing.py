@@ -81,7 +81,7 @@ class Testing:
     def findings(
         self, shared: Mapping[str, Any], tally: Mapping[str, Any], count: int
     ) -> tuple[int, list[str]]:
-        """How many of ``count`` series were tested, and the warnings. Raises ValueError if none was at all."""
+        """How many of ``count`` series were tested, and the warnings. Raises ValueError if none was."""
         reasons = {
             SHORT: f"too short: the test needs {self.design.least_columns:,} values",
             CONSTANT: "a straight line or constant" if self.design.mean == "unknown" else "constant",

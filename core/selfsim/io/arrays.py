@@ -154,9 +154,30 @@ def track_series(array: StoredArray, options: ReadOptions) -> Series:
             raise Refusal(f"{array.name}, row {row + 1:,}: a value is not finite; {NEVER_FILLED}")
         return values if dim > 1 else values[..., 0]
 
+    is_padded = any(np.isnan(array.part(slice(0, 256), end)).any() for end in (0, points - 1))
+    if is_padded or options.missing == "skip" or options.missing_code is not None:
+        return padded_series(array, options)
     shape = (len(chosen), points)
     description = f"Read {extent([points], len(chosen))} with {dim} components from {array.name}."
     return Series(shape, read, description, dim=dim).prepared(options)
+
+
+def padded_series(array: StoredArray, options: ReadOptions) -> Series:
+    """A track in each row, with NaN before it starts, after it ends, and for each frame that it lacks."""
+    (count, points), dim = array.shape[:2], (*array.shape, 1)[2]
+    chosen = _chosen(count, options)
+
+    def place(point: int, _: int) -> str:
+        return f"{array.name}, row {chosen[point // points] + 1:,}, point {point % points + 1:,}"
+
+    def refusal(point: int, component: int) -> Refusal:
+        return Refusal(f"{place(point, component)}: a value is not finite; {NEVER_FILLED}")
+
+    values = array.part(slice(chosen.start, chosen.stop)).reshape(-1, dim)
+    if (infinite := np.isinf(values).any(axis=1)).any():
+        raise refusal(int(infinite.argmax()), 0)
+    stacked = Stacked(values, np.full(len(chosen), points), place, refusal, np.arange(len(values)))
+    return stacked.series(options, f"{array.name}{f', with {dim} components' * (dim > 1)}", None)
 
 
 def _chosen(count: int, options: ReadOptions) -> range:

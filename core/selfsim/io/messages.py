@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from itertools import islice
 
 from selfsim.io.options import TooLarge
+from selfsim.preparation import CannotPrepare
 
 SAVE_AS = "save the values as CSV, xlsx, .npy or HDF5"
 ALLOWANCE = 4 << 20
@@ -51,7 +52,7 @@ def damage_reported(kind: str) -> Iterator[None]:
     """Turn whatever a library raises on a corrupt file into a plain ValueError."""
     try:
         yield
-    except (Refusal, TooLarge):
+    except (Refusal, TooLarge, CannotPrepare):
         raise
     except MemoryError:
         raise TooLarge(f"the {kind} needs more memory than there is; split the file") from None

@@ -29,7 +29,7 @@ _MOST_WARNINGS, _MOST_NAMED = 20, 4
 
 
 class Analysis(Computation[A]):
-    """A job that release 0.1 set up has no ``points`` among what is shared, and keeps the datasets it began."""
+    """A job that release 0.1 set up has no shared ``points``, and keeps the datasets it began."""
 
     def __init__(self, spec: A, source: Source, together: bool = False) -> None:
         super().__init__(spec, source)
@@ -61,7 +61,7 @@ class Analysis(Computation[A]):
         fields: Mapping[str, NDArray[Any]],
         axes: Mapping[str, str] = MappingProxyType({}),
     ) -> Arrays:
-        """The datasets' rows, from a result for each series. ``axes`` names the second axis of those with one."""
+        """The datasets' rows, from a result for each series. ``axes`` names any second axis."""
         components = ("component",) * (self.series_set.per_row > 1)
         rows = {
             name: Array(

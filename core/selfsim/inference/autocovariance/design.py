@@ -17,7 +17,7 @@ from selfsim.inference.autocovariance.null import (
     tabulate_covariance,
 )
 from selfsim.inference.autocovariance.observed import Observed, is_stationary
-from selfsim.inference.autocovariance.several_lags import MOST_SIMULATED, JointNull, least_p_values
+from selfsim.inference.autocovariance.several_lags import DRAWS, MOST_DRAWN, JointNull, null_draws
 from selfsim.inference.choices import MeanIs, On, ScaleIs, check_lags
 from selfsim.parameters import Between, Model
 from selfsim.processes.base import GaussianProcess, Process
@@ -69,7 +69,13 @@ class Design:
     @property
     def setup_seconds(self) -> float:
         """About the time that :meth:`null` takes on one core."""
-        return len(self.lags) * self._lag_seconds + 3 * (len(self.lags) > 1)
+        drawing = 1e-8 if is_stationary(self.process, "increments") else 1.5e-7
+        joining = DRAWS * self._drawn_steps * (drawing + 1e-9 * len(self.lags)) * (len(self.lags) > 1)
+        return len(self.lags) * self._lag_seconds + joining
+
+    @property
+    def _drawn_steps(self) -> int:
+        return min(self.grid.steps, max(MOST_DRAWN, 4 * self.lags[-1]))
 
     @property
     def _lag_seconds(self) -> float:
@@ -98,15 +104,13 @@ class Design:
         if len(self.lags) == 1:
             return self._null_at(self.lags[0])
         parts = [self._null_at(lag) for lag in self.lags]
-        # How the lags depend on each other changes little with the length.
-        steps = min(self.grid.steps, max(MOST_SIMULATED // 2, 4 * self.lags[-1]))
-        if steps > MOST_SIMULATED:
-            return JointNull.of(parts, None, self.level)
-        short = self.shortened(steps)
-        observed = Observed(self.process, short.grid, self.noise, self.on)
-        return JointNull.of(
-            parts, least_p_values(observed, lambda drawn: short._statistics(short._tested(drawn))), self.level
-        )
+        short = self.shortened(self._drawn_steps)
+        drawn = [
+            short._statistics(short._tested(rows, short.grid.increments(rows))[0])
+            for rows in null_draws(self.process, short.grid, self.noise)
+        ]
+        is_same_length = short.grid.steps == self.grid.steps
+        return JointNull.of(parts, np.concatenate(drawn), self.level, is_same_length=is_same_length)
 
     def _null_at(self, lag: int) -> Null:
         n = self.grid.steps
@@ -126,8 +130,7 @@ class Design:
     def test(self, null: Null | JointNull, rows: Floats) -> tuple[dict[str, Any], list[str]]:
         """Each row's result, and the warnings. A straight line gets NaN where the mean is unknown."""
         steps = self.grid.increments(rows)
-        values, warnings = self._levels(rows) if self._on_levels else (steps, [])
-        values = self._tested(values)
+        values, warnings = self._tested(rows, steps)
         is_left = np.vecdot(values, values) > 1e-30 * np.vecdot(rows, rows) * (self.mean == "unknown")
         with np.errstate(all="ignore"):
             statistics = np.where(is_left[:, None], self._statistics(values), 0)
@@ -155,8 +158,9 @@ class Design:
             **fields,
         }, warnings
 
-    def _tested(self, values: Floats) -> Floats:
-        return values - values.mean(axis=1, keepdims=True) if self.mean == "unknown" else values
+    def _tested(self, rows: Floats, steps: Floats) -> tuple[Floats, list[str]]:
+        values, warnings = self._levels(rows) if self._on_levels else (steps, [])
+        return values - values.mean(axis=1, keepdims=True) if self.mean == "unknown" else values, warnings
 
     def _statistics(self, values: Floats) -> Floats:
         """By row and lag."""

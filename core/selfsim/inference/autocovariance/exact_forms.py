@@ -23,7 +23,7 @@ class ExactForms:
     def __init__(self, observed: Observed, lag: int, centred: bool) -> None:
         self._size, self._lag, self._centred = observed.size, lag, centred
         matrix = observed.matrix()
-        self._factors = _mirror_factors(matrix) if observed.stationary else [square_root(matrix)]
+        self._factors = _mirror_factors(matrix) if observed.stationary else [_factor(matrix)]
         if centred:
             for factor in self._factors:
                 factor -= factor.mean(axis=0)
@@ -70,7 +70,7 @@ def lagged_products(factor: Floats, lag: int) -> Floats:
     return (products + products.T) / 2
 
 
-def square_root(matrix: Floats) -> Floats:
+def _factor(matrix: Floats) -> Floats:
     """An L with LL' = matrix. Pivoting lets it stop at the rank of a singular covariance, with no jitter."""
     largest = matrix.diagonal().max()
     packed, pivots, rank, _ = scipy.linalg.lapack.dpstrf(matrix, tol=32 * _EPSILON * largest, lower=True)
@@ -94,7 +94,7 @@ def _mirror_factors(matrix: Floats) -> list[Floats]:
     size, factors = len(matrix), []
     for sign, half in ((1, (size + 1) // 2), (-1, size // 2)):
         if half:
-            part = square_root((matrix[:half, :half] + sign * matrix[:half, ::-1][:, :half]) / 2)
+            part = _factor((matrix[:half, :half] + sign * matrix[:half, ::-1][:, :half]) / 2)
             factor = np.zeros((size, part.shape[1]))
             factor[::-1][:half], factor[:half] = sign * part, part
             factors.append(factor)

@@ -57,7 +57,8 @@ class Null:
         return self.table(self.axis.forward(statistic))
 
     def p_values(self, statistic: Floats) -> Floats:
-        return two_sided(self.scores(statistic))
+        """Twice the smaller tail."""
+        return np.asarray(np.maximum(2 * ndtr(-np.abs(self.scores(statistic))), SMALLEST_P))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -75,11 +76,6 @@ class Null:
         table = ScoreTable(np.array(stored["knots"]), np.array(stored["scores"]))
         axis, expected = Axis(**stored["axis"]), Expected(**stored["expected"])
         return cls(axis, table, expected, tuple(stored["interval"]), stored["exact"], stored["note"])
-
-
-def two_sided(scores: Floats) -> Floats:
-    """Twice the smaller tail."""
-    return np.asarray(np.maximum(2 * ndtr(-np.abs(scores)), SMALLEST_P))
 
 
 def acceptance_interval(axis: Axis, table: ScoreTable, level: float) -> tuple[float, float]:

@@ -1,10 +1,11 @@
-"""The test at several lags at once, by the one that departs furthest from its own null.
+"""The test at several lags at once.
 
-The lags depend on each other, strongly so under long memory. So the law of the least p-value is taken from
-draws of the null, with a fixed seed (as in Westfall and Young, 1993).
+Each lag's statistic becomes a normal score by its own null. The scores depend on each other, strongly so
+under long memory, and a false model often shows in how they differ. So the statistic is their Mahalanobis
+distance from 0. Their correlations, and the law of that distance, come from draws of the null.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,53 +13,73 @@ import numpy as np
 from scipy.special import ndtri
 
 from selfsim.arrays import Floats, Indices
+from selfsim.grid import Grid
 from selfsim.inference.autocovariance.diagnostics import Expected
-from selfsim.inference.autocovariance.exact_forms import square_root
-from selfsim.inference.autocovariance.null import SMALLEST_P, Null, two_sided
-from selfsim.inference.autocovariance.observed import Observed
+from selfsim.inference.autocovariance.null import SMALLEST_P, Null
+from selfsim.processes.base import Process
 
-MOST_SIMULATED = 1024
-"""Steps. Where the lags need more, Bonferroni's rule takes the place of the draws."""
+DRAWS = 20_000
+MOST_DRAWN = 16_384
+"""Steps. The lags of a longer series are taken to depend on each other as they do at this length."""
 
-_DRAWS, _AT_ONCE = 40_000, 2000
-_LEVELS = np.array([0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97])
-_SIMULATED = "; the lags are joined by 40,000 draws of the null, which hold a 5% level to within 0.2 points"
-_BONFERRONI = "; the lags are joined by Bonferroni's rule, so the test rejects less often than its level"
+_SEED = 0x5E1F_51A6_AC0F_7E57  # Fixed, and unlike any that a user would choose for the data.
+_VALUES_AT_ONCE = 2**20
+_RIDGE = 1e-3  # Keeps the small errors of the lags' own nulls from counting as departures.
+_CHANCES = np.array([0.99, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.025, 0.01, 0.0025])
+_JOINED = f"; the lags are joined by {DRAWS:,} draws of the null, which hold a 5% level to within 0.3 points"
 
 
-def least_p_values(observed: Observed, statistics: Callable[[Floats], Floats]) -> Floats:
-    """The quantiles, at ``_LEVELS``, of the least p-value among the lags. A draw's rank gives its p-values."""
-    root, generator = square_root(observed.matrix()), np.random.Generator(np.random.PCG64(1))
-    drawn = np.concatenate(
-        [
-            statistics(generator.standard_normal((_AT_ONCE, root.shape[1])) @ root.T)
-            for _ in range(_DRAWS // _AT_ONCE)
-        ]
+def null_draws(process: Process, grid: Grid, noise: float) -> Iterator[Floats]:
+    """Rows with the null's law, a few at a time."""
+    from selfsim.sampling import sampler  # Only this test needs the samplers, which are slow to load.
+
+    source = sampler(process, grid.steps, horizon=None if grid.is_noise else grid.horizon)
+    errors, at_once = (
+        np.random.Generator(np.random.PCG64(_SEED)),
+        2 + 2 * (_VALUES_AT_ONCE // 2 // grid.steps),
     )
-    below = (drawn.argsort(axis=0).argsort(axis=0) + 0.5) / _DRAWS
-    return np.asarray(np.quantile(2 * np.minimum(below, 1 - below).min(axis=1), _LEVELS))
+    for first in range(0, DRAWS, at_once):
+        rows = source.sample(min(at_once, DRAWS - first), seed=_SEED, first=first, threads=1)
+        yield rows + noise * errors.standard_normal(rows.shape) if noise else rows
+
+
+def _scores(parts: list[Null], statistics: Floats) -> Floats:
+    return np.column_stack([part.scores(each) for part, each in zip(parts, statistics.T, strict=True)])
 
 
 @dataclass(frozen=True, eq=False)
 class JointNull:
-    """Its statistic is a normal deviate: that of the lag which departs furthest."""
+    """The nulls of several lags, and the law of their scores' distance from 0."""
 
     parts: list[Null]
-    least: list[float]
-    chances: list[float]
-    """That the least p-value falls below each of ``least``."""
+    whitening: list[list[float]]
+    """Makes the scores uncorrelated."""
+    distances: list[float]
+    log_chances: list[float]
+    """That each of the distances is exceeded."""
     interval: tuple[float, float]
     note: str
 
     @classmethod
-    def of(cls, parts: list[Null], quantiles: Floats | None, level: float) -> Self:
-        # Far in the tail the lags hardly ever depart together, and Bonferroni's bound holds in any case.
-        least, chances = [SMALLEST_P / len(parts), 1 / len(parts)], [SMALLEST_P, 1.0]
-        if quantiles is not None:
-            least, chances = [least[0], *quantiles.tolist(), 1.0], [SMALLEST_P, *_LEVELS.tolist(), 1.0]
-        critical = float(ndtri(np.exp(np.interp(np.log(level), np.log(chances), np.log(least))) / 2))
-        note = parts[0].note + (_BONFERRONI if quantiles is None else _SIMULATED)
-        return cls(parts, least, chances, (critical, -critical), note)
+    def of(cls, parts: list[Null], drawn: Floats, level: float, *, is_same_length: bool) -> Self:
+        """From the statistics of draws, by row and lag. Those of shorter series are scored by their ranks."""
+        scores = (
+            _scores(parts, drawn) if is_same_length else ndtri((drawn.argsort(0).argsort(0) + 0.5) / DRAWS)
+        )
+        factor = np.linalg.cholesky(scores.T @ scores / DRAWS + _RIDGE * np.eye(len(parts)))
+        whitening = np.linalg.inv(factor).T
+        quantiles, logs = (
+            np.quantile(np.linalg.norm(scores @ whitening, axis=1), 1 - _CHANCES),
+            np.log(_CHANCES),
+        )
+        # Beyond the draws the tail is taken as exponential, which is heavier than that of normal scores.
+        slope = (quantiles[-1] - quantiles[-4]) / (logs[-1] - logs[-4])
+        distances = np.array([0, *quantiles, quantiles[-1] + slope * (np.log(SMALLEST_P) - logs[-1])])
+        logs = np.array([0, *logs, np.log(SMALLEST_P)])
+        interval = 0.0, float(np.interp(-np.log(level), -logs, distances))
+        return cls(
+            parts, whitening.tolist(), distances.tolist(), logs.tolist(), interval, parts[0].note + _JOINED
+        )
 
     @property
     def expected(self) -> Expected:
@@ -70,16 +91,13 @@ class JointNull:
         return self.parts[0].exact
 
     def judge(self, statistics: Floats) -> tuple[Floats, Floats, Indices]:
-        """From those by row and lag: each row's statistic, its p-value, and the place of its worst lag."""
-        scores = np.column_stack(
-            [part.scores(each) for part, each in zip(self.parts, statistics.T, strict=True)]
-        )
-        worst = np.abs(scores).argmax(axis=1)
-        score = scores[np.arange(len(scores)), worst]
+        """From those by row and lag: each row's distance, its p-value, and the place of its worst lag."""
+        scores = _scores(self.parts, statistics)
+        distance = np.linalg.norm(scores @ np.array(self.whitening), axis=1)
         return (
-            score,
-            np.exp(np.interp(np.log(two_sided(score)), np.log(self.least), np.log(self.chances))),
-            worst,
+            distance,
+            np.exp(np.interp(distance, self.distances, self.log_chances)),
+            np.abs(scores).argmax(1),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -90,4 +108,4 @@ def null_from_json(stored: dict[str, Any]) -> Null | JointNull:
     if "parts" not in stored:
         return Null.from_json(stored)
     parts = [Null.from_json(part) for part in stored["parts"]]
-    return JointNull(parts, stored["least"], stored["chances"], tuple(stored["interval"]), stored["note"])
+    return JointNull(**stored | {"parts": parts, "interval": tuple(stored["interval"])})

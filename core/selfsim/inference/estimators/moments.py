@@ -59,7 +59,7 @@ class Moments(SlopeEstimator):
         }
 
     def _gaussian_stderr(self, hurst: Floats, expected_slopes: Floats) -> Floats:
-        """That for fBm. Under long memory the jackknife's blocks are not independent, and it says too little."""
+        """That for fBm. Under long memory the jackknife's blocks are dependent, and it says too little."""
         hurst, angles = np.clip(np.nan_to_num(hurst), _HURSTS[0], _HURSTS[-1]), spectrum.angles(self.points)
         power, weights = spectral_fit("fgn", self.points).expected(hurst), np.zeros((len(hurst), len(angles)))
         for lag, weight in zip(self.scales.sizes, self.scales.weights, strict=True):

@@ -70,7 +70,7 @@ class Stable(SlopeEstimator):
         return min(int(np.searchsorted(lags, 4 * lags[0])), len(lags) - 1)
 
     def _readings(self, noise: Floats) -> tuple[BlockSums, Floats]:
-        """The cosine and the sine at four points and then at each lag's far one; and each lag's log median."""
+        """The cosine and the sine at four points and at each lag's far one; and each lag's log median."""
         medians, further = [], {0: (_NEAR, _MIDDLE, _BEYOND), self._later: (_NEAR,)}
         first: list[BlockSums] = []
         far: list[BlockSums] = []

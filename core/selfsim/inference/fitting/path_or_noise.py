@@ -69,7 +69,7 @@ def _decide_from_zero(rows: Floats, each: LikelihoodRatios) -> tuple[Data, tuple
     if is_centred and whole.for_usual_path < -CLEAR and whole.for_path < SLIGHT and not spiky:
         sure = whole.for_path < -2 * PLAIN or len(rows) > 4
         return "noise", () if sure else (_close("noise", "they start at 0, as a very rough path would"),)
-    # Values that repeat were measured, and such a series less its first value is commoner than so rough a path.
+    # Values that repeat were measured, and such a series less its first is commoner than so rough a path.
     were_rounded = len(np.unique(rows[0])) < 0.8 * rows.shape[1]
     fits_a_path = whole.for_usual_path > -CLEAR and whole.for_path > (0 if were_rounded else -3)
     if fits_a_path or whole.for_path > CLEAR or (several and spiky):

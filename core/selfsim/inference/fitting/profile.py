@@ -49,7 +49,7 @@ def of_curves(curves: Floats) -> Profile:
 
 
 def of_function(deviance: Callable[[Floats], Floats], rows: int, rounds: int) -> Profile:
-    """From any deviance, given a grid of H for each row. Each round narrows the grid to about the interval."""
+    """From any deviance, given a grid of H for each row. Each round narrows it to about the interval."""
     each = np.arange(rows)
     low, high = np.full(rows, BOUND), np.full(rows, 1 - BOUND)
     for _ in range(rounds):
@@ -91,7 +91,7 @@ def _ends(inside: NDArray[np.bool_]) -> tuple[Indices, Indices]:
 
 
 def _with_interval(grid: Floats, values: Floats, hurst: Floats, least: Floats) -> Profile:
-    """The signed root of the deviance is nearly straight, so it is read linearly between the grid's points."""
+    """The signed root of the deviance is nearly straight, so it is interpolated linearly."""
     roots = np.sqrt(np.maximum(values - least[:, None], 0)) * np.sign(grid - hurst[:, None])
     first, last = _ends(roots > -NORMAL_QUANTILE)[0], _ends(roots < NORMAL_QUANTILE)[1]
     each, end = np.arange(len(grid)), grid.shape[1] - 1

@@ -73,7 +73,7 @@ class BlockSums(NamedTuple):
         return np.asarray(self.sums.sum(axis=-2) / self.sizes.sum(axis=-2))
 
     def jackknife(self, statistic: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-        """A function of the means with its bias removed, and its standard error. It uses up their last axis."""
+        """A function of the means less its bias, and its standard error. It uses up their last axis."""
         sums, sizes = self
         total, size, others = sums.sum(-2, keepdims=True), sizes.sum(-2, keepdims=True), sums.shape[-2] - 1
         whole, parts = statistic(total / size)[..., 0], statistic((total - sums) / (size - sizes))
@@ -81,7 +81,7 @@ class BlockSums(NamedTuple):
 
 
 def increments(noise: Floats, lag: int) -> Floats:
-    """``X(t + lag) - X(t)`` of the path. They are summed in pairs, so a huge step spoils no other's digits."""
+    """``X(t + lag) - X(t)`` of the path. Steps are summed in pairs, so a huge step spoils no others."""
     if lag == 1:
         return noise
     halves = increments(noise, half := lag // 2)

@@ -11,9 +11,9 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from selfsim.accuracy import Accuracy
-from selfsim.io.arrays import StoredArray, array_series, track_series
+from selfsim.io.arrays import StoredArray, array_series, padded_series, track_series
 from selfsim.io.formats.hdf5_chunks import check_storage
-from selfsim.io.messages import Refusal, listed, quoted
+from selfsim.io.messages import Refusal, check_size, listed, quoted
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
 
@@ -35,7 +35,12 @@ def open_hdf5(opened: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
         are_tracks = spec is not None and len(array.shape) == 3
         array.check(max_bytes, most_axes=2 + are_tracks)
         check_storage(dataset, label, max_bytes)
-        series = track_series(array, options) if are_tracks else array_series(array, options, spec)
+        if spec is not None and _has_link(file, "length"):
+            series = padded_series(array, options)
+        else:
+            series = track_series(array, options) if are_tracks else array_series(array, options, spec)
+        if spec is not None and _has_link(file, "name") and series.shape[0] == array.shape[0]:
+            series = replace(series, names=_names(file, array.shape[0], max_bytes))
         yield series if spec is None else replace(series, spec=spec, accuracy=_accuracy(file))
 
 
@@ -56,6 +61,17 @@ class _Unpacker:
         if self.scale or self.offset:
             values = values.astype(float) * (self.scale or [1])[0] + (self.offset or [0])[0]
         return values
+
+
+def _names(file: Any, count: int, max_bytes: int | None) -> list[str] | None:
+    """Those that an upload kept from its file."""
+    dataset, label = _follow(file, "name"), "dataset 'name'"
+    _check_self_contained(dataset, label)
+    if dataset.shape != (count,) or dataset.dtype.kind != "S":
+        return None
+    check_size(f"the values of {label}", dataset.nbytes, max_bytes)
+    check_storage(dataset, label, max_bytes)
+    return [name.decode(errors="replace") for name in dataset[:]]
 
 
 def _numbers(dataset: Any, attribute: str) -> list[float]:

@@ -74,8 +74,9 @@ def stacking_warnings(table: Table, others: Sequence[int]) -> list[str]:
         column = each.columns[0]
         if len(each.names) <= table.height / _BLOCK and (column in table.ids or each.is_stacked):
             return [
-                f"Rows labelled {listed(map(quoted, each.names), 4)} in column {table.layout.title(column)} were read "
-                f"as one series; if they are several, pass {keyword('group', option_value(table, [column]))}."
+                f"Rows labelled {listed(map(quoted, each.names), 4)} in column "
+                f"{table.layout.title(column)} were read as one series; if they are several, pass "
+                f"{keyword('group', option_value(table, [column]))}."
             ]
     return []
 
@@ -115,7 +116,8 @@ def _by(table: Table, column: int) -> Grouping:
         if at == column and names_an_id(table.layout, column, surely=True):
             example = keyword("group", option_value(table, [column]))
             raise Refusal(
-                f"line {table.line(row)}: the id {quoted(text)} is no number; to take ids as text, pass {example}"
+                f"line {table.line(row)}: the id {quoted(text)} is no number; to take ids as text, pass "
+                f"{example}"
             )
     values = table.values[:, column]
     series, keys = _numbered(np.nan_to_num(values).astype(np.int64), ~np.isnan(values))

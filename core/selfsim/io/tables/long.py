@@ -19,7 +19,8 @@ from selfsim.io.tables.table import Table
 from selfsim.io.times import in_trading_days, is_monotone, time_warnings, unevenness, usual_step
 
 _POSITION = re.compile(
-    r"(?:(?:position|pos|centroid|center|centre)[ _.-]?)?[xyz](?:[ _.]?(?:pos|position|um|nm|px)|\s*[\[(].*)?",
+    r"(?:(?:position|pos|centroid|center|centre)[ _.-]?)?[xyz]"
+    r"(?:[ _.]?(?:pos|position|um|nm|px)|\s*[\[(].*)?",
     re.IGNORECASE,
 )
 _TRACK = re.compile(r"track|traj|particle", re.IGNORECASE)
@@ -112,8 +113,8 @@ class LongTable:
         lines = f"lines {self.table.line(order[twice[0] - 1])} and {self.table.line(order[twice[0]])}"
         if 2 * len(branching) > len(names):
             raise Refusal(
-                f"{lines} have the same frame{' and the same id' * bool(self.grouping)}; name the columns that "
-                "tell the series apart, as in group='file,track'"
+                f"{lines} have the same frame{' and the same id' * bool(self.grouping)}; name the columns "
+                "that tell the series apart, as in group='file,track'"
             )
         warnings.append(
             f"Left out {len(branching):,} series in which a frame comes twice, as in {lines}: "
@@ -123,7 +124,7 @@ class LongTable:
         return order[kept], steps[kept]
 
     def _frames(self, steps: Floats, order: Indices, warnings: list[str]) -> Indices | None:
-        """The number of each row's step, if times are counted in equal steps. Otherwise, warn of uneven ones."""
+        """The number of each row's step, if times come in equal steps. Otherwise, warn of uneven ones."""
         assert self.clock is not None
         starts, usual = np.isnan(steps), usual_step(steps[steps > 0]) or 1
         if self.clock.is_frames and (steps > 0).any():

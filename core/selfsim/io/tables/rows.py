@@ -22,7 +22,7 @@ def series_of_rows(
     where: str = "",
     warnings: Sequence[str] = (),
 ) -> Series:
-    """``rows_of`` starts afresh each time, and gives the rows in a range of lines. Only text has a separator."""
+    """``rows_of`` gives the rows in a range of lines, afresh each time. Only text has a separator."""
     lines = line_range(options.lines)
     top = first_rows(islice(rows_of(line_range(None)), _TOP_ROWS)) if lines.start > 1 else []
     rows = rows_of(lines)

@@ -46,7 +46,8 @@ def choose_series(table: Table, options: ReadOptions, where: str = "") -> Series
     points = columns[1:] if numbers_its_rows(table, columns) else columns
     if options.series in ("rows", "wrapped") and (options.group or options.time):
         raise Refusal(
-            f"group= and time= are for series that lie in columns; leave out {keyword('series', options.series)}"
+            "group= and time= are for series that lie in columns; leave out "
+            f"{keyword('series', options.series)}"
         )
     with np.errstate(over="ignore", invalid="ignore"):
         if points and table.wrapped:

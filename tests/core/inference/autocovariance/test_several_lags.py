@@ -15,33 +15,29 @@ PATHS = 6000
         (FBM(0.9), 100, {"lag": range(10)}),
         (FBM(0.5), 40, {"lag": (1, 2, 3), "scale": "unknown", "level": 0.2}),
         (SubFBM(0.3), 64, {"lag": [1, 5], "on": "levels"}),
+        (FBM(0.3), 50, {"lag": [1, 2, 3], "horizon": 50, "noise": 0.8}),
         pytest.param(FBM(0.7), 5000, {"lag": [1, 3, 10, 30]}, marks=pytest.mark.slow),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_true_null_is_rejected_at_the_level(process, steps, options):
-    result, level = (
-        acvf_test(simulate(process, steps, PATHS, seed=1), process, **options),
+    x, level = (
+        simulate(process, steps, PATHS, seed=1, horizon=options.get("horizon")),
         options.get("level", 0.05),
     )
+    x += options.get("noise", 0) * np.random.default_rng(1).standard_normal(x.shape)
+    result = acvf_test(x, process, **options)
     assert 1 - result.pass_rate == pytest.approx(level, abs=3.5 * np.sqrt(level * (1 - level) / PATHS))
     assert np.mean(result.p_value < 0.5) == pytest.approx(0.5, abs=3.5 * 0.5 / np.sqrt(PATHS))
-    np.testing.assert_array_equal(result.rejected, np.abs(result.statistic) > result.interval[1])
+    np.testing.assert_array_equal(result.rejected, result.statistic > result.interval[1])
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_short_memory_with_the_nulls_first_correlation_is_rejected():
-    x, options = simulate(FARIMA(d=0, ar=(2**0.8 - 1,)), 500, 200, seed=2), {"scale": "unknown"}
+    x, options = simulate(FARIMA(d=0, ar=(2**0.8 - 1,)), 300, 200, seed=2), {"scale": "unknown"}
     assert acvf_test(x, FGN(0.9), **options).pass_rate > 0.95
     result = acvf_test(x, FGN(0.9), lag=[1, 2, 4, 8, 16], **options)
     assert result.pass_rate < 0.05 and result.worst_lag.min() > 1
-
-
-def test_lags_too_long_to_simulate_are_joined_by_bonferronis_rule():
-    (x,) = simulate(FGN(0.6), 1300, seed=3)
-    each = [acvf_test(x, FGN(0.6), lag=lag).p_value for lag in (1, 400)]
-    result = acvf_test(x, FGN(0.6), lag=[400, 1])
-    assert result.p_value == pytest.approx(min(2 * min(each), 1)) and "Bonferroni" in result.note
 
 
 def test_a_list_of_one_lag_is_that_lag():

@@ -1,4 +1,4 @@
-"""How often each estimator's 95% interval holds the truth: on short series, and on values that are not normal."""
+"""How often each 95% interval holds the truth, on short series and on values that are not normal."""
 
 import numpy as np
 import pytest

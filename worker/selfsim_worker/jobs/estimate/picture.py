@@ -1,4 +1,4 @@
-"""The fitted spectrum or slope, and the estimates; H(t); or in a sweep the estimates against the varied parameter."""
+"""The fitted spectrum or slope, and the estimates; H(t); or the estimates along a sweep."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -14,7 +14,7 @@ class TestReport(Report):
         if "lags" in summary:
             yield (
                 "lags",
-                f"{', '.join(map(str, summary['lags']))}; the statistic is the normal deviate of the worst",
+                f"{', '.join(map(str, summary['lags']))}; the statistic is their distance from the null",
             )
         yield "accepts", f"a statistic {span(summary['interval'], '.6g')} ({taken})"
         if "vary" in summary:
@@ -22,7 +22,7 @@ class TestReport(Report):
         elif "p_value" in summary:
             verdict = "rejected" if summary["rejected"] else "not rejected"
             figures = f"statistic {figure(summary['statistic'], '.6g')}, p = {summary['p_value']:.3g}"
-            figures += f", at lag {summary['worst_lag']:.0f}" if "worst_lag" in summary else ""
+            figures += f", furthest at lag {summary['worst_lag']:.0f}" if "worst_lag" in summary else ""
             yield "result", f"{verdict} {level}: {figures}"
         else:
             rate = f"{summary['pass_rate']:.2%} (95% interval {span(summary['pass_interval'], '.2%')})"

@@ -44,20 +44,22 @@ def ingest(store: Store, id: str, series: Series, options: ReadOptions, label: s
     """Store the series of a file as a job that has succeeded."""
     source = SeriesPaths(series)
     copy = _Copy(JobSpec(), source)
-    if source.lengths is not None and source.paths * copy.row_bytes() > store.settings.max_upload_bytes:
+    stored = source.paths * copy.row_bytes()
+    if source.lengths is not None and stored > store.settings.max_upload_bytes:
         raise TooLarge(
-            f"the series are stored at the length of the longest, and would take {size(source.paths * copy.row_bytes())}; "
+            f"the series are stored at the length of the longest, and would take {size(stored)}; "
             f"{store.settings.limit('max_upload_bytes')}. Split the file, or analyse it without the service"
         )
+    shape = " x ".join(f"{length:,}" for length in (source.paths, *source.axes.values()))
     record = Record(
         format_version=format_version(source, 1),
         spec={"kind": "upload", **options.model_dump(mode="json", exclude_defaults=True), "label": label},
-        title=f"upload of {' x '.join(f'{length:,}' for length in (source.paths, *source.axes.values()))} values",
+        title=f"upload of {shape} values",
         paths=source.paths,
         columns=source.size,
         axes=source.axes,
         shard_paths=max(1, store.settings.shard_bytes // (8 * source.size)),
-        bytes=source.paths * copy.row_bytes() + 8 * source.size,
+        bytes=stored + 8 * source.size,
     )
     store.check_room(record.bytes)
     with store.draft(record, id) as draft:
