@@ -7,17 +7,24 @@ import argparse
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
 import selfsim
 from benchmarks.timing import markdown
-from selfsim.inference.estimate import HurstEstimate, decide
+from selfsim.inference.estimate import HurstEstimate
+from selfsim.inference.fitting.path_or_noise import decide
+from tests.core.inference import spoiled
 
 SEED = 1
-HURSTS = (0.1, 0.3, 0.5, 0.7, 0.9)
+HURSTS = (0.1, 0.5, 0.9)
 STABLE_LAWS = ((0.3, 1.8), (0.8, 1.8), (0.3, 1.2), (0.8, 1.2), (0.5, 0.8))
 CURVES = ((0.3, 0.7), (0.2, 0.8, 0.4))
+SHORT_LENGTHS = {
+    "whittle": (32, 100), "mle": (32, 100), "reml": (7, 32), "variogram": (64,), "dfa": (100,), "rs": (128,),
+    "moments": (64,), "stable": (128,),
+}  # fmt: skip
 
 Row = list[str]
 
@@ -33,7 +40,7 @@ def errors(estimate: HurstEstimate, truth: float | np.ndarray) -> Row:
 
 
 def accuracy(steps: int, paths: int) -> Iterator[Row]:
-    for method in ("whittle", "mle", "variogram", "dfa", "stable"):
+    for method in ("whittle", "mle", "reml", "variogram", "dfa", "rs", "moments", "stable"):
         for hurst in HURSTS:
             x = selfsim.simulate(selfsim.FBM(hurst=hurst), steps, paths, seed=SEED)
             yield [f"`{method}`", f"fBm, H = {hurst}", *errors(selfsim.estimate_hurst(x, method), hurst)]
@@ -48,15 +55,44 @@ def accuracy(steps: int, paths: int) -> Iterator[Row]:
         truth = np.interp(e.times, np.linspace(0, 1, len(curve)), curve)
         yield ["`local`", f"mBm, H through {', '.join(map(str, curve))}", *errors(e, truth)]
     for method in ("whittle", "mle"):
-        for hurst in HURSTS[::2]:
+        for hurst in HURSTS:
             x = selfsim.simulate(selfsim.FARIMA(d=hurst - 0.5), steps, paths, seed=SEED)
             e = selfsim.estimate_hurst(x, method, "farima", "noise")
             yield [f"`{method}`, `farima`", f"FARIMA, d = {hurst - 0.5:.1f}", *errors(e, hurst)]
 
 
+def short_series(paths: int) -> Iterator[Row]:
+    for method, lengths in SHORT_LENGTHS.items():
+        for steps in lengths:
+            cells = []
+            for hurst in (0.2, 0.5, 0.8):
+                e = selfsim.estimate_hurst(spoiled.clean(hurst, steps, paths), method, data="path")
+                cells.append(f"{np.mean(e.hurst) - hurst:+.2f}; {spoiled.coverage(e.interval, hurst):.0%}")
+            yield [f"`{method}`", str(steps), *cells]
+
+
+def robust_intervals(paths: int) -> Iterator[Row]:
+    causes = {
+        "nothing, H = 0.2": (0.2, spoiled.clean),
+        "nothing, H = 0.8": (0.8, spoiled.clean),
+        "AR(1) of 0.3": (0.5, partial(spoiled.with_short_memory, coefficient=0.3)),
+        "AR(1) of 0.5": (0.5, partial(spoiled.with_short_memory, coefficient=0.5)),
+        "noise of one step's deviation": (0.5, partial(spoiled.with_noise, deviation=1)),
+        "rounding to twice that": (0.5, partial(spoiled.rounded, unit=2)),
+        "averaging": (0.5, partial(spoiled.averaged, parts=10)),
+    }
+    for name, (hurst, draw) in causes.items():
+        cells = []
+        for steps in (250, 1000):
+            e = selfsim.estimate_hurst(draw(hurst, steps, paths), data="path")
+            cells += [f"{spoiled.coverage(each, hurst):.0%}" for each in (e.interval, e.robust_interval)]
+            cells.append(f"{np.mean(np.diff(e.robust_interval, axis=0)):.2f}")
+        yield [name, *cells]
+
+
 def outcome(series: np.ndarray, truth: str) -> str:
     try:
-        taken, doubts = decide(series)
+        taken, doubts = decide(series[None])
     except ValueError:
         return "asks"
     return "warns" if doubts else "right" if taken == truth else "wrong"
@@ -92,6 +128,9 @@ def main() -> None:
         ["method", "data", "bias", "spread", "mean `stderr`", "coverage"],
         accuracy(options.steps, options.paths),
     )
+    show(["method", "steps", "H = 0.2", "H = 0.5", "H = 0.8"], short_series(options.paths))
+    columns = [f"{steps}: {name}" for steps in ("250", "1,000") for name in ("model", "robust", "its width")]
+    show(["a path with", *columns], robust_intervals(options.paths))
     lengths = (100, 300, 1024, 4096)
     show(["data", "H", *(f"{steps:,} steps" for steps in lengths)], decisions(lengths, options.paths // 2))
 

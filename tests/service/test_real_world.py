@@ -158,5 +158,16 @@ def test_a_constant_series_does_not_fail_its_batch(service, tmp_path):
 
 def test_a_job_is_prepared_by_the_analysis(service):
     upload = service.client.upload(FILES / "growing-price.csv")
-    said = json.loads(service.run("test", upload.id, "--null", "bm", "--log", "--json").stdout)
+    flags = ["--null", "bm", "--mean", "unknown", "--log", "--json"]
+    said = json.loads(service.run("test", upload.id, *flags).stdout)
     assert (said["p_value"], said["spec"]["log"]) == (near(0.061, 6e-4), True)
+
+
+@pytest.mark.parametrize("column", ["x", "x,y"])
+def test_a_downloaded_upload_of_tracks_reads_as_its_file_did(service, tmp_path, column):
+    first = selfsim.read(FILES / "tracks-long.csv", column=column)
+    upload = service.client.upload(FILES / "tracks-long.csv", column=column)
+    again = selfsim.read(upload.download(tmp_path / "upload.h5"))
+    assert again.names == first.names
+    for found, expected in zip(again.values, first.values, strict=True):
+        np.testing.assert_array_equal(found, expected)

@@ -1,7 +1,8 @@
 """One H for many series.
 
 The deviances of the series add up, so even the shortest contributes without the bias that its own estimate
-has. Where the series differ more than chance explains, the interval widens to match (Huber's sandwich).
+has. The interval widens to match the scatter between the series (Huber's sandwich). Where their H differ
+more than chance explains, that sum leans to the higher ones, so the longer series are averaged instead.
 """
 
 from collections.abc import Mapping
@@ -32,6 +33,10 @@ _ROBUST_RANGES: dict[Family, tuple[float, float]] = {
     "short memory": (-0.7, 0.7),
     "noisy values": (-np.inf, 2.0),
 }
+_LONG = 20  # From these degrees of freedom on, a series' own estimate is low by about _BIAS H / freedom.
+_BIAS = 0.8
+_LEFT_OVER = 0.15  # Over the mean length, the size of the bias that remains in a mean of different H.
+_LEAN = 3.5  # Times the variance of H: at most how much too high a fit with noise or AR terms is.
 _WHOLE = (-np.inf, np.inf)
 
 
@@ -130,7 +135,11 @@ class Pooling:
 
     def curves(self, curves: Floats, freedom: Floats, inflation: Floats) -> dict[str, Any]:
         """For the tally, from what :meth:`Deviances.by_series` gave."""
+        weight = freedom[is_long := freedom >= _LONG]
+        own = interpolation.minimise(curves[is_long]) * (1 + _BIAS / weight) if len(weight) else weight
         return {
+            "own sums": [weight.sum(), weight @ own, *(weight**2 @ own**power for power in range(3))],
+            "short curve": curves[~is_long].sum(axis=0),
             "pool curve": curves.sum(axis=0),
             "pool products": curves.T @ curves,
             "pool inflation": inflation.sum(axis=0),
@@ -148,27 +157,44 @@ class Pooling:
         sums = {name: np.asarray(value) for name, value in tally.items()}
         if "pool weights" not in sums or not sums["pool weights"][0]:
             return _weighted_mean(sums, None)
-        dispersion, differ = _dispersion(sums)
-        found = _fit(
-            sums,
-            "robust",
-            {family: _ROBUST_RANGES[family] for family in self._families},
-            dispersion,
-        )
-        robust = max(float(found.low[0]) - _MARGIN, 0.0), min(float(found.high[0]) + _MARGIN, 1.0)
+        dispersion, spread = _dispersion(sums)
+        lean = _LEAN * spread**2
+        found = _fit(sums, "robust", {name: _ROBUST_RANGES[name] for name in self._families}, dispersion)
+        robust = _within_bounds(found.low[0] - lean - _MARGIN, found.high[0] + _MARGIN)
         if not self.by_likelihood or self.options.ar_order > 1:
             return _weighted_mean(sums, robust)
         if self._asked:
-            found = _fit(
-                sums,
-                "asked",
-                {self._asked: (0, np.inf) if self._asked == "noisy path" else _WHOLE},
-                dispersion,
-            )
+            allowed = (0, np.inf) if self._asked == "noisy path" else _WHOLE
+            found = _fit(sums, "asked", {self._asked: allowed}, dispersion)
         else:
             found = profile.of_curves(sums["pool curve"][None] / dispersion)
         hurst, low, high, stderr = (float(each[0]) for each in (*found, found.stderr))
-        return Pooled(hurst, stderr, (low, high), robust, int(sums["pool weights"][0]), differ)
+        if spread and self._asked:
+            hurst, stderr = max(hurst - lean / 2, 0), stderr + lean / (2 * NORMAL_QUANTILE)
+            low = max(low - lean, 0)
+        elif spread:
+            hurst, stderr = _mean_of_different(sums, stderr)
+            low, high = _interval(hurst, stderr)
+        return Pooled(hurst, stderr, (low, high), robust, int(sums["pool weights"][0]), spread > 0)
+
+
+def _mean_of_different(sums: Fields, stderr: float) -> tuple[float, float]:
+    """The mean of H, weighted by length, and its standard error. The short series count as one."""
+    weight, total, *squares = sums["own sums"]
+    count, whole, _ = weights = sums["pool weights"]
+    mean = (total + (whole - weight) * profile.of_curves(sums["short curve"][None]).hurst[0]) / whole
+    scatter = (squares[2] - 2 * mean * squares[1] + mean**2 * squares[0]) / whole**2
+    variance = _allowance(weights) * scatter + (1 - weight / whole) * stderr**2
+    return float(np.clip(mean, 0, 1)), float(np.hypot(variance**0.5, _LEFT_OVER * count / whole))
+
+
+def _within_bounds(low: Any, high: Any) -> tuple[float, float]:
+    return max(float(low), 0.0), min(float(high), 1.0)
+
+
+def _interval(hurst: Any, stderr: Any) -> tuple[float, float]:
+    low, high = cut(hurst, hurst - NORMAL_QUANTILE * stderr, hurst + NORMAL_QUANTILE * stderr).values()
+    return float(low), float(high)
 
 
 def _fit(sums: Fields, use: str, ranges: Mapping[Family, tuple[float, float]], dispersion: float) -> Profile:
@@ -185,25 +211,38 @@ def _fit(sums: Fields, use: str, ranges: Mapping[Family, tuple[float, float]], d
     return profile.of_function(deviance, 1, 3)
 
 
-def _widening(ratio: float, weights: Floats) -> tuple[float, bool]:
+def _widening(ratio: float, weights: Floats, least: float = 1.5) -> tuple[float, bool]:
     """The factor on a model's variance, given the ratio to it of the spread between the series; and whether
-    that is beyond chance."""
+    that is above ``least``, and beyond chance."""
     count = weights[1] ** 2 / weights[2]  # A few long series among many short ones count as few.
     if count < 1.2:
         return 1.0, False
-    ratio *= count / (count - 1)
-    student = stdtrit(max(count - 1, 8), 0.975) / NORMAL_QUANTILE
-    return max(1.0, ratio * student**2), bool(ratio > 1.5 and chdtrc(count - 1, ratio * (count - 1)) < 1e-3)
+    chance = chdtrc(count - 1, ratio * count)
+    return max(1.0, ratio * _allowance(weights)), bool(ratio * count > least * (count - 1) and chance < 1e-3)
 
 
-def _dispersion(sums: Fields) -> tuple[float, bool]:
+def _allowance(weights: Floats) -> float:
+    """On a variance taken from the scatter of a few series: for its bias, and for Student's quantile."""
+    count = weights[1] ** 2 / weights[2]
+    return float(count / (count - 1) * (stdtrit(max(count - 1, 8), 0.975) / NORMAL_QUANTILE) ** 2)
+
+
+def _dispersion(sums: Fields) -> tuple[float, float]:
+    """The factor on the variance of the pooled H; and the standard deviation of H, or 0 if it is one."""
     curve, weights = sums["pool curve"], sums["pool weights"]
     value, slope, bend = (each[0] for each in interpolation.weights(profile.of_curves(curve[None]).hurst))
     inflation = 1 + value @ sums["pool inflation"] / weights[1]
     # Where the curve is least at a bound, the slopes do not sum to 0.
     scatter = slope @ sums["pool products"] @ slope - (slope @ curve) ** 2 * weights[2] / weights[1] ** 2
-    factor, differ = _widening(scatter / (2 * bend @ curve * inflation) if bend @ curve > 0 else 0, weights)
-    return factor * inflation, differ
+    if (information := bend @ curve / (2 * inflation)) <= 0:
+        return inflation, 0.0
+    ratio = scatter / (4 * inflation**2 * information)
+    of_one = weights[1] ** 2 / weights[2] / information
+    squares = sums["own sums"][2:] / max(sums["own sums"][2], 1)
+    spread = max(0, (ratio - 1) * of_one, squares[2] - squares[1] ** 2 - of_one) ** 0.5
+    # Very short series scatter so much that even widely different H add little to it.
+    factor, differ = _widening(ratio, weights, 1.1 if spread > 0.1 else 1.5)
+    return factor * inflation, float(spread * differ)
 
 
 def _weighted_mean(sums: Fields, robust: tuple[float, float] | None) -> Pooled | None:
@@ -214,5 +253,4 @@ def _weighted_mean(sums: Fields, robust: tuple[float, float] | None) -> Pooled |
     scatter = of_squares - 2 * hurst * with_squares + hurst**2 * weights[2]
     factor, differ = _widening(scatter / model if model else 0, weights)
     stderr = np.sqrt(factor * model) / weights[1]
-    low, high = cut(hurst, hurst - NORMAL_QUANTILE * stderr, hurst + NORMAL_QUANTILE * stderr).values()
-    return Pooled(float(hurst), float(stderr), (float(low), float(high)), robust, int(weights[0]), differ)
+    return Pooled(float(hurst), float(stderr), _interval(hurst, stderr), robust, int(weights[0]), differ)

@@ -20,7 +20,7 @@ def said(*arguments, **keywords):
 
 def assert_right(truth, *arguments, **keywords):
     e = estimate_hurst(*arguments, **keywords)
-    assert e.hurst == pytest.approx(truth, abs=3 * e.stderr) and e.warnings == ()
+    assert e.pooled.hurst == pytest.approx(truth, abs=3 * e.pooled.stderr) and e.warnings == ()
 
 
 @pytest.mark.parametrize("steps", [250, pytest.param(1000, marks=pytest.mark.slow)])
@@ -35,11 +35,12 @@ def test_clean_series_seldom_get_advice_on_preparation_or_the_robust_interval(pr
 
 
 def test_prices_call_for_logarithms():
-    prices = 20 * np.exp(0.03 * clean(0.5, 1500, 1)[0] + 0.002 * np.arange(1501))
-    assert "log=True" in said(prices) and "stable" not in said(prices)
-    assert_right(0.5, prices, log=True)
+    prices = 20 * np.exp(0.03 * clean(0.5, 600, 400) + 0.005 * np.arange(601))
+    assert "log=True" in said(prices[0]) and "stable" not in said(prices[0])
+    assert_right(0.5, prices[:10], log=True)
     raw, logged = (acvf_test(prices, BM(), scale="unknown", mean="unknown", log=log) for log in (False, True))
-    assert "log=True" in raw.warnings[0] and (logged.rejected, logged.warnings) == (False, ())
+    assert "log=True" in raw.warnings[0] and logged.warnings == ()
+    assert logged.pass_rate == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 400))
 
 
 @pytest.mark.parametrize(
@@ -57,8 +58,8 @@ def test_prices_call_for_logarithms():
 def test_a_season_is_named_with_its_period(shape, cycles, data):
     points = len(shape) * cycles + 3
     season = np.resize(shape, points) * (1 if data == "noise" else 1 + len(shape) / 5)
-    x = season + (simulate(FGN(0.65), points, seed=2) if data == "noise" else clean(0.65, points - 1, 1))[0]
-    assert f"season={len(shape)}." in said(x, data=data)
+    x = season + (simulate(FGN(0.65), points, 10, seed=2) if data == "noise" else clean(0.65, points - 1, 10))
+    assert f"season={len(shape)}." in said(x[0], data=data)
     assert_right(0.65, x, data=data, season=len(shape))
 
 

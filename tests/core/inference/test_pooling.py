@@ -55,3 +55,21 @@ def test_one_series_is_its_own_pool_and_local_has_none():
         e.robust_interval,
     )
     assert estimate_hurst(x, "local").pooled is None
+
+
+@pytest.mark.parametrize("steps", [16, 40, 400])
+@pytest.mark.parametrize("hursts", [[0.2, 0.5, 0.8], [0.3, 0.7], [0.6, 0.9]], ids=str)
+def test_widely_different_values_pool_to_their_mean_and_are_not_blamed_on_noise(hursts, steps):
+    e = estimate_hurst(simulate(FBM(0.5), steps, 40_000 // steps, seed=2, vary={"hurst": hursts}))
+    assert (
+        e.pooled.hurst == pytest.approx(np.mean(hursts), abs=3 * e.pooled.stderr) and e.pooled.stderr < 0.02
+    )
+    assert not any("robust" in sentence for sentence in e.warnings)
+
+
+@pytest.mark.parametrize("steps", [8, 20, 300])
+@pytest.mark.parametrize("options", [{"noise": "unknown"}, {"ar_order": 1}], ids=str)
+def test_a_fitted_cause_does_not_make_different_values_seem_higher(options, steps):
+    x = simulate(FBM(0.5), steps, 40_000 // steps, seed=3, vary={"hurst": [0.2, 0.5, 0.8]})
+    pooled = estimate_hurst(x, data="path", **options).pooled
+    assert pooled.differ and all(low < 0.5 < high for low, high in (pooled.interval, pooled.robust_interval))

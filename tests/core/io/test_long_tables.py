@@ -127,9 +127,27 @@ def test_columns_of_unequal_length_are_series(read, padding):
 
 
 def test_rows_of_unequal_length_are_series(read):
-    assert_tracks(read("".join(";".join(map(str, track[:, 0])) + "\n" for track in TRACKS)), "1234", 0)
+    data = read("".join(";".join(map(str, track[:, 0])) + "\n" for track in TRACKS))
+    for row, track in zip(data.values, TRACKS, strict=True):
+        assert_array_equal(row, track[:, 0])
 
 
 def test_statistics_refuse_unequal_series(read):
     with pytest.raises(ValueError, match="one length"):
         selfsim.measure(read(LONG, column="x"), statistics=["max"])
+
+
+def test_tracks_in_an_array_may_be_padded_and_lack_frames(tmp_path):
+    tracks = np.random.default_rng(1).normal(size=(3, 40, 2)).cumsum(axis=1)
+    tracks[0, 30:] = tracks[1, :5] = tracks[2, 20] = np.nan
+    np.save(tmp_path / "tracks.npy", tracks)
+    data = selfsim.read(tmp_path / "tracks.npy")
+    for found, expected in zip(data.values, (tracks[0, :30], tracks[1, 5:], tracks[2]), strict=True):
+        assert_array_equal(found, expected)
+    assert "Kept 1 missing frame" in data.description
+
+
+def test_values_of_an_array_that_have_no_logarithm_are_not_called_damage(tmp_path):
+    np.savez(tmp_path / "values.npz", x=np.sin(np.arange(50)))
+    with pytest.raises(ValueError, match="needs positive values"):
+        selfsim.read(tmp_path / "values.npz", log=True)

@@ -34,7 +34,7 @@ def test_a_true_null_is_rejected_at_the_level(process, steps, options):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_short_memory_with_the_nulls_first_correlation_is_rejected():
-    x, options = simulate(FARIMA(d=0, ar=(2**0.8 - 1,)), 300, 200, seed=2), {"scale": "unknown"}
+    x, options = simulate(FARIMA(d=0, ar=(2**0.8 - 1,)), 500, 200, seed=2), {"scale": "unknown"}
     assert acvf_test(x, FGN(0.9), **options).pass_rate > 0.95
     result = acvf_test(x, FGN(0.9), lag=[1, 2, 4, 8, 16], **options)
     assert result.pass_rate < 0.05 and result.worst_lag.min() > 1

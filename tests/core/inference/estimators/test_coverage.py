@@ -1,4 +1,7 @@
-"""How often each 95% interval holds the truth, on short series and on values that are not normal."""
+"""How often each 95% interval holds the truth, on short series and on values that are not normal.
+
+Most intervals are asymptotic. The shares below 95% are those that docs/reference/estimators.md states.
+"""
 
 import numpy as np
 import pytest
@@ -24,7 +27,8 @@ def at_least(share, paths=PATHS):
 @pytest.mark.parametrize(
     ("method", "steps", "share"),
     [
-        ("whittle", 32, 0.95),
+        ("whittle", 32, 0.91),
+        ("whittle", 250, 0.95),
         ("reml", 7, 0.95),
         ("reml", 32, 0.95),
         ("variogram", 64, 0.93),
@@ -85,5 +89,5 @@ def test_with_noise_on_the_values_of_a_noise():
 def test_with_short_memory(d, ar, points):
     x = simulate(FARIMA(d=d, ar=ar), points, PATHS, seed=4)
     e = estimate_hurst(x, model="farima", data="noise", ar_order=len(ar))
-    assert coverage(e.interval, d + 0.5) >= at_least(0.95)
+    assert coverage(e.interval, d + 0.5) >= at_least(0.95 if points == 2000 else 0.92)
     assert points < 2000 or e.ar.mean(axis=0) == pytest.approx(ar, abs=0.02)

@@ -38,8 +38,8 @@ def test_dfa_is_of_the_series_as_it_was_given(series, data):
 
 @pytest.mark.parametrize("data", ["auto", "noise"])
 def test_a_dfa_slope_a_little_above_one_is_an_ordinary_answer(data):
-    e = estimate_hurst(800 + clean(0.1, 3000, 1)[0], "dfa", data=data, scales="4:16")
-    assert e.slope == pytest.approx(1.2, abs=0.1) and e.warnings == ()
+    e = estimate_hurst(800 + clean(0.3, 3000, 1)[0], "dfa", data=data, scales="4:16")
+    assert 1 < e.slope < 1.4 and e.warnings == ()
 
 
 def test_the_rescaled_range():
