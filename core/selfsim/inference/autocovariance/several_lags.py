@@ -107,5 +107,8 @@ class JointNull:
 def null_from_json(stored: dict[str, Any]) -> Null | JointNull:
     if "parts" not in stored:
         return Null.from_json(stored)
-    parts = [Null.from_json(part) for part in stored["parts"]]
-    return JointNull(**stored | {"parts": parts, "interval": tuple(stored["interval"])})
+    fields = dict(stored)
+    fields.update(
+        parts=[Null.from_json(part) for part in stored["parts"]], interval=tuple(stored["interval"])
+    )
+    return JointNull(**fields)
