@@ -135,7 +135,8 @@ class Concerns:
     def notes(self, pooled: Pooled | None) -> Iterator[str]:
         robust = self._pooled_robust(pooled)
         is_pool_fragile = robust and pooled and _is_fragile(pooled.interval, robust)
-        if is_pool_fragile or self._over("fragile", 0.1):
+        # Series that share one H are judged together.
+        if is_pool_fragile or (self._over("fragile", 0.1) and not (robust and pooled and not pooled.differ)):
             yield (
                 f"The evidence that {'the pooled ' * bool(is_pool_fragile)}H differs from 1/2 does not "
                 f"survive the robust interval{'' if is_pool_fragile else self._among('fragile')}. Short "

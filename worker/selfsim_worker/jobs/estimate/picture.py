@@ -105,7 +105,9 @@ def _spectrum(axes: Axes, spec: Json, summary: Json, spectrum: Json) -> None:
     shown = "periodogram" if spectrum["paths"] == 1 else f"mean periodogram of {spectrum['paths']} series"
     added = ", and noise" if spec.get("noise") else ", and AR terms" * bool(spec.get("ar_order"))
     fit = f"{spec['model']} with H = {spectrum['hurst']:.3f}{added}"
-    axes.loglog(spectrum["frequency"], spectrum["power"], ".", color=MAIN, markersize=4, label=shown)
+    power = np.array(spectrum["power"], float)
+    power[power < 1e-12 * np.array(spectrum["fit"], float)] = np.nan  # Where a season was removed.
+    axes.loglog(spectrum["frequency"], power, ".", color=MAIN, markersize=4, label=shown)
     axes.loglog(spectrum["frequency"], spectrum["fit"], color=REFERENCE, label=fit)
     of = "increments" if summary["data"] == "path" else "series"
     axes.set(xlabel="frequency, in cycles a step", ylabel=f"power of the {of}")
