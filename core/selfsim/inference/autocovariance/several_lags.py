@@ -27,6 +27,9 @@ _VALUES_AT_ONCE = 2**20
 _RIDGE = 1e-3  # Keeps the small errors of the lags' own nulls from counting as departures.
 _CHANCES = np.array([0.99, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.025, 0.01, 0.0025])
 _JOINED = f"; the lags are joined by {DRAWS:,} draws of the null, which hold a 5% level to within 0.3 points"
+_SHORTER = (
+    "; the lags are joined by draws of shorter series, so under long memory the test rejects too seldom"
+)
 
 
 def null_draws(process: Process, grid: Grid, noise: float) -> Iterator[Floats]:
@@ -76,10 +79,9 @@ class JointNull:
         slope = (quantiles[-1] - quantiles[-4]) / (logs[-1] - logs[-4])
         distances = np.array([0, *quantiles, quantiles[-1] + slope * (np.log(SMALLEST_P) - logs[-1])])
         logs = np.array([0, *logs, np.log(SMALLEST_P)])
+        note = parts[0].note + (_JOINED if is_same_length else _SHORTER)
         interval = 0.0, float(np.interp(-np.log(level), -logs, distances))
-        return cls(
-            parts, whitening.tolist(), distances.tolist(), logs.tolist(), interval, parts[0].note + _JOINED
-        )
+        return cls(parts, whitening.tolist(), distances.tolist(), logs.tolist(), interval, note)
 
     @property
     def expected(self) -> Expected:
