@@ -34,6 +34,8 @@ def test_a_finished_job_is_whole_and_its_last_shard_can_be_made_again(service, e
     assert expected["status"].items() <= job.status.items() and job.verify() == []
     assert_datasets(service, job, expected)
     service.shards(job)[-1].unlink()  # A measure's totals then come from its stored tallies.
+    # Repair before the download, which must start afresh if this CPU rounds the shard differently.
+    assert len(job.verify()) == 1
     assert_datasets(service, job, expected)
 
 
