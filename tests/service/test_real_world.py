@@ -60,7 +60,9 @@ RIGHT = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("line", RIGHT)
-def test_a_file_gives_its_right_result_both_ways(service, line):
+def test_a_file_gives_its_right_result_both_ways(service, line, monkeypatch):
+    # A worker has one thread for linear algebra. Several would sum in another order, and round differently.
+    monkeypatch.setitem(service.env, "OPENBLAS_NUM_THREADS", "1")
     there, here = (
         json.loads(service.run("estimate", *line.split(), "--json", *flags, cwd=FILES).stdout)["summary"]
         for flags in ((), ("--local",))

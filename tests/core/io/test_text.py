@@ -337,7 +337,7 @@ def test_a_long_file_keeps_its_line_numbers_and_its_footer(read):
     rows = [f"{i},{x}\n" + "# note\n" * (i % 1000 == 0) for i, x in enumerate(values)]
     assert_array_equal(read("".join(rows) + "Total,1.5\n").values, [values])
     rows[55_555] = "55555,?\n"
-    with pytest.raises(ValueError, match=rf"line {55_556 + 56}, column 2: '\?'"):
+    with pytest.raises(ValueError, match=rf"line {55_556 + 56}, column 2: the cell holds '\?'"):
         read("".join(rows))
 
 
