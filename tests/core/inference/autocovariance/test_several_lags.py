@@ -32,6 +32,15 @@ def test_a_true_null_is_rejected_at_the_level(process, steps, options):
     np.testing.assert_array_equal(result.rejected, result.statistic > result.interval[1])
 
 
+@pytest.mark.slow
+def test_a_series_longer_than_the_draws_holds_the_level_and_says_how():
+    process, paths = FGN(0.6), 1000
+    result = acvf_test(simulate(process, 20_000, paths, seed=1), process, lag=[1, 2, 4])
+    assert 1 - result.pass_rate == pytest.approx(0.05, abs=3.5 * np.sqrt(0.05 * 0.95 / paths))
+    assert np.mean(result.p_value < 0.5) == pytest.approx(0.5, abs=3.5 * 0.5 / np.sqrt(paths))
+    assert "draws of shorter series" in result.note
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_short_memory_with_the_nulls_first_correlation_is_rejected():
     x, options = simulate(FARIMA(d=0, ar=(2**0.8 - 1,)), 500, 200, seed=2), {"scale": "unknown"}
