@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from selfsim import FARIMA, FBM, MBM, SubFBM, TriFBM
-from selfsim.arrays import Floats
-from selfsim.inference.autocovariance.design import MAX_EXACT_STEPS
-from selfsim.inference.autocovariance.exact_forms import ExactForms
-from selfsim.inference.autocovariance.long_forms import LongForms
-from selfsim.inference.autocovariance.observed import Observed
-from selfsim.inference.autocovariance.quadratic_form import normal_scores
+from selfsim.analyses.acvf.design import MAX_EXACT_STEPS
+from selfsim.analyses.acvf.exact_forms import ExactForms
+from selfsim.analyses.acvf.long_forms import LongForms
+from selfsim.analyses.acvf.observed import Observed
+from selfsim.analyses.acvf.quadratic_form import normal_scores
+from selfsim.numerics.types import Floats
 
 STEPS, LAGS = min(MAX_EXACT_STEPS.values()) + 1, (1, 100)
 CASES = [

@@ -13,9 +13,9 @@ import numpy as np
 
 import selfsim
 from benchmarks.timing import markdown
-from selfsim.inference.estimate import HurstEstimate
-from selfsim.inference.fitting.path_or_noise import decide
-from tests.core.inference import spoiled
+from selfsim.analyses.hurst.fitting.path_or_noise import decide
+from selfsim.analyses.hurst.library import HurstEstimate
+from tests.core.analyses import spoiled
 
 SEED = 1
 HURSTS = (0.1, 0.5, 0.9)

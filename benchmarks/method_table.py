@@ -6,7 +6,7 @@ import numpy as np
 
 import selfsim
 from benchmarks.timing import markdown, race
-from selfsim.grid import Spacing
+from selfsim.grids.time import Spacing
 from selfsim.methods.registry import methods_for
 from selfsim.processes.base import RandomField
 

@@ -28,7 +28,7 @@ def compare() -> tuple[float, float]:
 
 def _forget_set_up() -> None:
     for name, module in list(sys.modules.items()):
-        if name.startswith("selfsim.inference."):
+        if name.startswith("selfsim.analyses."):
             for value in vars(module).values():
                 if hasattr(value, "cache_clear"):
                     value.cache_clear()

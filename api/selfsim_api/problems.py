@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
-from selfsim.parameters import explain
+from selfsim.specs.parameters import explain
 from selfsim_storage.errors import Busy, Conflict, NoRoom, NoSuchJob
 from selfsim_storage.files import is_disk_full, is_passing
 

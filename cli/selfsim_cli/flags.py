@@ -10,8 +10,8 @@ from typing import Any, get_args
 
 import click
 
-from selfsim.parameters import Model
 from selfsim.processes.base import Process
+from selfsim.specs.parameters import Model
 from selfsim_cli.terminal import say
 from selfsim_worker.jobs.flags import Flag, number, numbers, ungrouped
 from selfsim_worker.jobs.schemas import Schema, forms_of, range_of

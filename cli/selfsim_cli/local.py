@@ -75,8 +75,8 @@ def local_job(store: Store, spec: JobSpec, file: tuple[Path, ReadOptions] | None
     with ExitStack() as held:
         source = None
         if file is not None:
+            from selfsim.drawing.stored import SeriesPaths
             from selfsim.io.reading import open_series
-            from selfsim.sources.stored import SeriesPaths
 
             source = SeriesPaths(held.enter_context(open_series(*file)))
         computation = prepare(store, spec, source)

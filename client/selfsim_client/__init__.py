@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from selfsim.lazy import lazy_names
+from selfsim.support.lazy import lazy_names
 from selfsim_client.errors import JobFailed, ServiceError
 
 __all__ = ["Client", "Job", "JobFailed", "Paths", "Picture", "ServiceError"]

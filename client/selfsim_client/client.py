@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from selfsim import Process
-from selfsim.grid import Spacing
-from selfsim.inference.choices import Data, MeanIs, MethodName, ModelName, On, ScaleIs
-from selfsim.keywords import checked_keywords
+from selfsim.analyses.choices import Data, MeanIs, MethodName, ModelName, On, ScaleIs
+from selfsim.drawing.sweep import Vary
+from selfsim.grids.time import Spacing
 from selfsim.processes.registry import processes
-from selfsim.sweep import Vary
+from selfsim.support.keywords import checked_keywords
 from selfsim_client.connection import Connection
 from selfsim_client.discovery import locate
 from selfsim_client.errors import BadRequest, ServiceError, UnknownKeyword

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from platformdirs import user_state_path
 
-from selfsim.credentials import clean_secret
+from selfsim.support.credentials import clean_secret
 from selfsim_client.errors import BadRequest, NoService, ServiceError
 
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 
-from selfsim.arrays import Floats
-from selfsim.grid import Grid
+from selfsim.drawing.sweep import Sweep
+from selfsim.grids.time import Grid
+from selfsim.numerics.types import Floats
 from selfsim.results.arrays import NamedArrays
 from selfsim.results.frames import as_dataset, as_frame, require
-from selfsim.sweep import Sweep
 from selfsim_client.connection import PATIENCE, Connection
 from selfsim_client.converting import converted
 from selfsim_client.display import job_html

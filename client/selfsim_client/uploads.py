@@ -58,7 +58,7 @@ def _write_series(data: Any, file: IO[bytes]) -> None:
     """In the form of an upload's own result, of which the reader need guess nothing."""
     import h5py
 
-    from selfsim.inference.series import take
+    from selfsim.analyses.series.arguments import take
 
     source = take(data).source
     with h5py.File(file, "w") as stored:

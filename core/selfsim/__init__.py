@@ -5,34 +5,34 @@ The names in ``__all__`` are the public library. The modules that define them ar
 
 from typing import TYPE_CHECKING
 
-from selfsim.lazy import lazy_names
 from selfsim.processes.base import Process
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian
 from selfsim.processes.farima import FARIMA
 from selfsim.processes.fbm import BM, FBM
 from selfsim.processes.fgn import FGN
-from selfsim.processes.fields import FBField, FBSheet, LFSSheet
 from selfsim.processes.fou import FOU
 from selfsim.processes.inverse_stable import FractionalPoisson, InverseStable
 from selfsim.processes.lfsm import LFSM
 from selfsim.processes.lmsm import LMSM
 from selfsim.processes.mbm import MBM, OneSidedMBM
+from selfsim.processes.random_fields import FBField, FBSheet, LFSSheet
 from selfsim.processes.rlfbm import RLFBM
 from selfsim.processes.rosenblatt import Rosenblatt
 from selfsim.processes.subfbm import SubFBM
 from selfsim.processes.trifbm import TriFBM
+from selfsim.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from selfsim.accuracy import Accuracy
-    from selfsim.inference.acvf import TestResult, acvf_test
-    from selfsim.inference.estimate import HurstEstimate, estimate_hurst
-    from selfsim.inference.pooling import Pooled
+    from selfsim.analyses.acvf.library import TestResult, acvf_test
+    from selfsim.analyses.hurst.library import HurstEstimate, estimate_hurst
+    from selfsim.analyses.hurst.pooling import Pooled
+    from selfsim.analyses.measure.library import measure
+    from selfsim.analyses.measure.result import Figures, Measurement
+    from selfsim.drawing.library import simulate, varied_values
+    from selfsim.drawing.sampler import Sampler, sampler
     from selfsim.io.data import FileData, read
-    from selfsim.measuring.measure import measure
-    from selfsim.measuring.results import Figures, Measurement
-    from selfsim.sampling import Sampler, sampler
-    from selfsim.simulation import simulate, varied_values
+    from selfsim.methods.accuracy import Accuracy
 
 __version__ = "0.2.0"
 __all__ = [
@@ -76,21 +76,21 @@ __all__ = [
 
 # These load numba and SciPy, which a client that only names a process should not wait for.
 _LAZY = {
-    "Accuracy": "selfsim.accuracy",
-    "Figures": "selfsim.measuring.results",
+    "Accuracy": "selfsim.methods.accuracy",
+    "Figures": "selfsim.analyses.measure.result",
     "FileData": "selfsim.io.data",
-    "HurstEstimate": "selfsim.inference.estimate",
-    "Measurement": "selfsim.measuring.results",
-    "Pooled": "selfsim.inference.pooling",
-    "TestResult": "selfsim.inference.acvf",
-    "Sampler": "selfsim.sampling",
-    "sampler": "selfsim.sampling",
-    "simulate": "selfsim.simulation",
-    "varied_values": "selfsim.simulation",
-    "measure": "selfsim.measuring.measure",
+    "HurstEstimate": "selfsim.analyses.hurst.library",
+    "Measurement": "selfsim.analyses.measure.result",
+    "Pooled": "selfsim.analyses.hurst.pooling",
+    "TestResult": "selfsim.analyses.acvf.library",
+    "Sampler": "selfsim.drawing.sampler",
+    "sampler": "selfsim.drawing.sampler",
+    "simulate": "selfsim.drawing.library",
+    "varied_values": "selfsim.drawing.library",
+    "measure": "selfsim.analyses.measure.library",
     "read": "selfsim.io.data",
-    "acvf_test": "selfsim.inference.acvf",
-    "estimate_hurst": "selfsim.inference.estimate",
+    "acvf_test": "selfsim.analyses.acvf.library",
+    "estimate_hurst": "selfsim.analyses.hurst.library",
 }
 
 

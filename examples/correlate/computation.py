@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.sources.base import Run, Source
+from selfsim.drawing.source import Run, Source
 from selfsim_storage.job import Job
 from selfsim_worker.jobs.computation import Computation, Computed, Shared, Totals
 from selfsim_worker.jobs.summaries import summary_of

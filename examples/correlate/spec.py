@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from selfsim.parameters import Between
+from selfsim.specs.parameters import Between
 from selfsim_worker.jobs.specs import JobSpec, Label, SourceSpec
 
 

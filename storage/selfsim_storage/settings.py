@@ -17,8 +17,8 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from selfsim.credentials import clean_secret
-from selfsim.parameters import explain
+from selfsim.specs.parameters import explain
+from selfsim.support.credentials import clean_secret
 
 
 class Settings(BaseSettings):

@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 from scipy.stats import chisquare
 
-from tests.core.measuring.test_laws import FAR, staying
+from tests.core.analyses.measure.test_laws import FAR, staying
 from tests.service.stacks import Served
 
 STEPS, PATHS, HALF = 1024, 10**6, 4  # H = 1/2 is the fifth value.

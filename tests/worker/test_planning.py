@@ -3,8 +3,8 @@
 import pytest
 
 import selfsim
+from selfsim.drawing.kept_samplers import SamplerCache
 from selfsim.methods.registry import choose_method
-from selfsim.sources.samplers import SamplerCache
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.planning import plan, prepare

@@ -9,8 +9,8 @@ from pydantic import BaseModel
 
 from selfsim.io.options import ReadOptions
 from selfsim.methods.registry import methods_for
-from selfsim.parameters import first_paragraph
 from selfsim.processes.registry import processes
+from selfsim.specs.parameters import first_paragraph
 from selfsim.statistics.registry import statistics
 from selfsim_api.page.fields import Field, Texts, fields_of, values_of
 from selfsim_worker.jobs.registry import SUBMITTED

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from selfsim.catalogue import catalogue, statistics_catalogue
+from selfsim.specs.catalogue import catalogue, statistics_catalogue
 from selfsim_api.service import TheService
 
 router = APIRouter(tags=["service"])

@@ -2,7 +2,7 @@
 
 import click
 
-from selfsim.catalogue import catalogue
+from selfsim.specs.catalogue import catalogue
 from selfsim_cli.flags import json_flag
 from selfsim_cli.terminal import show, show_json
 

@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from selfsim.io.options import ReadOptions
-from selfsim.parameters import first_paragraph
-from selfsim.preparation import Preparation
 from selfsim.processes.registry import process_name, processes
+from selfsim.specs.parameters import first_paragraph
+from selfsim.specs.preparation import Preparation
 from selfsim_cli.flags import given, model_flags
 from selfsim_cli.names import job_unless_file
 from selfsim_cli.outputs import Outputs, output_flags

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.io.gaps import Stacked
 from selfsim.io.messages import Refusal, check_size, damage_reported, quoted
 from selfsim.io.missing import NEVER_FILLED, SKIP, code_refusal, find_code
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series, extent
 from selfsim.io.times import is_regular, time_warnings
+from selfsim.numerics.types import Floats
 
 # Fewer values than this along one axis, and more along the other, are taken as series and not as points.
 FEW = 16

@@ -10,13 +10,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from selfsim.drawing.stored import SeriesPaths
 from selfsim.io.options import ReadOptions
 from selfsim.io.reading import open_series
 from selfsim.io.series import Series
-from selfsim.keywords import checked_keywords
 from selfsim.results.arrays import PATH, PATHS, NamedArrays, Variable
 from selfsim.results.frames import Convertible
-from selfsim.sources.stored import SeriesPaths
+from selfsim.support.keywords import checked_keywords
 
 
 class FileData(Convertible):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
 from selfsim.io.messages import Refusal, counted
 from selfsim.io.missing import code_refusal, find_code
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series, extent, series_name
+from selfsim.numerics.types import Floats, Indices
 
 _LONGEST_GAP = 100  # A longer one is kept at this length, since the stretches are analysed apart.
 

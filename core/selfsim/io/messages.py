@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from itertools import islice
 
 from selfsim.io.options import TooLarge
-from selfsim.preparation import CannotPrepare
+from selfsim.specs.preparation import CannotPrepare
 
 HOLDS_FIELDS = "the file holds fields, and only series in time are read; open it with xarray or pandas"
 SAVE_AS = "save the values as CSV, xlsx, .npy or HDF5"

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.io.messages import Refusal
+from selfsim.numerics.types import Floats
 
 NEVER_FILLED = "a missing value is never dropped or filled in unasked"
 SKIP = "pass missing='skip' to leave out the rows that have none"

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from selfsim.accuracy import Accuracy
-from selfsim.arrays import Floats
 from selfsim.io.messages import counted, quoted
-from selfsim.preparation import Preparation
+from selfsim.methods.accuracy import Accuracy
+from selfsim.numerics.types import Floats
+from selfsim.specs.preparation import Preparation
 
 
 @dataclass(frozen=True)

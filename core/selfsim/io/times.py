@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 
 # Steps this close to the usual one count as even: months differ in length, and printed times are rounded.
 _SLACK = 0.3

@@ -2,9 +2,9 @@
 
 import math
 
-from selfsim.grid import Grid
-from selfsim.methods.lamperti import exponentials
-from selfsim.methods.lamperti.stationary import NEGLIGIBLE, embed_levels
+from selfsim.grids.time import Grid
+from selfsim.methods.self_similar.lamperti import exponentials
+from selfsim.methods.self_similar.lamperti.stationary import NEGLIGIBLE, embed_levels
 from selfsim.processes.base import Process, SelfSimilarProcess
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian

@@ -6,13 +6,13 @@ from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
 
 import numpy as np
 
-from selfsim.accuracy import EXACT, Accuracy, covariance_error
-from selfsim.arrays import Floats, Indices
-from selfsim.cost import Cost
-from selfsim.grid import MAX_STEPS, Grid, Spacing
+from selfsim.grids.time import MAX_STEPS, Grid, Spacing
+from selfsim.methods.accuracy import EXACT, Accuracy, covariance_error
+from selfsim.methods.cost import Cost
 from selfsim.numerics.randomness import Impulses, Randomness, SeededRandomness
-from selfsim.parameters import Model
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import GaussianProcess, Process
+from selfsim.specs.parameters import Model
 
 P = TypeVar("P", bound=Process)
 Parameters: TypeAlias = Callable[[Indices], Mapping[str, Floats]]

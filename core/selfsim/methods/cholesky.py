@@ -3,14 +3,14 @@
 import numpy as np
 import scipy.linalg
 
-from selfsim.accuracy import Accuracy
-from selfsim.arrays import Floats
-from selfsim.cost import Cost
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method, NoOptions
+from selfsim.methods.cost import Cost
 from selfsim.methods.row_errors import error_of_rows, rows_to_check
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
+from selfsim.numerics.types import Floats
 from selfsim.processes.base import GaussianProcess, Process
 from selfsim.processes.custom import SelfSimilarGaussian
 from selfsim.processes.trifbm import TriFBM

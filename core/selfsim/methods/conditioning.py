@@ -8,14 +8,14 @@ import numpy as np
 import scipy.fft
 import scipy.linalg
 
-from selfsim.accuracy import EXACT, Accuracy, spread_rows
-from selfsim.arrays import Floats, Indices
-from selfsim.cost import Cost
-from selfsim.grid import Grid
+from selfsim.grids.given import Observations
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import EXACT, Accuracy, spread_rows
 from selfsim.methods.base import Method
+from selfsim.methods.cost import Cost
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.toeplitz_inverse import ToeplitzInverse, circulant_product
-from selfsim.observations import Observations
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import GaussianNoise, GaussianProcess, Process
 from selfsim.processes.fbm import StationaryIncrements
 from selfsim.processes.fgn import FGN

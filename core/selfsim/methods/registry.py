@@ -4,46 +4,46 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from selfsim.cost import Cost
-from selfsim.grid import Grid
+from selfsim.grids.given import Observations
+from selfsim.grids.time import Grid
 from selfsim.methods.automatic import automatic_method
 from selfsim.methods.base import Method
-from selfsim.methods.cell_basis import CellBasis
 from selfsim.methods.cholesky import Cholesky
-from selfsim.methods.circulant import Circulant
 from selfsim.methods.conditioning import Conditioned, rounding_of_given
-from selfsim.methods.cumsum import Cumsum
-from selfsim.methods.downdate import Downdate
-from selfsim.methods.fields.field import FieldCirculant
+from selfsim.methods.cost import Cost
+from selfsim.methods.fields.isotropic import FieldCirculant
 from selfsim.methods.fields.sheet import SheetCirculant
 from selfsim.methods.fields.stable_sheet import SheetMatchedCells
-from selfsim.methods.fou import FOUCirculant
-from selfsim.methods.hosking import Hosking
-from selfsim.methods.lamperti.accurate import Lamperti
-from selfsim.methods.lamperti.floor import LampertiFloor
-from selfsim.methods.lamperti.modal import LampertiModal
-from selfsim.methods.low_rank import LowRank
-from selfsim.methods.matched_cumulants import MatchedCumulants
-from selfsim.methods.modal.method import Modal
-from selfsim.methods.molchan import Molchan
-from selfsim.methods.moving_average import MovingAverage
 from selfsim.methods.multifractional.kriging import Kriging
 from selfsim.methods.multifractional.meyer import MeyerWavelet
 from selfsim.methods.multifractional.one_sided import OneSidedSpectral
 from selfsim.methods.multifractional.spectral import Spectral
-from selfsim.methods.paxson import Paxson
-from selfsim.methods.reflection import Reflection
-from selfsim.methods.stable.fourier_series import FourierSeries
-from selfsim.methods.stable.lamperti import StableLamperti
-from selfsim.methods.stable.linear_process import LinearProcess
-from selfsim.methods.stable.lmsm_cells import LMSMCells
-from selfsim.methods.stable.matched_cells import MatchedCells
-from selfsim.methods.stable.stoev_taqqu import StoevTaqqu
-from selfsim.methods.subordinator import Subordinator
-from selfsim.methods.wavelet import Wavelet
-from selfsim.observations import Observations
-from selfsim.parameters import Model
+from selfsim.methods.non_gaussian.matched_cumulants import MatchedCumulants
+from selfsim.methods.non_gaussian.stable.fourier_series import FourierSeries
+from selfsim.methods.non_gaussian.stable.lamperti import StableLamperti
+from selfsim.methods.non_gaussian.stable.linear_process import LinearProcess
+from selfsim.methods.non_gaussian.stable.lmsm_cells import LMSMCells
+from selfsim.methods.non_gaussian.stable.matched_cells import MatchedCells
+from selfsim.methods.non_gaussian.stable.stoev_taqqu import StoevTaqqu
+from selfsim.methods.non_gaussian.subordinator import Subordinator
+from selfsim.methods.self_similar.cell_basis import CellBasis
+from selfsim.methods.self_similar.downdate import Downdate
+from selfsim.methods.self_similar.lamperti.accurate import Lamperti
+from selfsim.methods.self_similar.lamperti.floor import LampertiFloor
+from selfsim.methods.self_similar.lamperti.modal import LampertiModal
+from selfsim.methods.self_similar.low_rank import LowRank
+from selfsim.methods.self_similar.molchan import Molchan
+from selfsim.methods.self_similar.moving_average import MovingAverage
+from selfsim.methods.self_similar.reflection import Reflection
+from selfsim.methods.stationary.circulant import Circulant
+from selfsim.methods.stationary.cumsum import Cumsum
+from selfsim.methods.stationary.fou import FOUCirculant
+from selfsim.methods.stationary.hosking import Hosking
+from selfsim.methods.stationary.modal.method import Modal
+from selfsim.methods.stationary.paxson import Paxson
+from selfsim.methods.stationary.wavelet import Wavelet
 from selfsim.processes.base import Process
+from selfsim.specs.parameters import Model
 
 # Catalogues and messages keep this order, which puts what "auto" prefers first.
 # A name is looked up among the methods of one process, so classes that serve different ones may share it.

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from selfsim.accuracy import EXACT, covariance_error, spread_rows
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import EXACT, covariance_error, spread_rows
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import GaussianProcess
 from selfsim.processes.custom import SelfSimilarGaussian
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 
 Coefficients = tuple[float, ...]
 

@@ -4,9 +4,9 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.numerics.fft import Transform, fast_length, finish, merge, transform, workspace
 from selfsim.numerics.jit import inlined, lean
+from selfsim.numerics.types import Floats
 
 
 class Convolution:

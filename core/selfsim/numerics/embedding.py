@@ -5,12 +5,12 @@ import scipy.fft
 from numpy import uint64
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.numerics.fft import Transform, finish, merge, transform, workspace
 from selfsim.numerics.jit import lean, wide_loop
 from selfsim.numerics.philox import normal_pair
 from selfsim.numerics.randomness import Randomness, SeededRandomness
 from selfsim.numerics.sums import running_sum
+from selfsim.numerics.types import Floats
 
 
 class Embedding:

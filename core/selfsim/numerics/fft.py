@@ -12,9 +12,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.numerics.jit import inlined, lean
 from selfsim.numerics.lanes import WIDTH, Lanes, lane, load, shuffle, splat, store
+from selfsim.numerics.types import Floats
 
 Complex: TypeAlias = tuple[Lanes, Lanes]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 
 # On a panel this far from a singularity at 0, interpolation errs by about 34^-_KNOTS.
 _HEAD, _WIDTH, _KNOTS = 4096, 512, 10

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from selfsim.arrays import Floats, Indices
 from selfsim.numerics.jit import compiled, inlined, lean, wide_loop
+from selfsim.numerics.types import Floats, Indices
 
 _LOW = uint64(0xFFFFFFFF)
 _HALF = uint64(32)

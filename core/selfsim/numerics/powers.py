@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 
 NEARLY_WHOLE = 0.005
 """A power this near a whole number needs a form that leaves out the polynomial part."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.numerics.jit import compiled
+from selfsim.numerics.types import Floats
 
 
 @compiled

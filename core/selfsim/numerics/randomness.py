@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.numerics.philox import fill_normals, fill_uniforms
+from selfsim.numerics.types import Floats
 
 
 class Randomness(ABC):

@@ -9,9 +9,9 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.numerics.jit import inlined, lean, wide_loop
 from selfsim.numerics.philox import exp, log, normal_pair, philox, uniform
+from selfsim.numerics.types import Floats
 
 Counter = NDArray[np.uint64]
 """The index, the stream, the path and the seed. Each variate moves the index on."""

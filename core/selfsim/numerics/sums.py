@@ -1,8 +1,8 @@
 """Paths from their increments."""
 
-from selfsim.arrays import Floats
 from selfsim.numerics.jit import inlined, lean
 from selfsim.numerics.lanes import WIDTH, lane, load, shuffle, splat, store
+from selfsim.numerics.types import Floats
 
 # Each moves the lanes of its second argument up, and brings in those of its first.
 _up_1, _up_2, _up_4 = (shuffle(*range(WIDTH - by, 2 * WIDTH - by)) for by in (1, 2, 4))

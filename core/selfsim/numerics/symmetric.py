@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
+from selfsim.numerics.types import Floats, Indices
 
 _BAND = 64
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.fft
 from scipy.sparse.linalg import LinearOperator, cg
 
-from selfsim.arrays import Complexes, Floats
+from selfsim.numerics.types import Complexes, Floats
 
 
 def circulant_product(eigenvalues: Floats, vector: Floats) -> Floats:

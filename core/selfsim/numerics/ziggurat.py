@@ -13,7 +13,6 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.numerics.jit import inlined, lean
 from selfsim.numerics.lanes import (
     WIDTH,
@@ -30,6 +29,7 @@ from selfsim.numerics.lanes import (
     store_words,
 )
 from selfsim.numerics.philox import log, philox, uniform
+from selfsim.numerics.types import Floats
 
 MOST_AT_ONCE = 256
 _WORDS_AT, _DOUBTS_AT = 4 * WIDTH, 4 * WIDTH + MOST_AT_ONCE

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from selfsim.arrays import Floats, Indices
-from selfsim.field_grid import FieldGrid
-from selfsim.grid import MAX_STEPS, Grid, Horizon, Spacing, Steps, check_horizon, check_times
+from selfsim.grids.space import FieldGrid
+from selfsim.grids.time import MAX_STEPS, Grid, Horizon, Spacing, Steps, check_horizon, check_times
 from selfsim.numerics.symmetric import symmetric_matrix
-from selfsim.parameters import Model, Scale, whole_number
+from selfsim.numerics.types import Floats, Indices
+from selfsim.specs.parameters import Model, Scale, whole_number
 
 
 class Process(Model):

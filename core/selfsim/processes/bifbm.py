@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
-from selfsim.parameters import Between
+from selfsim.grids.time import Grid
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import SelfSimilarProcess
 from selfsim.processes.fbm import fbm_increment_covariance
 from selfsim.processes.trifbm import smooth_increment_covariance
+from selfsim.specs.parameters import Between
 
 
 class BiFBM(SelfSimilarProcess):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field, PrivateAttr
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.numerics.symmetric import symmetric_matrix
-from selfsim.parameters import SCALES, Between
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import SelfSimilarProcess
 from selfsim.processes.kernel_checks import check_kernel, evaluate, takes_arrays
+from selfsim.specs.parameters import SCALES, Between
 
 _INDICES = Between(0, 5, "(]")
 

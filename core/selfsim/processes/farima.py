@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from selfsim.arrays import Floats
 from selfsim.numerics import arma
-from selfsim.parameters import Between, whole_number
+from selfsim.numerics.types import Floats
 from selfsim.processes.base import GaussianNoise
 from selfsim.processes.fgn import MAX_LAGS
+from selfsim.specs.parameters import Between, whole_number
 
 MAX_ORDER = 64
 _KEPT_LAGS = 2**13 + 1  # Matrices ask for the first lags again and again.

@@ -4,12 +4,12 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.numerics.powers import mixed_difference
-from selfsim.parameters import Fraction
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import SelfSimilarProcess
 from selfsim.processes.fgn import fgn_autocovariance
+from selfsim.specs.parameters import Fraction
 
 
 def fbm_increment_covariance(hurst: float, grid: Grid, i: Indices, j: Indices) -> Floats:

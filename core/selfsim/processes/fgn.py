@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.numerics.powers import mixed_difference
-from selfsim.parameters import Fraction, whole_number
+from selfsim.numerics.types import Floats
 from selfsim.processes.base import GaussianNoise
+from selfsim.specs.parameters import Fraction, whole_number
 
 MAX_LAGS = 2**32
 

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
-from selfsim.parameters import NEARLY_ONE, Between, Scale
+from selfsim.grids.time import Grid
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import GaussianProcess
+from selfsim.specs.parameters import NEARLY_ONE, Between, Scale
 
 _RATES = Between(1e-12, 1e12, "[]")
 _STEP, _MARGIN = 0.25, 37  # Of the trapezoid rule in the logarithm of a rate; both give sixteen digits.

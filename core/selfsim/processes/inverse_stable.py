@@ -3,9 +3,9 @@
 import math
 from typing import Annotated, Literal
 
-from selfsim.grid import Grid
-from selfsim.parameters import Between, Scale
+from selfsim.grids.time import Grid
 from selfsim.processes.base import NonGaussianMotion
+from selfsim.specs.parameters import Between, Scale
 
 Index = Annotated[float, Between(0, 1, "(]")]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 
 Function = Callable[[Any, Any], Any]
 

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, model_validator
 
-from selfsim.grid import Grid
-from selfsim.parameters import Between, Fraction, Model
+from selfsim.grids.time import Grid
 from selfsim.processes.base import Process
 from selfsim.processes.time_varying import Knots, knots_of, number_or_list, number_or_list_schema
+from selfsim.specs.parameters import Between, Fraction, Model
 
 _SKEWNESS = Between(-1, 1, "[]")
 Alpha = Annotated[float, Between(0, 2, "(]")]

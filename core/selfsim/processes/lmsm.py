@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.processes.lfsm import LFSM, Alpha, Beta, check_strictly_stable
 from selfsim.processes.time_varying import Multifractional
 

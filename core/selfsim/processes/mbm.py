@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
-from selfsim.processes import field, one_sided_field
+from selfsim.grids.time import Grid
+from selfsim.numerics.types import Floats, Indices
+from selfsim.processes import one_sided_field, well_balanced_field
 from selfsim.processes.base import GaussianProcess
 from selfsim.processes.fbm import fbm_increment_covariance
-from selfsim.processes.field import Step
 from selfsim.processes.time_varying import Multifractional
+from selfsim.processes.well_balanced_field import Step
 
 
 class GaussianMultifractional(Multifractional, GaussianProcess):
@@ -64,10 +64,10 @@ class MBM(GaussianMultifractional):
     name: Literal["mbm"] = "mbm"
 
     def field_covariance(self, s: Floats, a: Floats, t: Floats, b: Floats) -> Floats:
-        return field.field_covariance(s, a, t, b)
+        return well_balanced_field.field_covariance(s, a, t, b)
 
     def step_covariance(self, early: Step, late: Step, gap: Floats, same: NDArray[np.bool_]) -> Floats:
-        return field.step_covariance(early, late, gap, same)
+        return well_balanced_field.step_covariance(early, late, gap, same)
 
 
 class OneSidedMBM(GaussianMultifractional):

@@ -11,9 +11,9 @@ The second term is 0/0 at p = 1. Each ``x^p`` in it is written as ``x^p - x``, w
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.numerics.powers import mixed_difference, power_difference
-from selfsim.processes.field import Step, coupling, coupling_differences
+from selfsim.numerics.types import Floats
+from selfsim.processes.well_balanced_field import Step, coupling, coupling_differences
 
 _NEAR_ONE = 0.01
 
@@ -53,7 +53,7 @@ def field_covariance(s: Floats, a: Floats, t: Floats, b: Floats) -> Floats:
 
 
 def step_covariance(early: Step, late: Step, gap: Floats, same: NDArray[np.bool_]) -> Floats:
-    """As :func:`selfsim.processes.field.step_covariance`, and split into the same four parts."""
+    """As that of the well-balanced field, and split into the same four parts."""
     (s, ds, a, a_end), (t, dt, b, b_end) = early, late
     g, along_a, along_b, mixed = logs = coupling_differences(a, a_end, b, b_end)
     g_a, g_b, g_both = g * np.exp(along_a), g * np.exp(along_b), g * np.exp(along_a + along_b + mixed)

@@ -5,23 +5,23 @@ import re
 from functools import cache
 from typing import Any, get_args
 
-from selfsim.plugins import with_plugins
 from selfsim.processes.base import Process
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian
 from selfsim.processes.farima import FARIMA
 from selfsim.processes.fbm import BM, FBM
 from selfsim.processes.fgn import FGN
-from selfsim.processes.fields import FBField, FBSheet, LFSSheet
 from selfsim.processes.fou import FOU
 from selfsim.processes.inverse_stable import FractionalPoisson, InverseStable
 from selfsim.processes.lfsm import LFSM
 from selfsim.processes.lmsm import LMSM
 from selfsim.processes.mbm import MBM, OneSidedMBM
+from selfsim.processes.random_fields import FBField, FBSheet, LFSSheet
 from selfsim.processes.rlfbm import RLFBM
 from selfsim.processes.rosenblatt import Rosenblatt
 from selfsim.processes.subfbm import SubFBM
 from selfsim.processes.trifbm import TriFBM
+from selfsim.support.plugins import with_plugins
 
 BUILT_IN: tuple[type[Process], ...] = (
     BM,

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.numerics.powers import power_difference
-from selfsim.parameters import NEARLY_ONE, Between
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import SelfSimilarProcess
 from selfsim.processes.fbm import fbm_increment_covariance
+from selfsim.specs.parameters import NEARLY_ONE, Between
 
 _NODES = 10  # For each part of the past, which gives thirteen digits.
 _PANEL = 3.0  # The length of a part, in log-time.

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from selfsim.parameters import NEARLY_ONE, Between
 from selfsim.processes.base import NonGaussianMotion
+from selfsim.specs.parameters import NEARLY_ONE, Between
 
 _TERMS = 2**16
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, SerializationInfo, WithJsonSchema
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
-from selfsim.parameters import Between
+from selfsim.grids.time import Grid
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import Process
+from selfsim.specs.parameters import Between
 
 MAX_VALUES = 2**20 + 1
 _RANGE = Between(0, 1)

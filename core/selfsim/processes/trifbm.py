@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.numerics.powers import mixed_difference, power_difference
-from selfsim.parameters import Fraction
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import SelfSimilarProcess
+from selfsim.specs.parameters import Fraction
 
 # Above this K the plain form loses a digit, and lamperti's nearly singular systems have none to spare.
 _NEARLY_ONE = 0.9

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 from selfsim.reducers.sketch import Bins, Integers
 
 _MOST_EVEN_BINS = 128

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
 from selfsim.numerics.jit import compiled, lean
+from selfsim.numerics.types import Floats
 from selfsim.reducers.base import Reducer, State
 
 # The rows of the state. Squares are taken about the mean, so a large mean costs no digits.

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 from selfsim.reducers.base import Reducer, State
 
 Integers: TypeAlias = NDArray[np.int64]

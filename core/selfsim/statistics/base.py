@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
-from selfsim.parameters import Between, Model
-from selfsim.sources.base import Source
+from selfsim.drawing.source import Source
+from selfsim.numerics.types import Floats
+from selfsim.specs.parameters import Between, Model
 
 Level = Annotated[float, Between(-1e300, 1e300, "[]")]
 

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.numerics.jit import compiled
+from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Level, Statistic
 
 

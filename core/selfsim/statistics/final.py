@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Statistic
 
 

@@ -5,7 +5,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Level, Statistic, first_true
 
 

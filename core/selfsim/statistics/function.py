@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import ConfigDict, create_model
 
-from selfsim.arrays import Floats
-from selfsim.sources.base import Source
+from selfsim.drawing.source import Source
+from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Statistic
 
 Function = Callable[..., Any]

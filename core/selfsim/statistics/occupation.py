@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Level, Statistic, after_start
 
 

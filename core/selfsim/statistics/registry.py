@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, TypeAlias
 
-from selfsim.plugins import with_plugins
 from selfsim.statistics.area import Area
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.crossings import Crossings
@@ -20,6 +19,7 @@ from selfsim.statistics.occupation import Occupation
 from selfsim.statistics.survival import Survival
 from selfsim.statistics.time_msd import TimeMSD
 from selfsim.statistics.variation import Variation
+from selfsim.support.plugins import with_plugins
 
 Asked: TypeAlias = str | Mapping[str, Any] | Function
 Request: TypeAlias = Asked | Sequence[Asked] | Mapping[str, Asked]

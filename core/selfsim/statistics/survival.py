@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Curve, Level, first_true
 
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, field_validator
 
-from selfsim.arrays import Floats
-from selfsim.grid import MAX_STEPS
-from selfsim.parameters import Between
-from selfsim.sources.base import Source
+from selfsim.drawing.source import Source
+from selfsim.grids.time import MAX_STEPS
+from selfsim.numerics.types import Floats
+from selfsim.specs.parameters import Between
 from selfsim.statistics.base import Axis, Curve
 
 Lags = Annotated[

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats
-from selfsim.parameters import Between
-from selfsim.sources.base import Source
+from selfsim.drawing.source import Source
+from selfsim.numerics.types import Floats
+from selfsim.specs.parameters import Between
 from selfsim.statistics.base import Statistic
 
 

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.inference.batch import SeriesSet
-from selfsim.inference.left_out import Tally
-from selfsim.preparation import Preparation
-from selfsim.sources.base import Run, Source
-from selfsim.sweep import name_values
+from selfsim.analyses.series.left_out import Tally
+from selfsim.analyses.series.stretches import SeriesSet
+from selfsim.drawing.source import Run, Source
+from selfsim.drawing.sweep import name_values
+from selfsim.specs.preparation import Preparation
 from selfsim_storage.job import Job
 from selfsim_storage.records import PATH
 from selfsim_storage.results import read_rows

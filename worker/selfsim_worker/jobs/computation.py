@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from selfsim.cost import Cost
+from selfsim.drawing.source import Run, Source
+from selfsim.methods.cost import Cost
 from selfsim.reducers.base import Reducer, Sums
-from selfsim.sources.base import Run, Source
 from selfsim_storage.job import Job
 from selfsim_storage.records import FORMAT_VERSION, PATH
 from selfsim_storage.shards import NO_ARRAYS, Array, Arrays

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from selfsim.sources.base import Source
-from selfsim.sweep import name_values
+from selfsim.drawing.source import Source
+from selfsim.drawing.sweep import name_values
 from selfsim_storage.errors import Conflict, NoSuchJob
 from selfsim_storage.job import Job
 from selfsim_storage.results import read_rows

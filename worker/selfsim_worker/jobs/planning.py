@@ -5,9 +5,9 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from selfsim.grid import Grid
-from selfsim.sources.base import Source
-from selfsim.sources.simulated import SimulatedPaths
+from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.drawing.source import Source
+from selfsim.grids.time import Grid
 from selfsim_storage.records import Record
 from selfsim_storage.settings import Settings, size
 from selfsim_storage.store import Store

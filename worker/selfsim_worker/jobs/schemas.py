@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from selfsim.parameters import Between
+from selfsim.specs.parameters import Between
 
 Schema = Mapping[str, Any]
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from selfsim.accuracy import Accuracy
-from selfsim.arrays import Indices
-from selfsim.sources.base import Source
-from selfsim.sources.samplers import SamplerCache
-from selfsim.sources.simulated import SimulatedPaths
-from selfsim.sources.stored import StoredPaths
+from selfsim.drawing.kept_samplers import SamplerCache
+from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.drawing.source import Source
+from selfsim.drawing.stored import StoredPaths
+from selfsim.methods.accuracy import Accuracy
+from selfsim.numerics.types import Indices
 from selfsim_storage.errors import Damaged, NoSuchJob
 from selfsim_storage.job import Job
 from selfsim_storage.repair import discard, heal

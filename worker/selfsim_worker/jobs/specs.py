@@ -13,12 +13,12 @@ from pydantic import (
     model_validator,
 )
 
-from selfsim.grid import MAX_DIM, MAX_STEPS, Spacing, check_times
-from selfsim.observations import check_given
-from selfsim.parameters import SCALES, Between, Model, PerAxis
+from selfsim.drawing.sweep import check_vary, first_values
+from selfsim.grids.given import check_given
+from selfsim.grids.time import MAX_DIM, MAX_STEPS, Spacing, check_times
 from selfsim.processes.base import Process
 from selfsim.processes.registry import process_name, processes
-from selfsim.sweep import check_vary, first_values
+from selfsim.specs.parameters import SCALES, Between, Model, PerAxis
 from selfsim_worker.jobs.flags import Flag, numbers, parse_given, parse_options, parse_vary
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.sources.base import Source
+from selfsim.drawing.source import Source
 
 
 def summary_of(source: Source, figures: dict[str, Any], warnings: Iterable[str]) -> dict[str, Any]:

@@ -9,13 +9,13 @@ from typing import Any, BinaryIO
 import h5py
 import numpy as np
 
-from selfsim.accuracy import Accuracy
-from selfsim.field_grid import FieldGrid
+from selfsim.grids.space import FieldGrid
 from selfsim.io.arrays import StoredArray, array_series, padded_series, track_series
 from selfsim.io.formats.hdf5_chunks import check_storage
 from selfsim.io.messages import HOLDS_FIELDS, Refusal, check_size, listed, quoted
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
+from selfsim.methods.accuracy import Accuracy
 
 _MAX_OBJECTS = 10_000
 _COPY = "save a copy that holds the values themselves"

@@ -10,15 +10,15 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.accuracy import Accuracy
-from selfsim.field_grid import FieldGrid
+from selfsim.drawing.sweep import Sweep
+from selfsim.grids.space import FieldGrid
 from selfsim.io.arrays import StoredArray, array_series, track_series
 from selfsim.io.messages import HOLDS_FIELDS, SAVE_AS, Refusal, check_size, check_unpacked
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
 from selfsim.io.tables.cells import Row, cell_of
 from selfsim.io.tables.rows import series_of_records
-from selfsim.sweep import Sweep
+from selfsim.methods.accuracy import Accuracy
 
 _BATCH_CELLS = 50_000
 

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.io.tables.cells import Kind
 from selfsim.io.tables.dates import calendar_seconds
 from selfsim.io.tables.layout import INSPECTED
 from selfsim.io.tables.table import Table
 from selfsim.io.times import DAY, is_monotone, is_regular, time_warnings, unevenness
+from selfsim.numerics.types import Floats
 
 _CALENDAR = {
     "year": "year yr yyyy jahr année annee año ano anno",

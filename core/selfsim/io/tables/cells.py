@@ -10,8 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.io.tables.dates import is_date
+from selfsim.numerics.types import Floats
 
 Decimal = Literal["point", "comma"]
 # A line's number and its cells. An empty line has no cells.

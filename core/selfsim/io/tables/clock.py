@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
 from selfsim.io.messages import Refusal
 from selfsim.io.options import ReadOptions
 from selfsim.io.tables.axes import are_whole, find_axes, is_named_time, plain_readings, time_readings
@@ -14,6 +13,7 @@ from selfsim.io.tables.layout import INSPECTED
 from selfsim.io.tables.names import look_up_columns
 from selfsim.io.tables.table import Table
 from selfsim.io.times import unevenness, usual_step
+from selfsim.numerics.types import Floats, Indices
 
 _FRAME = re.compile(r"(?:frames?|slice)(?:[\W_]?(?:id|idx|index|no|nr|num|number|n°))?", re.IGNORECASE)
 _ALSO_TIME = ("position_t", "pos_t", "timestamp", "timepoint", "timestep", "ds")

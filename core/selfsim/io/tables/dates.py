@@ -9,8 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.io.times import DAY
+from selfsim.numerics.types import Floats
 
 _MONTHS = (
     "jan ene gen|feb fév fev|mar mär mrz|apr avr abr|may mai mag mei|jun juin giu|"

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from selfsim.arrays import Floats
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.io.messages import HOLDS_FIELDS, Refusal
 from selfsim.io.series import Series, extent
 from selfsim.io.tables.orientation import slice_labels
 from selfsim.io.tables.table import Table
+from selfsim.numerics.types import Floats
 
 
 def check_not_fields(table: Table) -> None:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
 from selfsim.io.gaps import Stacked
 from selfsim.io.messages import Refusal, quoted
 from selfsim.io.missing import NEVER_FILLED, SKIP, code_refusal, find_code
 from selfsim.io.tables.cells import Kind, is_number, kind_of, number
 from selfsim.io.tables.table import Table
+from selfsim.numerics.types import Floats, Indices
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.arrays import Indices
 from selfsim.io.messages import Refusal, keyword, listed, quoted
 from selfsim.io.options import ReadOptions
 from selfsim.io.tables.axes import are_whole
@@ -17,6 +16,7 @@ from selfsim.io.tables.clock import Clock
 from selfsim.io.tables.layout import INSPECTED
 from selfsim.io.tables.names import look_up_columns, names_an_id
 from selfsim.io.tables.table import Table
+from selfsim.numerics.types import Indices
 
 _BLOCK = 8  # Stacked series have at least this many rows each, on average.
 

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.io.messages import Refusal, quoted
 from selfsim.io.missing import find_code
 from selfsim.io.options import ReadOptions
@@ -21,6 +20,7 @@ from selfsim.io.tables.cells import (
 from selfsim.io.tables.layout import INSPECTED, Layout, column_kinds, is_rule
 from selfsim.io.tables.names import KEY_NAME, align_headings, headings_from_comment
 from selfsim.io.times import is_monotone, is_regular
+from selfsim.numerics.types import Floats
 
 _UNIT = re.compile(r"[\[(].*[\])]|[^\s]{0,4}/[^\s]{1,4}|.?|°.|[kcm]?[mgs]")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from selfsim.arrays import Indices
+from selfsim.numerics.types import Indices
 
 _MOST_UNNAMED = 2000
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
 from selfsim.io.gaps import Stacked
 from selfsim.io.messages import Refusal, counted, listed, quoted
 from selfsim.io.options import ReadOptions
@@ -17,6 +16,7 @@ from selfsim.io.tables.layout import INSPECTED
 from selfsim.io.tables.names import look_up_columns
 from selfsim.io.tables.table import Table
 from selfsim.io.times import in_trading_days, is_monotone, time_warnings, unevenness, usual_step
+from selfsim.numerics.types import Floats, Indices
 
 _POSITION = re.compile(
     r"(?:(?:position|pos|centroid|center|centre)[ _.-]?)?[xyz]"

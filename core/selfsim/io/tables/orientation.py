@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.io.arrays import FEW
 from selfsim.io.options import ReadOptions
 from selfsim.io.tables.axes import is_named_index, is_named_time
@@ -14,6 +13,7 @@ from selfsim.io.tables.dates import date_readings
 from selfsim.io.tables.layout import INSPECTED
 from selfsim.io.tables.table import Table
 from selfsim.io.times import is_monotone, is_regular, unevenness
+from selfsim.numerics.types import Floats
 
 
 def slice_labels(table: Table) -> int:

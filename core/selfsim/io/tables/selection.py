@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.io.arrays import FEW
 from selfsim.io.gaps import Stacked, is_declared
 from selfsim.io.messages import Refusal, counted, keyword, listed, quoted
@@ -29,6 +28,7 @@ from selfsim.io.tables.orientation import (
 )
 from selfsim.io.tables.table import Table
 from selfsim.io.times import is_regular, time_warnings
+from selfsim.numerics.types import Floats
 
 
 @dataclass

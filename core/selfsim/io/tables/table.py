@@ -9,7 +9,6 @@ from itertools import chain
 
 import numpy as np
 
-from selfsim.arrays import Floats
 from selfsim.io.messages import Refusal, check_size, counted, quoted
 from selfsim.io.options import ReadOptions
 from selfsim.io.tables.cells import Comment, Decimal, Kind, Row, is_blank, is_number, marks_missing, numbers
@@ -19,6 +18,7 @@ from selfsim.io.tables.headings import find_layout
 from selfsim.io.tables.ids import Ids
 from selfsim.io.tables.layout import INSPECTED, Layout, is_rule
 from selfsim.io.tables.names import look_up_columns, names_an_id
+from selfsim.numerics.types import Floats
 
 _HEAD_ROWS, _HEAD_CELLS = 2000, 20_000
 _BATCH_CELLS = 50_000

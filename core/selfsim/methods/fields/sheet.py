@@ -5,15 +5,15 @@ from functools import reduce
 import numpy as np
 import scipy.fft
 
-from selfsim.accuracy import Accuracy
-from selfsim.arrays import Floats
-from selfsim.cost import Cost
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method, NoOptions
+from selfsim.methods.cost import Cost
 from selfsim.methods.fields.torus import Torus, torus_side
 from selfsim.numerics.randomness import Randomness
+from selfsim.numerics.types import Floats
 from selfsim.processes.fgn import fgn_autocovariance
-from selfsim.processes.fields import FBSheet, sides_of
+from selfsim.processes.random_fields import FBSheet, sides_of
 
 
 class SheetCirculant(Method[FBSheet]):

@@ -6,19 +6,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from selfsim.accuracy import Accuracy
-from selfsim.arrays import Floats
-from selfsim.cost import Cost
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method
-from selfsim.methods.stable import law
-from selfsim.methods.stable.base import check_finite, checked_lags, stable_accuracy
-from selfsim.methods.stable.cells import CellOptions
-from selfsim.methods.stable.matched_cells import MatchedCells
-from selfsim.methods.stable.variates import stable_variates
+from selfsim.methods.cost import Cost
+from selfsim.methods.non_gaussian.stable import law
+from selfsim.methods.non_gaussian.stable.base import check_finite, checked_lags, stable_accuracy
+from selfsim.methods.non_gaussian.stable.cells import CellOptions
+from selfsim.methods.non_gaussian.stable.matched_cells import MatchedCells
+from selfsim.methods.non_gaussian.stable.variates import stable_variates
 from selfsim.numerics.randomness import Randomness
-from selfsim.processes.fields import LFSSheet, sides_of
+from selfsim.numerics.types import Floats
 from selfsim.processes.lfsm import LFSM
+from selfsim.processes.random_fields import LFSSheet, sides_of
 
 _SLAB_VARIATES = 2**16  # Seeds depend on it.
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.fft
 
-from selfsim.arrays import Complexes, Floats, Indices
-from selfsim.cost import Cost
+from selfsim.methods.cost import Cost
 from selfsim.numerics.jit import lean
 from selfsim.numerics.randomness import Randomness
+from selfsim.numerics.types import Complexes, Floats, Indices
 
 _SLAB_POINTS = 2**14  # Seeds depend on it.
 

@@ -6,16 +6,16 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from selfsim.accuracy import Accuracy, covariance_error, spread_rows, worst_rows
-from selfsim.arrays import Complexes, Floats, Indices
-from selfsim.cost import Cost
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import Accuracy, covariance_error, spread_rows, worst_rows
 from selfsim.methods.base import Method
+from selfsim.methods.cost import Cost
 from selfsim.methods.multifractional.low_frequencies import LowPart
 from selfsim.methods.multifractional.sizes import sizes_for
 from selfsim.numerics.jit import compiled
-from selfsim.processes.field import log_normaliser
+from selfsim.numerics.types import Complexes, Floats, Indices
 from selfsim.processes.mbm import GaussianMultifractional
+from selfsim.processes.well_balanced_field import log_normaliser
 
 P = TypeVar("P", bound=GaussianMultifractional)
 Term = tuple[int, Floats, Floats]

@@ -5,9 +5,9 @@ import scipy.fft
 from numpy import uint64
 from scipy.special import binom, zeta
 
-from selfsim.arrays import Complexes, Floats
 from selfsim.methods.multifractional.sizes import Sizes, low_pass
 from selfsim.numerics.jit import compiled, inlined
+from selfsim.numerics.types import Complexes, Floats
 
 # Where a frequency needs fewer noises than the rest, its last pivots are mere rounding. Raising each
 # pivot by this share keeps that rounding out of the paths, and counts in the computed error.

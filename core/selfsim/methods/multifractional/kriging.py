@@ -5,14 +5,14 @@ from typing import Annotated
 
 import numpy as np
 
-from selfsim.arrays import Floats, Indices
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.methods.multifractional.base import Term
 from selfsim.methods.multifractional.well_balanced import WellBalancedMethod
 from selfsim.numerics.powers import power_difference
-from selfsim.parameters import Between, Model
-from selfsim.processes.field import coupling
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.mbm import MBM
+from selfsim.processes.well_balanced_field import coupling
+from selfsim.specs.parameters import Between, Model
 
 # Neighbouring levels are so alike that their correlations can be singular to rounding. Adding this to
 # the diagonal gives the weights one answer. The computed error includes what it does.

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from selfsim.arrays import Floats
 from selfsim.methods.multifractional.sizes import CUT, cauchy_pivots, low_pass
+from selfsim.numerics.types import Floats
 
 _LINEAR = 2.0**-12  # Below this frequency a wave is a straight line.
 # A turned wave's bend is correlated with another's slope, so it matters down to a far lower frequency.

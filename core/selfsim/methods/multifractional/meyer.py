@@ -5,17 +5,17 @@ from typing import Annotated
 import numpy as np
 import scipy.sparse
 
-from selfsim.accuracy import Accuracy
-from selfsim.arrays import Complexes, Floats
-from selfsim.cost import Cost
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method
-from selfsim.methods.moving_average import error_of_weights
+from selfsim.methods.cost import Cost
+from selfsim.methods.self_similar.moving_average import error_of_weights
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate
-from selfsim.parameters import Between, Model
-from selfsim.processes.field import log_normaliser
+from selfsim.numerics.types import Complexes, Floats
 from selfsim.processes.mbm import MBM
+from selfsim.processes.well_balanced_field import log_normaliser
+from selfsim.specs.parameters import Between, Model
 
 # Seeds depend on these three.
 _REACH = 12  # Each time reads this many wavelets of an octave on either side.

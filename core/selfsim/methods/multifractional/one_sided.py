@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from selfsim.arrays import Complexes, Floats
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.methods.base import NoOptions
 from selfsim.methods.multifractional.base import FieldMethod, add_reading
 from selfsim.methods.multifractional.high_frequencies import OneSidedHighPart
 from selfsim.methods.multifractional.spectral import Spectral
 from selfsim.numerics.randomness import Randomness
+from selfsim.numerics.types import Complexes, Floats
 from selfsim.processes.mbm import OneSidedMBM
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from scipy.special import erfc
 
-from selfsim.arrays import Floats
+from selfsim.numerics.types import Floats
 
 # On [0, 1], the spectrum is split by a smooth weight. The high part's covariance then dies out within
 # _GAP, so a period of 1 + _GAP does it no harm. A shorter gap would move work to the low part.

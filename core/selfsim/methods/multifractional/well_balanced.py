@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.arrays import Floats
-from selfsim.grid import Grid
+from selfsim.grids.time import Grid
 from selfsim.methods.multifractional.base import FieldMethod, add_reading
 from selfsim.methods.multifractional.high_frequencies import HighPart
 from selfsim.numerics.randomness import Randomness
+from selfsim.numerics.types import Floats
 from selfsim.processes.mbm import MBM
 
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.cost import Cost
-from selfsim.inference.choices import EstimateOptions
-from selfsim.inference.estimation import Estimation
-from selfsim.inference.fitted_curves import fitted_curves
-from selfsim.inference.pooling import Pooled
-from selfsim.inference.recorded_grid import data_of
-from selfsim.inference.survey import likely_estimation, survey
-from selfsim.sources.base import Run, Source
+from selfsim.analyses.choices import EstimateOptions
+from selfsim.analyses.hurst.first_look import likely_estimation, survey
+from selfsim.analyses.hurst.fitted_curves import fitted_curves
+from selfsim.analyses.hurst.per_series import Estimation
+from selfsim.analyses.hurst.pooling import Pooled
+from selfsim.analyses.series.recorded_grid import data_of
+from selfsim.drawing.source import Run, Source
+from selfsim.methods.cost import Cost
 from selfsim_storage.job import Job
 from selfsim_storage.shards import Arrays
 from selfsim_worker.jobs.analysis import Analysis

@@ -2,8 +2,8 @@
 
 from typing import Annotated, Literal
 
-from selfsim.inference.choices import ArOrder, Data, MeasurementNoise, MethodName, ModelName, ScaleRange
-from selfsim.preparation import Season
+from selfsim.analyses.choices import ArOrder, Data, MeasurementNoise, MethodName, ModelName, ScaleRange
+from selfsim.specs.preparation import Season
 from selfsim_worker.jobs.flags import Flag
 from selfsim_worker.jobs.specs import AnalysisSpec, Label, SourceSpec
 

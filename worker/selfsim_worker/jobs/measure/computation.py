@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.cost import Cost
-from selfsim.measuring.arrays import check_labels, dim_of
-from selfsim.measuring.measurer import Measurer
+from selfsim.analyses.measure.datasets import check_labels, dim_of
+from selfsim.analyses.measure.measurer import Measurer
+from selfsim.drawing.source import Run, Source
+from selfsim.methods.cost import Cost
 from selfsim.reducers.base import Reducer
 from selfsim.reducers.sketch import MAX_BINS
-from selfsim.sources.base import Run, Source
 from selfsim_storage.job import Job
 from selfsim_storage.records import PATH
 from selfsim_storage.shards import Array

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.measuring.arrays import PROBABILITIES, totals_of
-from selfsim.measuring.results import Figures, Measurement
+from selfsim.analyses.measure.datasets import PROBABILITIES, totals_of
+from selfsim.analyses.measure.result import Figures, Measurement
 from selfsim.results.tables import MOMENTS
 from selfsim_storage.shards import Array, Arrays
 

@@ -1,6 +1,6 @@
 """A simulation stores its source as it stands."""
 
-from selfsim.sources.base import Run, Source
+from selfsim.drawing.source import Run, Source
 from selfsim_storage.records import PATH
 from selfsim_storage.shards import Array, Arrays
 from selfsim_worker.jobs.computation import Computation, Computed, Shared, as_coordinates

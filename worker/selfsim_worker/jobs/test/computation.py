@@ -5,10 +5,10 @@ from typing import Any
 
 from scipy.special import betaincinv
 
-from selfsim.cost import Cost
-from selfsim.inference.recorded_grid import horizon_of
-from selfsim.inference.testing import Testing
-from selfsim.sources.base import Run, Source
+from selfsim.analyses.acvf.testing import Testing
+from selfsim.analyses.series.recorded_grid import horizon_of
+from selfsim.drawing.source import Run, Source
+from selfsim.methods.cost import Cost
 from selfsim_storage.job import Job
 from selfsim_worker.jobs.analysis import Analysis
 from selfsim_worker.jobs.computation import Computed, Shared, Totals

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from selfsim.inference.autocovariance.density import null_density
-from selfsim.inference.autocovariance.null import SMALLEST_P
+from selfsim.analyses.acvf.density import null_density
+from selfsim.analyses.acvf.null import SMALLEST_P
 from selfsim_storage.job import Job
 from selfsim_worker.jobs.pictures import BELOW_LEGEND, MAIN, REFERENCE, against_values, results_of, summary_of
 from selfsim_worker.jobs.reports import Json

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from selfsim.inference.choices import Lags, MeanIs, On, ScaleIs
-from selfsim.parameters import Between, Fraction, Scale
-from selfsim.preparation import Season
+from selfsim.analyses.choices import Lags, MeanIs, On, ScaleIs
 from selfsim.processes.base import GaussianProcess, Process
 from selfsim.processes.registry import processes
+from selfsim.specs.parameters import Between, Fraction, Scale
+from selfsim.specs.preparation import Season
 from selfsim_worker.jobs.flags import Flag, numbers
 from selfsim_worker.jobs.specs import AnalysisSpec, AnyProcess, Label, SourceSpec
 

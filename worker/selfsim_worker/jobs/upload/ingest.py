@@ -1,9 +1,9 @@
 """Turn a user's file into a finished job."""
 
+from selfsim.drawing.source import Run
+from selfsim.drawing.stored import SeriesPaths
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
-from selfsim.sources.base import Run
-from selfsim.sources.stored import SeriesPaths
 from selfsim_storage.job import Job
 from selfsim_storage.records import PATH, Record
 from selfsim_storage.settings import size

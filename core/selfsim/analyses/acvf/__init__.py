@@ -1,0 +1,1 @@
+"""The parts of the autocovariance test. Its entry points are in :mod:`selfsim.analyses.acvf.library`."""

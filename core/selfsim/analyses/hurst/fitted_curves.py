@@ -1,0 +1,71 @@
+"""What the picture of an estimate shows, from a few of the series: a spectrum, or a slope's own fit."""
+
+from typing import Any
+
+import numpy as np
+
+from selfsim.analyses.hurst.estimators.base import Fields, SlopeEstimator
+from selfsim.analyses.hurst.fitting import interpolation, spectrum
+from selfsim.analyses.hurst.per_series import Estimation
+from selfsim.numerics.types import Floats
+
+
+def fitted_curves(estimation: Estimation, sample: Floats) -> dict[str, Any]:
+    """As JSON, under ``spectrum`` or ``log_log``. It is empty where there is nothing to draw."""
+    noise, options = np.diff(sample) if estimation.data == "path" else sample, estimation.options
+    noise, kind = noise[noise.std(axis=1) > 0], type(estimation.estimator)
+    if not len(noise) or noise.shape[1] < max(kind.least_points(options), 32) or options.method == "local":
+        return {}
+    estimator = kind(noise.shape[1], options, estimation.data)
+    with np.errstate(all="ignore"):
+        if isinstance(estimator, SlopeEstimator):
+            return _log_log(estimator, noise / noise.std(axis=1, keepdims=True))
+        fields = estimator.estimate(noise if kind.keeps_unit else noise / noise.std(axis=1, keepdims=True))
+        return _spectrum(estimation, noise, fields) if np.isfinite(fields["hurst"]).all() else {}
+
+
+def _log_log(estimator: SlopeEstimator, noise: Floats) -> dict[str, Any]:
+    across, up, curves = estimator.log_log(noise)
+    means = {label: np.exp(np.log(values).mean(axis=0)) for label, values in curves.items()}
+    if not all((np.isfinite(values) & (values > 0)).all() for values in means.values()):
+        return {}
+    drawn = {label: values.tolist() for label, values in means.items()}
+    return {
+        "log_log": {
+            "across": across,
+            "up": up,
+            "scales": list(estimator.scales.sizes),
+            "curves": drawn,
+            "paths": len(noise),
+        }
+    }
+
+
+def _spectrum(estimation: Estimation, noise: Floats, fields: Fields) -> dict[str, Any]:
+    """The mean periodogram, and the model's for the mean estimate, scaled to fit.
+
+    High frequencies are averaged in narrow bands, so there are under 2,000 at any length.
+    """
+    points, hurst = noise.shape[1], float(fields["hurst"].mean())
+    observed, angles = spectrum.periodogram(noise).mean(axis=0), spectrum.angles(points)
+    drawn = float(np.clip(hurst, interpolation.BOUND, 1 - interpolation.BOUND))
+    expected = spectrum.expected_periodogram(spectrum.autocovariance(estimation.options.model, drawn, points))
+    if "ar" in fields:
+        expected /= (
+            np.abs(np.polynomial.polynomial.polyval(np.exp(1j * angles), [1, *-fields["ar"].mean(axis=0)]))
+            ** 2
+        )
+    if "noise" in fields:
+        shape = spectrum.expected_of_differenced_white(points) if estimation.data == "path" else 1
+        white = np.mean(fields["noise"] ** 2) * shape
+        expected = white + expected * max(np.sum(observed - white), 1e-3 * observed.sum()) / expected.sum()
+    edges = spectrum.band_edges(len(observed), 128)
+    curves = {
+        "frequency": angles / (2 * np.pi),
+        "power": observed,
+        "fit": expected * np.mean(observed / expected),
+    }
+    banded = {
+        name: (spectrum.band_sums(curve, edges) / np.diff(edges)).tolist() for name, curve in curves.items()
+    }
+    return {"spectrum": {**banded, "paths": len(noise), "hurst": hurst}}

@@ -1,0 +1,1 @@
+"""Statistics of many paths, summed up as they go by."""

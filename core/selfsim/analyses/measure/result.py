@@ -1,0 +1,161 @@
+"""What ``measure`` returns."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from selfsim.analyses.measure.datasets import check_labels, dim_of, totals_of
+from selfsim.methods.accuracy import Accuracy
+from selfsim.numerics.types import Floats
+from selfsim.reducers.histogram import histogram, stacked
+from selfsim.reducers.sketch import Bins
+from selfsim.results.arrays import PATH, NamedArrays, Variable
+from selfsim.results.frames import Convertible
+from selfsim.results.html import card, first_rows
+from selfsim.statistics.base import Axis
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Figures:
+    """One statistic, over all the paths.
+
+    A curve's figures have an axis along ``times`` or ``lags``. With listed ``vary`` values, every figure
+    has a leading axis for them.
+
+    Attributes
+    ----------
+    count, missing : int or ndarray
+        The number of paths with a value, and of those with NaN, which every other figure leaves out. They
+        have a curve's axis only if the curve is a function's, and so may lack a value at some points.
+    mean, variance, stderr, min, max : float or ndarray
+        The variance divides by ``count - 1``, and ``stderr`` is the standard error of the mean.
+    values : ndarray or None
+        With ``keep=True``, the value of each path, in the order of the rows that ``simulate`` gives.
+    times, lags : ndarray or None
+        What a curve runs along. Lags are in steps.
+    histogram : (counts, edges)
+        As ``numpy.histogram`` gives for these edges. The bins are equal over the bulk of the values, and
+        double in width along a heavy tail. Not for curves.
+    resolution : float or ndarray
+        The most that a quantile can be off, as a share of its size. It is 0 up to 8,192 different values.
+    """
+
+    count: Any
+    missing: Any
+    mean: Any
+    variance: Any
+    stderr: Any
+    min: Any
+    max: Any
+    axis: Axis | None
+    values: NDArray[Any] | None
+    _bins: list[Bins]
+
+    def __repr__(self) -> str:
+        if np.ndim(self.mean):
+            return f"<Figures of shape {np.shape(self.mean)}>"
+        return f"<Figures: mean {self.mean:.6g}, standard error {self.stderr:.2g}, of {self.count:,} paths>"
+
+    @property
+    def times(self) -> Floats | None:
+        return self.axis.values if self.axis and self.axis.name == "time" else None
+
+    @property
+    def lags(self) -> NDArray[Any] | None:
+        return self.axis.values if self.axis and self.axis.name == "lag" else None
+
+    @property
+    def resolution(self) -> Any:
+        return self._by_group([bins.resolution for bins, _, _ in self._each()])
+
+    @cached_property
+    def histogram(self) -> tuple[NDArray[np.int64], Floats]:
+        found = [histogram(*each) for each in self._each()]
+        return stacked(found) if np.ndim(self.mean) else found[0]
+
+    def quantile(self, q: ArrayLike) -> Any:
+        """As ``numpy.quantile`` gives for each ``q`` from 0 to 1, to within ``resolution``."""
+        shares = np.asarray(q, float)
+        if not ((shares >= 0) & (shares <= 1)).all():
+            raise ValueError(f"q must be from 0 to 1, got {q!r}")
+        return self._by_group([bins.quantiles(shares, least, most) for bins, least, most in self._each()])
+
+    def _each(self) -> Iterator[tuple[Bins, float, float]]:
+        if self.axis is not None:
+            raise ValueError(
+                "a curve has no histogram or quantiles; pass keep=True, and take them of its values"
+            )
+        return zip(self._bins, np.ravel(self.min).tolist(), np.ravel(self.max).tolist(), strict=True)
+
+    def _by_group(self, figures: list[Any]) -> Any:
+        return by_group(figures, np.ndim(self.mean) > 0)
+
+
+def by_group(figures: list[Any], is_swept: bool) -> Any:
+    """One figure for each group, along a leading axis; or the only group's, a plain number if it is one."""
+    values = np.array(figures if is_swept else figures[0])
+    return values if values.ndim else values.item()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measurement(Mapping[str, Figures], Convertible):
+    """The result of :func:`selfsim.measure`: a mapping from each statistic's label to its :class:`Figures`.
+
+    Attributes
+    ----------
+    paths : int
+        The number of paths measured, over all the values of a sweep.
+    seed : int or None
+    method : str or None
+        With these, ``simulate`` gives the very paths that were measured. None for data.
+    accuracy : Accuracy or None
+        That of the paths; in a sweep, the worst.
+    vary : dict of ndarray
+        The listed values along the figures' leading axis; empty if they have none.
+    warnings : tuple of str
+        Reasons to doubt a figure.
+    notes : tuple of str
+        What to bear in mind about these statistics, whatever the paths.
+    """
+
+    _figures: dict[str, Figures]
+    paths: int
+    vary: dict[str, Floats]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    seed: int | None = None
+    method: str | None = None
+    accuracy: Accuracy | None = None
+
+    def __getitem__(self, label: str) -> Figures:
+        return self._figures[label]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._figures)
+
+    def __len__(self) -> int:
+        return len(self._figures)
+
+    def __repr__(self) -> str:
+        return f"<Measurement of {self.paths:,} paths: {', '.join(self)}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"seed": self.seed if self.seed is None else str(self.seed), "method": self.method}
+        table = first_rows(NamedArrays(totals_of(self), statistics=tuple(self)))
+        return card(f"Measurement of {self.paths:,} paths", facts, table, self.warnings)
+
+    def _arrays(self) -> NamedArrays:
+        check_labels(list(self), [*self.vary, *(f"true_{name}" for name in self.vary)])
+        kept = {
+            label: Variable.of((PATH, dim_of(label, each.axis)) if each.axis else (PATH,), each.values)
+            for label, each in self.items()
+            if each.values is not None
+        }
+        for name, values in self.vary.items() if kept else ():
+            kept[f"true_{name}"] = Variable.of((PATH,), values.repeat(self.paths // len(values)))
+        drawn = {} if self.seed is None else {"seed": str(self.seed), "method": self.method}
+        return NamedArrays(totals_of(self) | kept, drawn, tuple(self))

@@ -1,0 +1,157 @@
+"""Whatever a user passes as data, checked and turned into a source."""
+
+import reprlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfsim.analyses.series.signs import transposed
+from selfsim.drawing.source import Source
+from selfsim.drawing.stored import SeriesPaths
+from selfsim.io.series import Series
+from selfsim.numerics.types import Floats
+
+
+@dataclass(frozen=True)
+class Given:
+    source: Source
+    is_one: bool = False
+    """Whether a result is a number, and not an array of one."""
+    are_tracks: bool = False
+    """Whether several components belong together, as those of measured tracks do."""
+    is_plain_table: bool = False
+    """Whether nothing but the convention says that the series are the rows."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.source.names or map(str, range(1, self.source.paths + 1)))
+
+    def doubts(self) -> list[str]:
+        return transposed(self.source.read(0, self.source.paths)) if self.is_plain_table else []
+
+    @contextmanager
+    def minding_layout(self) -> Iterator[None]:
+        """Where many rows are too short, add that the series may lie in the columns."""
+        try:
+            yield
+        except ValueError as error:
+            if self.is_plain_table and self.source.points < self.source.paths and "too short" in str(error):
+                raise ValueError(f"{error}; each row is a series, so you may need to transpose x") from None
+            raise
+
+    def in_shape(self, results: NDArray[Any]) -> Any:
+        """From one result for each row."""
+        return results if not self.is_one else results[0] if results.ndim > 1 else results.item()
+
+
+def take(x: Any) -> Given:
+    """An array has a series in each row, and a DataFrame in each column. Memory may be shared."""
+    if isinstance(source := getattr(x, "source", None), Source):
+        return Given(source, source.paths == 1 and (source.dim == 1 or not source.grid), source.grid is None)
+    if isinstance(x, Mapping):
+        return _of_parts(list(x.values()), [str(name) for name in x])
+    are_series = isinstance(x, list | tuple) and len(x) > 0 and all(map(_is_sized, x))
+    if are_series and (len(set(map(len, x))) > 1 or _numbers(x[0]).ndim == 2):
+        return _of_parts(x, None)
+    values = _numbers(x)
+    if values.ndim == 4 or _are_fields(values):
+        raise ValueError(
+            f"x, of shape {values.shape}, seems to hold fields, and tests and estimators take only series in "
+            "time; pass lines of the fields, such as x[:, :, -1]"
+        )
+    if values.ndim not in (1, 2, 3):
+        raise ValueError(
+            "x must be one series, a table with one series a row, or tracks by time by component, "
+            f"got shape {values.shape}"
+        )
+    names = [str(name) for name in x.columns] if hasattr(x, "columns") and values.ndim == 2 else None
+    rows = values.T if names is not None else values if values.ndim > 1 else values[None]
+    if 0 in (len(rows), *rows.shape[2:]):
+        raise ValueError(f"x holds no series: its shape is {values.shape}")
+    if rows.size and not np.isfinite([rows.min(), rows.max()]).all():
+        row = int(np.isfinite(rows).reshape(len(rows), -1).all(axis=1).argmin())
+        name = (
+            "the series"
+            if values.ndim == 1
+            else f"row {row}"
+            if names is None
+            else f"column {names[row]!r:.40}"
+        )
+        _check_finite(rows[row], name)
+    rows = rows[..., 0] if rows.shape[2:] == (1,) else rows
+    shape, dim = (len(rows), rows.shape[1]), (*rows.shape, 1)[2]
+    series = Series(shape, lambda start, stop: rows[start:stop], "", dim=dim, names=names)
+    return Given(SeriesPaths(series), values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
+
+
+def _are_fields(values: Floats) -> bool:
+    """Unlike tracks, a sheet is 0 along both its first edges, and a field only where they meet."""
+    if values.ndim != 3 or values.shape[2] <= 3 or not values.size or values[:, 0, 0].any():
+        return False
+    return bool(values[:, 0, 1:].all() or not (values[:, 0].any() or values[:, :, 0].any()))
+
+
+def _is_sized(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _of_parts(given: Sequence[Any], names: list[str] | None) -> Given:
+    parts = [_numbers(part) for part in given]
+    if not parts:
+        raise ValueError("x holds no series")
+    for number, part in enumerate(parts):
+        name = f"row {number}" if names is None else f"series {names[number]!r:.40}"
+        if part.ndim not in (1, 2) or part.shape[1:] != parts[0].shape[1:] or 0 in part.shape[1:]:
+            raise ValueError(
+                f"{name} has the shape {part.shape}; each must be one series, or each a track by time by "
+                "component, with as many components as the others"
+            )
+        _check_finite(part, name)
+    parts = [part[:, 0] for part in parts] if parts[0].shape[1:] == (1,) else parts
+    return Given(SeriesPaths(Series.of(parts, "", names=names)), are_tracks=True)
+
+
+def _check_finite(series: Floats, name: str) -> None:
+    if not np.isfinite(series).all():
+        place = tuple(np.argwhere(~np.isfinite(series))[0])
+        what = "NaN" if np.isnan(series[place]) else "an infinite value"
+        raise ValueError(
+            f"{name} has {what} at index {place[0]}; pass a stretch in which every value is finite"
+        )
+
+
+def _numbers(x: Any) -> Floats:
+    if np.ma.is_masked(x) or (isinstance(x, list | tuple) and any(map(np.ma.is_masked, x))):
+        raise ValueError("x has masked values; fill them, or pass a stretch that has none")
+    try:
+        values: NDArray[Any] = np.asarray(x)
+    except ValueError:
+        raise ValueError("x must hold numbers alone, or series alone") from None
+    if values.dtype == object:
+        values = _unboxed(x, values)
+    if values.dtype.kind not in "biuf":
+        kind = {"c": "complex numbers", "M": "dates", "m": "durations"}.get(values.dtype.kind, "text")
+        raise ValueError(f"x must hold real numbers, got {kind}; pass the values alone")
+    return values.astype(np.float64, copy=False)
+
+
+def _unboxed(x: Any, values: NDArray[Any]) -> Floats:
+    """Python objects as floats, with NaN for None and for pandas' missing values."""
+    if hasattr(x, "isna"):
+        values = np.where(np.asarray(x.isna()), np.nan, values)
+    numbers = np.empty(values.shape)
+    for index, value in np.ndenumerate(values):
+        try:
+            # float() would read "12" too, and take a column of labels for data.
+            if isinstance(value, str | bytes):
+                raise TypeError
+            numbers[index] = np.nan if value is None else float(value)
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError(
+                f"x must hold real numbers, got {reprlib.repr(value)}; pass the values alone"
+            ) from None
+    return numbers

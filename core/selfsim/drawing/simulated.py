@@ -1,0 +1,211 @@
+"""Paths that are drawn as they are asked for."""
+
+import copy
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import astuple, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from selfsim.drawing.kept_samplers import MOST_KEPT, SamplerCache
+from selfsim.drawing.sampler import MAX_PATHS, Sampler, check_dim, check_dtype, check_process, check_seed
+from selfsim.drawing.source import Source
+from selfsim.drawing.sweep import Sweep, Vary, name_values
+from selfsim.grids.given import GivenValues, Observations
+from selfsim.grids.time import Grid, Horizon, Spacing, Steps
+from selfsim.methods.accuracy import Accuracy
+from selfsim.methods.cost import Cost
+from selfsim.methods.registry import ChosenMethod, choose_method
+from selfsim.processes.base import Process
+from selfsim.specs.parameters import whole_number
+
+_SAMPLER_SECONDS = 2e-4  # What making any sampler costs in Python, which counts where each path has its own.
+_VALUES_FOR_A_SAMPLER = 2**20
+_WORKING_BYTES = 2**30  # For the samplers that one call of the library keeps.
+
+
+class SimulatedPaths(Source):
+    """A batch, with the arguments of :func:`selfsim.simulate`. Making one is quick, and sets nothing up.
+
+    In a sweep only the first value is looked at until :meth:`check` is called.
+    """
+
+    grid: Grid
+
+    def __init__(
+        self,
+        process: Process,
+        steps: Steps,
+        paths: int = 1,
+        *,
+        seed: int | None = None,
+        horizon: Horizon = None,
+        grid: Spacing = "uniform",
+        method: str = "auto",
+        options: Mapping[str, Any] | None = None,
+        first: int = 0,
+        dtype: DTypeLike = "float64",
+        dim: int = 1,
+        vary: Vary | None = None,
+        times: ArrayLike | None = None,
+        given: GivenValues | None = None,
+        samplers: SamplerCache | None = None,
+    ) -> None:
+        self.process, self.method, self.options = check_process(process), method, options
+        self.seed, self.first = check_seed(seed), whole_number("first", first, 0, MAX_PATHS)
+        self.paths, self._copies = whole_number("paths", paths, 1, MAX_PATHS), check_dim(process, dim)
+        self.dim = self._copies * len(process.component_names())
+        self.has_driver = self.dim > self._copies
+        self.grid = process.grid(steps, horizon, grid, times)
+        self.observations = Observations.on(self.grid, given)
+        self.points, self._samplers = self.grid.columns, samplers or SamplerCache(_WORKING_BYTES)
+        if vary is not None:
+            self.sweep = Sweep(vary, self.paths, self.seed, self.first)
+            self.sweep.check_names(type(process))
+            self.paths = whole_number("paths times the number of values", self.sweep.rows, 1, MAX_PATHS)
+            process = self._process_with(next(self.sweep.values_to_check()))
+        self._first_chosen = choose_method(process, self.grid, method, options).given(self.observations)
+        self.dtype = check_dtype(process, self.grid, dtype)
+        if self.sweep is None:
+            self._settle()
+
+    def check(self) -> None:
+        """Refuse any value of a sweep that cannot be drawn. Settle "auto" if one method suits them all."""
+        if self.sweep is None:
+            return
+        agreed = len({chosen.method for chosen in self._probes}) == 1
+        # The probes take in both ends of each parameter, which is enough for a method that can vary.
+        for values in () if agreed and self._first_chosen.method.can_vary else self.sweep.values_to_check():
+            process = self._process_with(values)
+            if not agreed or self._first_chosen.method.refusal(
+                process, self.grid, self._first_chosen.options
+            ):
+                agreed = False
+                self._choose(values)
+        if agreed:
+            self._settle()
+
+    def _settle(self) -> None:
+        self.method = self._first_chosen.method.name
+        self.options = self._first_chosen.options.model_dump(mode="json")
+
+    def _process_with(self, values: Mapping[str, float]) -> Process:
+        try:
+            process = self.process.model_copy(update=values)
+        except ValueError as error:
+            raise ValueError(f"vary: {error}") from None
+        if process.component_names() != self.process.component_names():
+            raise ValueError(
+                f"vary: every path must have the same components, but not at {name_values(values)}"
+            )
+        return process
+
+    def _choose(self, values: Mapping[str, float]) -> ChosenMethod:
+        process = self._process_with(values)
+        try:
+            check_dtype(process, self.grid, self.dtype)
+            process.check_grid(self.grid)
+            return choose_method(process, self.grid, self.method, self.options).given(self.observations)
+        except ValueError as error:
+            raise ValueError(f"vary, at {name_values(values)}: {error}") from None
+
+    @cached_property
+    def _probes(self) -> list[ChosenMethod]:
+        """The methods that stand for the whole batch in its cost and its accuracy."""
+        return [self._choose(each) for each in self.sweep.probes()] if self.sweep else [self._first_chosen]
+
+    @cached_property
+    def cost(self) -> Cost:
+        worst = Cost(*map(max, zip(*(astuple(chosen.cost) for chosen in self._probes), strict=True)))
+        each_value = worst.setup_seconds + (0 if self._varies else _SAMPLER_SECONDS)
+        each_path = each_value / self.sweep.paths if self.sweep else 0
+        return Cost(
+            setup_bytes=worst.setup_bytes,
+            setup_seconds=worst.setup_seconds * len(self._probes),
+            path_bytes=worst.path_bytes,
+            path_seconds=worst.path_seconds * self._copies + each_path,
+        )
+
+    def coarsened(self, steps: int) -> "SimulatedPaths":
+        """The same batch, free of any given values, with at most this many steps on an axis."""
+        other = copy.copy(self)
+        other.grid, other.observations = self.grid.coarsened(steps), None
+        other.points = other.grid.columns
+        other._probes = [replace(each, grid=other.grid, observations=None) for each in self._probes]
+        vars(other).pop("cost", None)
+        return other
+
+    @property
+    def has_heavy_tails(self) -> bool:
+        return any(chosen.process.has_heavy_tails() for chosen in self._probes)
+
+    def accuracy(self) -> Accuracy:
+        """In a sweep, that of the worst value."""
+        found = [self._accuracy_of(chosen) for chosen in self._probes]
+        if self.sweep is None:
+            return found[0]
+        probes = self.sweep.probes()
+        values, worst = max(zip(probes, found, strict=True), key=lambda pair: pair[1].error)
+        whole = self.sweep.is_listed and len(probes) == self.sweep.count
+        among = f"all {len(probes)} values" if whole else f"{len(probes)} values that span the sweep"
+        note = f"the worst of {among}, at {name_values(values)}: {worst.note}"
+        return Accuracy(all(each.exact for each in found), worst.error, note)
+
+    def _accuracy_of(self, chosen: ChosenMethod) -> Accuracy:
+        accuracy = self._samplers.get(chosen, self._copies).accuracy
+        return accuracy.in_float32(chosen.rounding_error(2.0**-24)) if self.dtype == np.float32 else accuracy
+
+    def run_paths(self) -> int:
+        whole = 2 * math.ceil(self._first_chosen.method.min_block_pairs / self._copies)
+        return max(whole, super().run_paths() // whole * whole)
+
+    def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
+        out = np.empty((stop - start, *self.axes.values()), self.dtype) if spare is None else spare
+        self.fill(out, start, threads=1)
+        return out
+
+    def fill(self, out: NDArray[Any], start: int, threads: int | None) -> None:
+        """Draw the rows from ``start`` on into ``out``."""
+        for sampler, rows in self._samplers_of(range(start, start + len(out))):
+            part = out[rows.start - start : rows.stop - start]
+            sampler.sample(
+                len(rows), seed=self.seed, first=self.first + rows.start, threads=threads, out=part
+            )
+
+    def _samplers_of(self, rows: range) -> Iterator[tuple[Sampler, range]]:
+        """Each sampler that these rows need, with its share of them."""
+        if (sweep := self.sweep) is None:
+            yield self._samplers.get(self._first_chosen, self._copies), rows
+            return
+        if self._varies:
+            yield self._varied_sampler, rows
+            return
+        numbers = range(rows.start // sweep.paths, (rows.stop - 1) // sweep.paths + 1)
+        for number, chosen in zip(numbers, self._chosen(sweep.values(numbers)), strict=True):
+            share = range(max(number * sweep.paths, rows.start), min((number + 1) * sweep.paths, rows.stop))
+            # One of many values that is used up at once would only push the others out of the cache.
+            used_once = sweep.count > MOST_KEPT and len(share) == sweep.paths
+            yield (Sampler if used_once else self._samplers.get)(chosen, self._copies), share
+
+    @property
+    def _varies(self) -> bool:
+        """Whether one sampler draws all the values, which pays where each has few paths."""
+        is_quick = self.sweep is not None and self.sweep.paths * self.size < _VALUES_FOR_A_SAMPLER
+        can_vary = self.method != "auto" and self._first_chosen.method.can_vary
+        return is_quick and can_vary and not self.observations
+
+    @cached_property
+    def _varied_sampler(self) -> Sampler:
+        assert self.sweep is not None
+        sweep, dim, first = self.sweep, self._copies, self.first
+        return Sampler(self._first_chosen, dim, lambda numbers: sweep.labels_of(numbers // dim - first))
+
+    def _chosen(self, values: Iterable[Mapping[str, float]]) -> Iterator[ChosenMethod]:
+        for each in values:
+            if self.method == "auto":
+                yield self._choose(each)
+            else:
+                yield replace(self._first_chosen, process=self._process_with(each))

@@ -1,0 +1,149 @@
+"""What every source of paths supplies."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfsim.drawing.sweep import Sweep
+from selfsim.grids.space import FieldGrid
+from selfsim.grids.time import Grid
+from selfsim.methods.accuracy import Accuracy
+from selfsim.methods.cost import Cost
+from selfsim.numerics.types import Floats, Indices
+
+_RUN_BYTES = 2**22  # Small enough to stay in cache from the draw to its use, and large enough to hide Python.
+_UNEQUAL_RUN, _LEAST_SIZE = 2**21, 128  # In values. A shorter row has as much to keep.
+
+
+class Run(NamedTuple):
+    """Consecutive rows of a source. The next run may overwrite their values."""
+
+    first: int
+    values: NDArray[Any]
+    group: int
+    """The listed value of a sweep that these rows share; 0 where rows are pooled."""
+
+
+class Source(ABC):
+    """Rows of one shape, and what is known of them. Any number of threads can read at once."""
+
+    paths: int
+    points: int
+    """The times of a path, or all the points of a field."""
+    dim = 1
+    has_driver = False
+    """Whether the second component is the Brownian motion that drives the first, and not its like."""
+    dtype: np.dtype[Any] = np.dtype(np.float64)
+    grid: Grid | None = None
+    """Known only for paths that selfsim drew. Other series have unit steps from time 0."""
+    sweep: Sweep | None = None
+    description: str | None = None
+    """For a user's file, a sentence that says what was read."""
+    warnings: tuple[str, ...] = ()
+    holds: Literal["path"] | None = None
+    """What a user's file says that its series are."""
+
+    @abstractmethod
+    def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
+        """Some rows. ``spare`` is an array of their shape, which the source may fill and return."""
+
+    @property
+    def names(self) -> Sequence[str] | None:
+        """Of the rows, if a file gave them."""
+        return None
+
+    @cached_property
+    def name_bytes(self) -> int:
+        """The size of the longest name in UTF-8, or 0 if there are none."""
+        return 0 if self.names is None else max(1, *(len(name.encode()) for name in self.names))
+
+    @property
+    def lengths(self) -> Indices | None:
+        """Of the rows, if they differ or have gaps. Those and the rest of a short row are NaN."""
+        return None
+
+    def accuracy(self) -> Accuracy | None:
+        return None
+
+    @property
+    def has_heavy_tails(self) -> bool:
+        """Whether the values are known to have an infinite variance."""
+        return False
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(0, 0, 16 * self.size, 4e-9 * self.size)
+
+    @property
+    def is_field(self) -> bool:
+        return isinstance(self.grid, FieldGrid)
+
+    @property
+    def axes(self) -> dict[str, int]:
+        """The name and the length of each axis of one row."""
+        own = self.grid.axes if self.grid else {"time": self.points}
+        return own | ({"component": self.dim} if self.dim > 1 else {})
+
+    @property
+    def size(self) -> int:
+        """The number of values in one row."""
+        return math.prod(self.axes.values())
+
+    @cached_property
+    def times(self) -> Floats:
+        """Of the points of a row; empty for a field."""
+        if self.is_field:
+            return np.empty(0)
+        return np.arange(float(self.points)) if self.grid is None else self.grid.times
+
+    def coordinates(self) -> dict[str, NDArray[Any]]:
+        """The values along each of :attr:`axes`."""
+        own = self.grid.coordinates if self.grid else {"time": self.times}
+        return own | ({"component": np.arange(self.dim)} if self.dim > 1 else {})
+
+    @property
+    def groups(self) -> int | None:
+        """The number of values that are summarised one by one, or None if all the rows are pooled."""
+        return self.sweep.groups if self.sweep else None
+
+    def labels(self, start: int, stop: int) -> dict[str, Floats]:
+        """The value of each varied parameter for some rows."""
+        return self.sweep.labels(start, stop) if self.sweep else {}
+
+    def run_paths(self) -> int:
+        """The most rows in one run."""
+        return max(1, _RUN_BYTES // (8 * self.size))
+
+    def runs(self, rows: range) -> Iterator[Run]:
+        """The rows a few at a time, and never two groups in one run."""
+        group_paths, most = self.paths // (self.groups or 1), min(self.run_paths(), len(rows))
+        spare, start = np.empty((most, *self.axes.values()), self.dtype), rows.start
+        while start < rows.stop:
+            group = start // group_paths
+            stop = min(start + most, rows.stop, (group + 1) * group_paths)
+            yield Run(start, self.read(start, stop, spare[: stop - start]), group)
+            start = stop
+
+    def series(self, start: int, stop: int) -> Any:
+        """Some rows: as an array or, where they have :attr:`lengths`, as a list with each at its own."""
+        if (lengths := self.lengths) is None:
+            return self.read(start, stop)
+        runs = self.runs(range(start, stop))
+        return [row[: lengths[k]].copy() for run in runs for k, row in enumerate(run.values, run.first)]
+
+    def series_runs(self, rows: range) -> Iterator[Run]:
+        """Runs of :meth:`series`. Those of unequal rows are long, since each length in a run has its cost."""
+        if self.lengths is None:
+            for start in range(0, len(rows), _UNEQUAL_RUN // _LEAST_SIZE):
+                yield from self.runs(rows[start : start + _UNEQUAL_RUN // _LEAST_SIZE])
+            return
+        sizes = self.dim * np.maximum(self.lengths[rows.start : rows.stop], _LEAST_SIZE)
+        starts = np.flatnonzero(np.diff(np.cumsum(sizes) // _UNEQUAL_RUN, prepend=-1)) + rows.start
+        for start, stop in pairwise([*starts.tolist(), rows.stop]):
+            yield Run(start, self.series(start, stop), 0)

@@ -1,0 +1,180 @@
+"""Parameters that vary from path to path: listed values, or values drawn from the seed."""
+
+import itertools
+import math
+import numbers
+import reprlib
+import zlib
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from selfsim.numerics.types import Floats, Indices
+from selfsim.processes.base import Process
+from selfsim.specs.parameters import whole_number
+
+Vary: TypeAlias = Mapping[str, Any]
+
+MAX_GROUPS = 10_000
+"""More listed values than this are pooled in a summary."""
+
+_MOST_PROBES = 32
+_UNIFORM = '{"uniform": [low, high], "count": n}'
+
+
+def check_vary(vary: Any) -> dict[str, Any]:
+    """A user's ``vary`` as plain JSON, if it has the right form. Its ranges are the process's to check."""
+    if not isinstance(vary, Mapping) or not vary or not all(isinstance(name, str) for name in vary):
+        raise ValueError(
+            f'vary must name parameters, as in {{"hurst": [0.1, 0.3]}}, got {reprlib.repr(vary)}'
+        )
+    checked = {
+        name: (_uniform if isinstance(given, Mapping) else _listed)(f"vary: {name:.40}", given)
+        for name, given in vary.items()
+    }
+    counts = {name: _count(given) for name, given in checked.items()}
+    if len(set(counts.values())) > 1:
+        shown = " and ".join(f"{name:.40} has {count:,}" for name, count in list(counts.items())[:4])
+        raise ValueError(f"vary: the lists go together, so they must be of equal length, but {shown}")
+    return checked
+
+
+def _listed(where: str, given: Any) -> list[float]:
+    values = given.tolist() if hasattr(given, "tolist") else given
+    if not isinstance(values, list | tuple | range) or not values:
+        raise ValueError(f"{where} must be a list of numbers, or {_UNIFORM}; got {reprlib.repr(given)}")
+    for value in values:
+        is_number = type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, bool))
+        if not (is_number and abs(value) < 1e300):
+            raise ValueError(f"{where} must hold finite numbers, got {reprlib.repr(value)}")
+    return list(map(float, values))
+
+
+def _uniform(where: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    if given.keys() != {"uniform", "count"}:
+        raise ValueError(f"{where} must be a list of numbers, or {_UNIFORM}; got {reprlib.repr(given)}")
+    ends = _listed(f"{where}'s uniform", given["uniform"])
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise ValueError(f"{where}'s uniform must be [low, high] with low < high, got {reprlib.repr(ends)}")
+    return {"uniform": ends, "count": whole_number(f"{where}'s count", given["count"], 1, 2**53)}
+
+
+def _count(given: Any) -> int:
+    return len(given) if isinstance(given, list) else int(given["count"])
+
+
+def first_values(vary: Vary, kind: type[Process]) -> dict[str, float]:
+    """A value of each varied parameter, for a process that is given without them."""
+    sweep = Sweep(vary)
+    sweep.check_names(kind)
+    return next(sweep.values_to_check())
+
+
+def name_values(values: Mapping[str, float]) -> str:
+    """Such as ``hurst=0.3, k=0.5``."""
+    return ", ".join(f"{name}={value:.10g}" for name, value in values.items())
+
+
+class Sweep:
+    """``count`` values of some parameters, with ``paths`` rows for each value in turn."""
+
+    def __init__(self, vary: Vary, paths: int = 1, seed: int = 0, first: int = 0) -> None:
+        self.vary, self.paths = check_vary(vary), paths
+        self.seed, self.first = (
+            whole_number("seed", seed, 0, 2**64 - 1),
+            whole_number("first", first, 0, 2**62),
+        )
+        self.count = _count(next(iter(self.vary.values())))
+        self.rows = self.count * paths
+        self._ranges = {
+            name: given["uniform"] for name, given in self.vary.items() if isinstance(given, dict)
+        }
+        self.is_listed = not self._ranges
+        self.groups = self.count if self.is_listed and self.count <= MAX_GROUPS else None
+
+    @classmethod
+    def recorded(cls, record: Mapping[str, Any], rows: int) -> "Sweep | None":
+        """The sweep that a spec, or an upload's summary, gives for so many rows; None if none fits them."""
+        if not record.get("vary"):
+            return None
+        paths, left_over = divmod(rows, cls(record["vary"]).count)
+        return (
+            None if left_over else cls(record["vary"], paths, record.get("seed", 0), record.get("first", 0))
+        )
+
+    @cached_property
+    def listed(self) -> dict[str, Floats]:
+        return {name: np.array(given) for name, given in self.vary.items() if name not in self._ranges}
+
+    @property
+    def warnings(self) -> list[str]:
+        """For whatever summarises the rows."""
+        if not self.is_listed and self.paths > 1:
+            return [
+                f"Each of the {self.count:,} drawn values has {self.paths:,} paths, so standard errors and "
+                "intervals hold for these values alone. For their whole range, draw one path for each value."
+            ]
+        if self.groups or not self.is_listed:
+            return []
+        return [f"The {self.count:,} listed values are pooled: at most {MAX_GROUPS:,} get a summary each."]
+
+    def check_names(self, kind: type[Process]) -> None:
+        for name in self.vary:
+            if name not in kind.parameters():
+                process, known = kind.model_fields["name"].default, ", ".join(kind.parameters())
+                raise ValueError(f"vary: {process} has no parameter {name[:40]!r}; it has {known}")
+
+    def labels(self, start: int, stop: int) -> dict[str, Floats]:
+        """Each parameter's value in some rows."""
+        return self.labels_of(np.arange(start, stop))
+
+    def labels_of(self, rows: Indices) -> dict[str, Floats]:
+        return self._at(rows // self.paths)
+
+    def values(self, numbers: range) -> Iterator[dict[str, float]]:
+        """The parameters of some of the values, one value at a time."""
+        columns = self._at(np.arange(numbers.start, numbers.stop))
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True):
+            yield dict(zip(columns, row, strict=True))
+
+    def _at(self, numbers: Indices) -> dict[str, Floats]:
+        return {
+            name: self._draw(name, numbers) if name in self._ranges else self.listed[name][numbers]
+            for name in self.vary
+        }
+
+    def _draw(self, name: str, numbers: Indices) -> Floats:
+        """A value depends on the seed, the parameter's name and its first path. Seeds depend on this."""
+        from selfsim.numerics.philox import (
+            uniforms_of_paths,
+        )  # A client that only lists values needs no numba.
+
+        stream = zlib.crc32(name.encode()) | 2**31  # Methods number their streams from 0.
+        low, high = self._ranges[name]
+        uniforms = uniforms_of_paths(self.first + numbers * self.paths, np.uint64(self.seed), stream)
+        return np.asarray(low + (high - low) * uniforms)
+
+    def values_to_check(self) -> Iterator[dict[str, float]]:
+        """Every listed value, at each corner of the ranges that the other parameters are drawn from."""
+        return self._at_corners(range(self.count if self.listed else 1))
+
+    def probes(self) -> list[dict[str, float]]:
+        """What stands for the sweep in costs and errors: all of a few values, or a spread with the ends."""
+        if self.is_listed and self.count <= _MOST_PROBES:
+            return list(self._at_corners(range(self.count)))
+        places = np.linspace(0, 1, max(2, math.ceil(9 / len(self.vary))))
+        ranks = np.rint(places * (self.count - 1)).astype(np.int64)
+        numbers = sorted({int(k) for values in self.listed.values() for k in values.argsort()[ranks]}) or [0]
+        probes = list(self._at_corners(numbers))
+        for place in places[1:-1].tolist() if self._ranges else ():
+            inside = {name: low + place * (high - low) for name, (low, high) in self._ranges.items()}
+            probes.append(probes[0] | inside)
+        return probes
+
+    def _at_corners(self, numbers: range | list[int]) -> Iterator[dict[str, float]]:
+        for number in numbers:
+            listed = {name: self.vary[name][number] for name in self.listed}
+            for corner in itertools.product(*self._ranges.values()):
+                yield listed | dict(zip(self._ranges, corner, strict=True))

@@ -1,1 +1,0 @@
-"""The parts of the autocovariance test. Its entry points are in :mod:`selfsim.inference.acvf`."""

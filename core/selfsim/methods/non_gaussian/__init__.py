@@ -1,0 +1,1 @@
+"""Methods for stable motions, the Rosenblatt process and counting processes."""

@@ -1,0 +1,1 @@
+"""Methods for self-similar Gaussian motions."""

@@ -1,0 +1,1 @@
+"""Methods for stationary noises, and for the motions that are their sums."""
