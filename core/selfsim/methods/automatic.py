@@ -1,8 +1,11 @@
 """What the method "auto" means. The rule depends on the process and the grid, and never on the machine."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from selfsim.grids.time import Grid
+from selfsim.methods.base import GENERAL, Method
 from selfsim.methods.self_similar.lamperti import exponentials
 from selfsim.methods.self_similar.lamperti.stationary import NEGLIGIBLE, embed_levels
 from selfsim.processes.base import Process, SelfSimilarProcess
@@ -11,44 +14,31 @@ from selfsim.processes.custom import SelfSimilarGaussian
 from selfsim.processes.fbm import FBM
 from selfsim.processes.subfbm import SubFBM
 
-# What it tries, in order: the fast exact methods, then the general ones.
-_GENERAL = ("cholesky", "low-rank", "lamperti", "lamperti-modal")
-_ORDER = {
-    "uniform": (
-        "cumsum",
-        "modal",
-        "circulant",
-        "reflection",
-        "downdate",
-        "spectral",
-        "cell-basis",
-        "subordinator",
-        "matched-cumulants",
-        "matched-cells",
-        *_GENERAL,
-    ),
-    "geometric": ("cumsum", "subordinator", *_GENERAL),
-    "given": ("cumsum", "subordinator", *_GENERAL),
-}
 _SHORT_GRID = 256  # On more steps, the Lamperti methods are faster than cholesky.
 _TRIAL_LAGS = 4096
 
 
-def automatic_method(process: Process, grid: Grid, existing: list[str], able: list[str]) -> str:
+def automatic_method(
+    process: Process, grid: Grid, existing: Mapping[str, type[Method[Any]]], able: list[str]
+) -> str:
     """Where no method is able, the one whose refusal is most to the point."""
     if grid.steps > _SHORT_GRID and isinstance(process, FBM | SubFBM | BiFBM):
         if grid.spacing == "geometric" and _embeds(process):
             return "lamperti"
         if grid.given_times and _modes_are_exact(process, grid):
             return "lamperti-modal"
-    order = [key for key in _ORDER[grid.spacing] if key in existing]
-    order = order or [key for key in _ORDER["uniform"] if key in existing]
+    ranks = {key: method.rank for key, method in existing.items() if method.rank is not None}
+    order = sorted(ranks, key=ranks.__getitem__)
+    if grid.spacing != "uniform":
+        order = [key for key in order if ranks[key] >= GENERAL or existing[key].takes_times] or order
     if not order:
         raise ValueError(f"no method draws {process.name}; derive it from selfsim.SelfSimilarGaussian")
     name = next((key for key in order if key in able), None)
     if name == "lamperti" and "lamperti-modal" in able and _modes_are_better(process, grid):
         return "lamperti-modal"
-    if name is None and order[0] in _GENERAL:  # Report the refusal of the one that takes the most steps.
+    if (
+        name is None and ranks[order[0]] >= GENERAL
+    ):  # Report the refusal of the one that takes the most steps.
         return "lamperti" if grid.spacing == "geometric" and "lamperti" in order else order[-1]
     return name or order[0]
 

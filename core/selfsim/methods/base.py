@@ -18,6 +18,9 @@ P = TypeVar("P", bound=Process)
 Parameters: TypeAlias = Callable[[Indices], Mapping[str, Floats]]
 """Gives the value of each varied parameter, for the paths of these numbers."""
 
+GENERAL = 10
+"""The rank from which methods serve whole families of processes, and are slower for it."""
+
 _CACHE_BYTES = 2**20
 _MOST_INPUTS = 2**19  # Tracing each costs a pair of paths, so the work grows as the square of this.
 
@@ -33,6 +36,8 @@ class Method(ABC, Generic[P]):
     """
 
     name: ClassVar[str]
+    rank: ClassVar[int | None] = None
+    """Of the methods that can draw a request, "auto" takes the lowest. With None it must be named."""
     serves: ClassVar[tuple[type[Process], ...]]
     spacings: ClassVar[tuple[Spacing, ...]] = ("uniform",)
     takes_times: ClassVar[bool] = False

@@ -5,7 +5,7 @@ import scipy.linalg
 
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
-from selfsim.methods.base import Method, NoOptions
+from selfsim.methods.base import GENERAL, Method, NoOptions
 from selfsim.methods.cost import Cost
 from selfsim.methods.row_errors import error_of_rows, rows_to_check
 from selfsim.numerics.randomness import Randomness
@@ -23,6 +23,7 @@ class Cholesky(Method[GaussianProcess]):
     """
 
     name = "cholesky"
+    rank = GENERAL
     serves = (GaussianProcess,)
     spacings = ("uniform", "geometric")
     takes_times = True

@@ -131,7 +131,7 @@ def choose_method(process: Process, grid: Grid, name: str, options: Mapping[str,
     existing = {method.name: method for method in methods_for(type(process))}
     able = [key for key, each in existing.items() if not each.refusal(process, grid, each.Options())]
     if name == "auto":
-        name = automatic_method(process, grid, list(existing), able)
+        name = automatic_method(process, grid, existing, able)
     elif isinstance(name, str):
         name = next((key for key in _OTHER_NAMES.get(name.lower(), [name.lower()]) if key in existing), name)
     if not isinstance(name, str) or name not in existing:

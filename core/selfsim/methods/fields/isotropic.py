@@ -50,6 +50,7 @@ class FieldCirculant(Method[FBField]):
     """
 
     name = "circulant"
+    rank = 3
     serves = (FBField,)
     exact = True
 

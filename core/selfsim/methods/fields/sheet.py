@@ -23,6 +23,7 @@ class SheetCirculant(Method[FBSheet]):
     """
 
     name = "circulant"
+    rank = 3
     serves = (FBSheet,)
     exact = True
 

@@ -40,6 +40,7 @@ class SheetMatchedCells(Method[LFSSheet]):
     """
 
     name = "matched-cells"
+    rank = 3
     serves = (LFSSheet,)
     Options = CellOptions
 

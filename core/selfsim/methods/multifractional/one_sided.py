@@ -20,6 +20,7 @@ class OneSidedSpectral(FieldMethod[OneSidedMBM]):
     """
 
     name = Spectral.name
+    rank = 3
     serves = (OneSidedMBM,)
     max_steps = Spectral.max_steps
     exact = True

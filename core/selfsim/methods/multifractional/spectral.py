@@ -12,6 +12,7 @@ class Spectral(WellBalancedMethod):
     """
 
     name = "spectral"
+    rank = 3
     max_steps = 2**20
     exact = True
     tolerance = 1e-6

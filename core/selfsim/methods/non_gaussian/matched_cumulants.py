@@ -42,6 +42,7 @@ class MatchedCumulants(Method[Rosenblatt]):
     """
 
     name = "matched-cumulants"
+    rank = 3
     serves = (Rosenblatt,)
     max_steps = 2**22
     Options = MatchedCumulantsOptions

@@ -28,6 +28,7 @@ class Subordinator(Method[Clocked]):
     """
 
     name = "subordinator"
+    rank = 3
     serves = (InverseStable, FractionalPoisson)
     spacings = ("uniform", "geometric")
     takes_times = True

@@ -35,6 +35,7 @@ class CellBasis(Method[RLFBM]):
     """
 
     name = "cell-basis"
+    rank = 3
     serves = (RLFBM,)
     max_steps = 2**22
     exact = True

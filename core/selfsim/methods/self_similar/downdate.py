@@ -30,6 +30,7 @@ class Downdate(Method[BiFBM]):
     """
 
     name = "downdate"
+    rank = 3
     serves = (BiFBM,)
     max_steps = MAX_STEPS // 4
     exact = True

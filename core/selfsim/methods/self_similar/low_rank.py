@@ -4,7 +4,7 @@ import numpy as np
 
 from selfsim.grids.time import MAX_STEPS, Grid
 from selfsim.methods.accuracy import Accuracy
-from selfsim.methods.base import Method, NoOptions
+from selfsim.methods.base import GENERAL, Method, NoOptions
 from selfsim.methods.cholesky import Cholesky
 from selfsim.methods.cost import Cost
 from selfsim.methods.row_errors import error_of_rows, rows_to_check
@@ -31,6 +31,7 @@ class LowRank(Method[Smooth]):
     """
 
     name = "low-rank"
+    rank = GENERAL + 1
     serves = (TriFBM, SelfSimilarGaussian)
     spacings = ("uniform", "geometric")
     takes_times = True

@@ -24,6 +24,7 @@ class Reflection(Method[SubFBM]):
     """
 
     name = "reflection"
+    rank = 3
     serves = (SubFBM,)
     max_steps = MAX_STEPS // 2
     exact = True

@@ -76,6 +76,7 @@ class Circulant(Method[Stationary]):
     """
 
     name = "circulant"
+    rank = 3
     serves = (GaussianNoise, StationaryIncrements)
     exact = True
 

@@ -16,6 +16,7 @@ class Cumsum(Method[BM]):
     """Add up independent normal increments. Exact, at O(n) a path."""
 
     name = "cumsum"
+    rank = 1
     serves = (BM,)
     spacings = ("uniform", "geometric")
     takes_times = True

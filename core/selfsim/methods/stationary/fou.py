@@ -26,6 +26,7 @@ class FOUCirculant(Method[FOU]):
     """
 
     name = "circulant"
+    rank = 3
     serves = (FOU,)
     max_steps = 2**24
     exact = True

@@ -7,7 +7,7 @@ from scipy.special import exprel, poch, rgamma
 
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
-from selfsim.methods.base import Method
+from selfsim.methods.base import GENERAL, Method
 from selfsim.methods.cost import Cost
 from selfsim.methods.non_gaussian.stable import law
 from selfsim.methods.non_gaussian.stable.base import (
@@ -43,6 +43,7 @@ class StableLamperti(Method[LFSM]):
     """
 
     name = "lamperti"
+    rank = GENERAL + 2
     serves = (LFSM,)
     spacings = ("geometric",)
     max_steps = 2**20

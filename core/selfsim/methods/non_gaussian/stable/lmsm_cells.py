@@ -32,6 +32,7 @@ class LMSMCells(Method[LMSM]):
     """
 
     name = "matched-cells"
+    rank = 3
     serves = (LMSM,)
     max_steps = 2**20
     Options = CellOptions

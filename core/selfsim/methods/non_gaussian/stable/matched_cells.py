@@ -42,6 +42,7 @@ class MatchedCells(StableMethod):
     """
 
     name = "matched-cells"
+    rank = 3
     Options = CellOptions
     takes_varying_beta = True
 

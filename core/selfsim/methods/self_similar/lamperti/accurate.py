@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from selfsim.grids.time import MAX_STEPS, Grid
+from selfsim.methods.base import GENERAL
 from selfsim.methods.cost import Cost
 from selfsim.methods.self_similar.lamperti.readout import Readout, ReadoutMethod
 from selfsim.methods.self_similar.lamperti.stationary import embed_increments, embed_levels, period
@@ -39,6 +40,7 @@ class Lamperti(ReadoutMethod):
     """
 
     name = "lamperti"
+    rank = GENERAL + 2
     spacings = ("uniform", "geometric")
     max_steps = MAX_STEPS // 4
     Options = LampertiOptions

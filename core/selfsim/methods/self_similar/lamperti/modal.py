@@ -4,7 +4,7 @@ import numpy as np
 
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import EXACT, Accuracy
-from selfsim.methods.base import Method, NoOptions
+from selfsim.methods.base import GENERAL, Method, NoOptions
 from selfsim.methods.cost import Cost
 from selfsim.methods.row_errors import error_of_rows, rows_to_check
 from selfsim.methods.self_similar.lamperti import exponentials
@@ -32,6 +32,7 @@ class LampertiModal(Method[SelfSimilarProcess]):
     """
 
     name = "lamperti-modal"
+    rank = GENERAL + 3
     serves = (SelfSimilarProcess,)
     spacings = ("uniform", "geometric")
     takes_times = True

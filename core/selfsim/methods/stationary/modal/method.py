@@ -34,6 +34,7 @@ class Modal(Method[FBM | FGN]):
     """
 
     name = "modal"
+    rank = 2
     serves = (FBM, FGN)
     max_steps = 2**25  # Beyond this, the rounding of the slowest decay adds up to 1e-9.
     exact = True
