@@ -14,6 +14,7 @@ from stochastic_rs import PyFbm
 
 import selfsim
 from benchmarks.timing import Row, faster, race
+from selfsim.analyses.paths.spec import SimulateSpec
 from selfsim.numerics.cores import usable_cores
 from selfsim_cli.stack import Stack
 from selfsim_client import Client
@@ -22,7 +23,6 @@ from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.planning import plan, prepare
 from selfsim_worker.jobs.runner import Runner
-from selfsim_worker.jobs.simulate.spec import SimulateSpec
 
 SPEC = SimulateSpec(process=selfsim.FBM(hurst=0.7), steps=1024, paths=122_000, seed=1)
 BYTES = SPEC.paths * 1025 * 8
@@ -74,7 +74,7 @@ def service() -> Iterator[Row]:
         pools = {count: held.enter_context(spawn.Pool(count)) for count in counts}
         clients = {count: started_service(held, folder / f"service{count}", count) for count in counts}
         store, plain = Store.create(Settings.load(folder / "bare")), folder / "plain"
-        record = plan(prepare(store, SPEC), store.settings)
+        record = plan(prepare(store, SPEC), store)
 
         def bare(count: int) -> None:
             pools[count].map(partial(_shard, store, store.submit(record)), range(record.shards), 1)

@@ -57,7 +57,7 @@ class Service:
         discard(job, damage)
         self.reconciler.notify(job)
         deadline = time.monotonic() + 2 * self.settings.lease_seconds
-        while job.is_open() and (had_ended or not job.shard_path(damage.shard).exists()):
+        while job.is_open() and (had_ended or damage.shard not in job.shards):
             if time.monotonic() > deadline:
                 raise Conflict(f"{damage}, and is being made again from the seed; ask again shortly")
             time.sleep(0.05)

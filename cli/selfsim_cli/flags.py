@@ -1,20 +1,18 @@
-"""Flags made from the models that declare the parameters, so that each is declared once.
-
-Values pass to the models with no checks of their own here, so a wrong one gets the library's message.
-"""
+"""Flags made from the models that declare the parameters, so that each is declared once."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any, get_args
 
 import click
 
 from selfsim.processes.base import Process
+from selfsim.specs.flags import Flag, NotNumbers, numbers, value_of
 from selfsim.specs.parameters import Model
+from selfsim.specs.schemas import Schema, forms_of, range_of
 from selfsim_cli.terminal import say
-from selfsim_worker.jobs.flags import Flag, number, numbers, ungrouped
-from selfsim_worker.jobs.schemas import Schema, forms_of, range_of
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
 overwrite_flag = click.option("--overwrite", "--force", is_flag=True, help="Replace existing output files.")
@@ -27,7 +25,7 @@ class FieldFlag(click.Option):
         """If the field's own spelling is ``taken``, the name of its ``group`` goes before it."""
         info = model.model_fields[field]
         self.model, self.field, self.is_needed = model, field, info.is_required()
-        self.marker = next((each for each in info.metadata if isinstance(each, Flag)), Flag())
+        self.marker = Flag.of(info)
         spelling = f"--{(self.marker.spelling or field).replace('_', '-')}"
         self.spelling = f"--{group}-{spelling[2:]}" if spelling in taken else spelling
         self.takes_lists = True
@@ -44,21 +42,14 @@ class FieldFlag(click.Option):
         """What was typed, as the model takes it; None if the flag was not used."""
         if not (texts := values[str(self.name)]) or self.is_flag:
             return texts or None
-        if self.marker.parse:
-            return self.marker.parse(texts)
-        text, forms = self._only(texts), self._forms(model or self.model)
-        if "integer" in forms and "array" in forms:  # A field's steps, as 64,64 or 64x64.
-            parts = text.strip("[]()").split("x" if "x" in text else ",")
-            return [number(ungrouped(part)) for part in parts] if parts[1:] else number(text)
-        text = ungrouped(text) if "integer" in forms else text
-        value = number(text) if forms.keys() & {"number", "integer"} else text
-        if "array" not in forms or not isinstance(value, str):
-            return value
-        if re.fullmatch(r"-?\d+(,-?\d+)+", text) and (
-            issubclass(self.model, Process) or text.count(",") == 1
-        ):
+        forms = self._forms(model or self.model)
+        if self.marker.parse or "object" in forms:
+            return value_of(self.spelling, texts, forms, self.marker, _list_or_file)
+        text = self._only(texts)
+        may_be_decimal = "array" in forms and "integer" not in forms and re.fullmatch(r"-?\d+(,-?\d+)+", text)
+        if may_be_decimal and (issubclass(self.model, Process) or text.count(",") == 1):
             say(f"warning: {self.spelling} {text} is read as a list of whole numbers; write a decimal as 0.5")
-        return numbers(text)
+        return value_of(self.spelling, [text], forms, self.marker, _list_or_file)
 
     def _forms(self, model: type[Model]) -> dict[str, Schema]:
         forms = forms_of(_schema(model)["properties"].get(self.field, {}))
@@ -80,6 +71,19 @@ class FieldFlag(click.Option):
         self.help = self.help or own or _help(field, self._forms(self.model), self.is_needed)
         self.metavar = marker.metavar or _metavar(self._forms(self.model))
         return super().get_help_record(ctx)
+
+
+def _list_or_file(text: str) -> list[Any]:
+    try:
+        return numbers(text)
+    except NotNumbers as error:
+        if not (path := Path(text.removeprefix("@")).expanduser()).is_file():
+            raise ValueError(f"{error}, nor a file") from None
+    from selfsim.io.data import read
+
+    if (series := read(path).values).ndim != 1:
+        raise ValueError(f"{path} must hold one series, and holds {len(series)}")
+    return list(series.tolist())
 
 
 def spellings(flags: Iterable[click.Parameter]) -> set[str]:

@@ -13,8 +13,13 @@ _KEYWORD = re.compile(
 )
 
 
+def as_flag(name: str, value: object) -> str:
+    """An option of a finding."""
+    return f"--{_FLAGS[name]}" + ("" if value is None or value is True else f" {value}")
+
+
 def as_flags(message: str) -> str:
-    """A message of the library or the service, with each option as it is typed in a shell."""
+    """The same for what comes as text alone: a refusal, or a warning of the file reader."""
 
     def flag(match: re.Match[str]) -> str:
         if match[1] is None:

@@ -8,18 +8,17 @@ from typing import Any, Self
 
 from selfsim.io.options import ReadOptions
 from selfsim.numerics.cores import usable_cores
+from selfsim.results.result import Result
+from selfsim.results.targets import PICTURES, RESULTS, write_whole
+from selfsim.specs.jobs import JobSpec
 from selfsim_cli.terminal import say
 from selfsim_client.converting import converted
 from selfsim_client.errors import JobFailed
 from selfsim_client.progress import progress_bar
-from selfsim_client.targets import PICTURES, RESULTS, write_whole
-from selfsim_storage.job import Job
-from selfsim_storage.results import ResultFile
+from selfsim_storage.results import ResultFile, result_of
 from selfsim_storage.store import Store
-from selfsim_worker.jobs.arrays import arrays_of
 from selfsim_worker.jobs.planning import plan, prepare
 from selfsim_worker.jobs.runner import Runner
-from selfsim_worker.jobs.specs import JobSpec
 
 _NO_FONT = "no font on this machine has some letters of the picture; install one, such as Noto"
 
@@ -47,21 +46,21 @@ class LocalJob:
 
     def download(self, path: Path, *, overwrite: bool) -> Path:
         if (form := RESULTS.of(path)) != "h5":
-            pieces = converted(arrays_of(self._job), form)
+            pieces = converted(result_of(self._job).arrays, form)
         else:
             pieces = (result := ResultFile(self._job)).read(0, result.size)
         write_whole(path, pieces, overwrite, "--overwrite")
         return path
 
     def plot(self, path: Path, *, overwrite: bool) -> Path:
-        return save_picture(self._job, path, overwrite)
+        return save_picture(result_of(self._job), path, overwrite)
 
 
-def save_picture(job: Job, path: Path, overwrite: bool) -> Path:
-    from selfsim_worker.jobs.pictures import picture
+def save_picture(result: Result, path: Path, overwrite: bool) -> Path:
+    from selfsim.results.pictures import picture
 
     with warnings.catch_warnings(record=True) as caught:  # matplotlib has two lines for each missing letter.
-        write_whole(path, [picture(job, PICTURES.of(path))], overwrite, "--overwrite")
+        write_whole(path, [picture(result).image(PICTURES.of(path))], overwrite, "--overwrite")
     for text in dict.fromkeys(
         _NO_FONT if "Glyph" in str(each.message) else str(each.message) for each in caught
     ):
@@ -80,6 +79,6 @@ def local_job(store: Store, spec: JobSpec, file: tuple[Path, ReadOptions] | None
 
             source = SeriesPaths(held.enter_context(open_series(*file)))
         computation = prepare(store, spec, source)
-        record = plan(computation, store.settings, file[0].name if file else None)
+        record = plan(computation, store, file[0].name if file else None)
         store.check_room(2 * record.bytes)  # The shards, and the file that is made of them.
         yield LocalJob(Runner(store.submit(record), computation))

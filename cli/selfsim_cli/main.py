@@ -10,9 +10,9 @@ from importlib import import_module
 
 import click
 
+from selfsim.specs.kinds import SUBMITTED
 from selfsim_cli.platform import require_posix
 from selfsim_cli.terminal import say
-from selfsim_worker.jobs.registry import SUBMITTED
 
 # Each command's module, and its line in the help.
 _COMMANDS = {
@@ -45,9 +45,6 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in SUBMITTED:
-            # Imports make many objects and no garbage. Searching them is a fifth of a small job's time.
-            gc.set_threshold(100_000)
-            atexit.register(gc.freeze)
             from selfsim_cli.commands.submit import command_for
 
             return command_for(SUBMITTED[cmd_name])
@@ -91,12 +88,21 @@ def selfsim() -> None:
 
 
 def main() -> None:
-    """Run the command. Whatever a user can put right ends in one line: status 2 for bad input, else 1."""
+    """The program."""
     for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(stop) == signal.SIG_DFL:
             signal.signal(stop, lambda number, _: sys.exit(128 + number))  # so that clean-up runs
+    if SUBMITTED.keys() & sys.argv[1:2]:
+        # Imports make many objects and no garbage. Searching them is a fifth of a small job's time.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
+    run(sys.argv[1:])
+
+
+def run(arguments: list[str]) -> None:
+    """Run a command and exit. What a user can put right ends in one line: status 2 for bad input, else 1."""
     try:
-        sys.exit(selfsim.main(prog_name="selfsim", standalone_mode=False))
+        sys.exit(selfsim.main(arguments, prog_name="selfsim", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.ClickException as error:

@@ -6,10 +6,10 @@ from typing import Any, Protocol
 
 import click
 
+from selfsim.results.targets import PICTURES, RESULTS, check_target
 from selfsim_cli.reports import report
 from selfsim_cli.terminal import say, show, show_json
 from selfsim_client.errors import JobFailed
-from selfsim_client.targets import PICTURES, RESULTS, check_target
 
 FILE = click.Path(path_type=Path)
 
@@ -60,9 +60,8 @@ class Outputs:
         if len({path.resolve() for path in files}) < len(files):
             raise ValueError(f"--output and --plot both name {files[0]}")
         for path, forms in ((self.output, RESULTS), (self.plot, PICTURES)):
-            # Release 0.1 took names in .gz, so those get only a warning, when the file is saved.
-            if path and path.suffix.lower() != ".gz" and (complaint := forms.complaint(path)):
-                raise ValueError(complaint)
+            if path:
+                forms.of(path)
         for path in files:
             check_target(path, self.overwrite, "--overwrite")
 

@@ -1,11 +1,12 @@
 """Jobs and their summaries in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from selfsim_cli.keywords import as_flags
+from selfsim.results.findings import Finding
+from selfsim.specs.kinds import kind_of
+from selfsim_cli.keywords import as_flag, as_flags
 from selfsim_cli.terminal import say, show, show_json, show_table
-from selfsim_worker.jobs.registry import kind_of
 
 
 def report(status: dict[str, Any], as_json: bool) -> None:
@@ -20,10 +21,15 @@ def report(status: dict[str, Any], as_json: bool) -> None:
             show_table(table)
     if accuracy and not accuracy["exact"]:
         say(f"warning: the paths are approximate, with error {accuracy['error']:.2g} ({accuracy['note']})")
-    for warning in summary.get("warnings", []):
-        say(f"warning: {as_flags(warning)}")
-    for note in summary.get("notes", []):
-        say(f"note: {as_flags(note)}")
+    say_findings(summary, "warnings", "notes")
+
+
+def say_findings(summary: Mapping[str, Any], *lists: str) -> None:
+    findings = map(Finding.from_json, summary.get("findings", ()))
+    worded = {str(each): each.words(as_flag) for each in findings}
+    for name in lists:
+        for text in summary.get(name, ()):
+            say(f"{name.removesuffix('s')}: {worded.get(text) or as_flags(text)}")
 
 
 def outline(spec: dict[str, Any]) -> str:

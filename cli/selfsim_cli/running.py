@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from selfsim.io.options import ReadOptions
+from selfsim.results.reports import LOCAL_FILE
+from selfsim.specs.jobs import JobSpec
 from selfsim_cli.outputs import Outputs
 from selfsim_cli.platform import require_posix
 from selfsim_client.discovery import locate
 from selfsim_client.errors import NoService
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.jobs.reports import LOCAL_FILE
-from selfsim_worker.jobs.specs import JobSpec
 
 if TYPE_CHECKING:
     from selfsim_client import Client, Job
@@ -88,7 +88,7 @@ def run(make_spec: SpecMaker, source: File | str | None, outputs: Outputs, place
             from selfsim_worker.jobs.planning import plan, prepare
 
             if source is None:
-                plan(prepare(store, spec), store.settings)  # A refusal need not wait for a service to start.
+                plan(prepare(store, spec), store)  # A refusal need not wait for a service to start.
             with passing_service(store) as client:
                 outputs.deliver_passing(_submit(client, make_spec, source), spec.needs_file())
         else:

@@ -7,8 +7,10 @@ import click
 
 from selfsim.processes.base import Process, RandomField
 from selfsim.processes.registry import process_name
+from selfsim.specs.jobs import JobSpec
+from selfsim.specs.process import holds_process
+from selfsim.specs.simulation import Simulation
 from selfsim_cli.flags import given, model_flags, process_flags
-from selfsim_worker.jobs.specs import JobSpec, Simulation
 
 
 class _ProcessChoice(click.Choice[str]):
@@ -30,7 +32,7 @@ class KindFlags:
             for name, field in spec.model_fields.items()
             if name not in ("kind", "source", *inherited)
         }
-        self._held = [name for name, field in own.items() if field.discriminator == "name"]
+        self._held = [name for name, field in own.items() if holds_process(field)]
         choice = _ProcessChoice(list(self._choices))
         naming = [
             click.Option([f"--{name}"], required=True, type=choice, help=own[name].description)

@@ -1,10 +1,9 @@
 """Submitting jobs."""
 
-import inspect
 import json
 import re
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, Self
 
@@ -12,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from selfsim import Process
-from selfsim.analyses.choices import Data, MeanIs, MethodName, ModelName, On, ScaleIs
+from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs
+from selfsim.analyses.hurst.spec import Data, MethodName, ModelName
 from selfsim.drawing.sweep import Vary
 from selfsim.grids.time import Spacing
 from selfsim.processes.registry import processes
@@ -26,7 +26,7 @@ from selfsim_client.uploads import as_file
 Source = Job | str | Mapping[str, Any]
 
 _ID = re.compile("[0-9a-f]{16}")
-_checked = checked_keywords(UnknownKeyword, ignored=("kind", "stream_version"))  # as in simulate(**job.spec)
+_checked = checked_keywords(UnknownKeyword, ignored=("kind",))  # as in simulate(**job.spec)
 
 
 class Client:
@@ -99,7 +99,7 @@ class Client:
         Job
             At once, while the service works on it.
         """
-        return self.submit({"kind": "simulate", **_changed(Client.simulate, locals())})
+        return self.submit({"kind": "simulate", **_fields(locals())})
 
     @_checked
     def measure(
@@ -120,7 +120,7 @@ class Client:
         -------
         Job
         """
-        return self._analyse("measure", _changed(Client.measure, locals()))
+        return self._analyse("measure", _fields(locals()))
 
     @_checked
     def test(
@@ -157,7 +157,7 @@ class Client:
         -------
         Job
         """
-        return self._analyse("test", _changed(Client.test, locals()))
+        return self._analyse("test", _fields(locals()))
 
     @_checked
     def estimate(
@@ -189,7 +189,7 @@ class Client:
         -------
         Job
         """
-        return self._analyse("estimate", _changed(Client.estimate, locals()))
+        return self._analyse("estimate", _fields(locals()))
 
     def submit(self, spec: Mapping[str, Any]) -> Job:
         """Submit a spec as the API takes it, such as another job's. A lost answer never makes two jobs."""
@@ -237,8 +237,7 @@ class Client:
         -------
         Job
         """
-        options = _changed(Client.upload, locals())
-        options = {name: value for name, value in options.items() if name != "path" and value is not None}
+        options = _fields(locals() | {"path": None})
         with as_file(path, options) as (file, implied):
             query = {
                 name: ",".join(map(str, value)) if isinstance(value, list | tuple) else value
@@ -283,9 +282,9 @@ class Client:
         return Job(self._connection, self._connection.request(method, route, **arguments).json())
 
     def _analyse(self, kind: str, fields: dict[str, Any]) -> Job:
-        return self.submit({"kind": kind, **fields, "source": self._source(fields["source"])})
+        return self.submit({"kind": kind, **fields, "source": self._source(fields.get("source"))})
 
-    def _source(self, source: Source) -> Mapping[str, Any]:
+    def _source(self, source: Source | None) -> Mapping[str, Any]:
         if isinstance(source, Job):
             return {"job": source.id}
         if isinstance(source, str):
@@ -302,14 +301,9 @@ class Client:
         return source if source.keys() & {"job", "simulate"} else {"simulate": dict(source)}
 
 
-def _changed(method: Callable[..., Job], arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments that are not at their defaults, so that an older service meets no field that it lacks."""
-    _, *parameters = inspect.signature(method).parameters.values()
-    return {
-        each.name: value
-        for each in parameters
-        if type(value := arguments[each.name]) is not type(each.default) or value != each.default
-    }
+def _fields(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """A method's arguments, but for those that are not given."""
+    return {name: value for name, value in arguments.items() if name != "self" and value is not None}
 
 
 def _plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 from selfsim.results.html import MOST_ROWS, brief, card, grid
 
-_APART = ("each", "statistics", "warnings", "notes", "paths")
+_APART = ("each", "statistics", "warnings", "notes", "findings", "paths")
 _FIGURES = ("count", "mean", "stderr", "min", "max")
 
 

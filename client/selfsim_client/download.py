@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from selfsim.results.targets import check_target
 from selfsim_client.checksums import find_fault
 from selfsim_client.connection import PATIENCE, Connection, Unreachable
 from selfsim_client.errors import ServiceError
-from selfsim_client.targets import check_target
 
 Report = Callable[[str, int, int], None]
 

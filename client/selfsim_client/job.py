@@ -15,6 +15,7 @@ from selfsim.grids.time import Grid
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import NamedArrays
 from selfsim.results.frames import as_dataset, as_frame, require
+from selfsim.results.targets import PICTURES, RESULTS, check_target, write_whole
 from selfsim_client.connection import PATIENCE, Connection
 from selfsim_client.converting import converted
 from selfsim_client.display import job_html
@@ -23,7 +24,6 @@ from selfsim_client.errors import JobFailed, ServiceError
 from selfsim_client.paths import Paths
 from selfsim_client.picture import Picture
 from selfsim_client.progress import progress_bar
-from selfsim_client.targets import PICTURES, RESULTS, check_target, write_whole
 
 if TYPE_CHECKING:
     import pandas
@@ -90,7 +90,7 @@ class Job:
     def varied(self) -> dict[str, Floats]:
         """For a sweep, drawn or uploaded, the value of each varied parameter for each path."""
         batch = self.spec.get("source", {}).get("simulate") or self.spec
-        if "vary" not in batch and "seed" in (self.summary or {}):
+        if not batch.get("vary") and "seed" in (self.summary or {}):
             batch = self.summary
         sweep = Sweep.recorded(batch, self.status["progress"]["total"])
         return sweep.labels(0, sweep.rows) if sweep else {}
@@ -140,7 +140,8 @@ class Job:
         ----------
         path : path-like
             Its suffix gives the format: ``.h5``, ``.csv``, ``.npy`` or ``.parquet``. The last three are made
-            from the HDF5 file, which lies beside them meanwhile. Any other name gets HDF5.
+            from the HDF5 file, which lies beside them meanwhile. The suffix of another format, such as
+            ``.xlsx``, is refused, and any other name gets HDF5.
         overwrite : bool
             Replace a file of that name.
         progress : bool
@@ -194,7 +195,7 @@ class Job:
         Parameters
         ----------
         path : path-like, optional
-            Where to save it, as ``.png``, ``.svg`` or ``.pdf``. Any other name gets PNG.
+            Where to save it, as ``.png``, ``.svg`` or ``.pdf``. A name that tells no format gets PNG.
         overwrite : bool
             Replace a file of that name.
 
@@ -246,7 +247,7 @@ class Job:
         self._download(copy, True, progress)
         try:
             with open_result(copy) as result:
-                yield result
+                yield result.arrays
         finally:
             copy.unlink()
 

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from selfsim.io.data import FileData, read
     from selfsim.methods.accuracy import Accuracy
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "BM",
     "FARIMA",

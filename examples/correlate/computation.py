@@ -1,13 +1,10 @@
 """What one run of paths gives, and what all of them give together."""
 
-from typing import Any
-
 import numpy as np
 
+from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals
 from selfsim.drawing.source import Run, Source
-from selfsim_storage.job import Job
-from selfsim_worker.jobs.computation import Computation, Computed, Shared, Totals
-from selfsim_worker.jobs.summaries import summary_of
+from selfsim.results.summaries import summary_of
 
 from .spec import CorrelateSpec
 
@@ -29,6 +26,6 @@ class Correlate(Computation[CorrelateSpec]):
         earlier, later = steps[:, :-lag], steps[:, lag:]
         return Computed({}, {"products": np.sum(earlier * later), "squares": np.sum(earlier**2)})
 
-    def totals(self, job: Job, shared: Shared, groups: list[Any]) -> Totals:
-        correlations = [sums["products"] / sums["squares"] for sums in groups]
-        return Totals(summary_of(self.source, {"correlations": correlations}, []))
+    def totals(self, reduced: Reduced) -> Totals:
+        correlations = [sums["products"] / sums["squares"] for sums in reduced.groups]
+        return Totals(summary_of(self.source, {"correlations": correlations}))

@@ -2,9 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from selfsim_storage.job import Job
-from selfsim_worker.jobs.pictures import summary_of
+from selfsim.results.result import Result
 
 
-def draw(figure: Figure, job: Job) -> None:
-    figure.subplots().plot(summary_of(job)["correlations"], "o")
+def draw(figure: Figure, result: Result) -> None:
+    figure.subplots().plot(result.summary["correlations"], "o")

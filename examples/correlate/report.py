@@ -1,6 +1,6 @@
 """The summary in words."""
 
-from selfsim_worker.jobs.reports import Json, Lines, Report, figure
+from selfsim.results.reports import Json, Lines, Report, figure
 
 
 class CorrelateReport(Report):

@@ -9,7 +9,7 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -17,9 +17,12 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
+from selfsim.results import upgrade
+from selfsim.results.upgrade import FORMAT_VERSION, Json
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.files import is_disk_full, locked, patiently, publish, sync_folder
-from selfsim_storage.records import FORMAT_VERSION, Outcome, Progress, Record, Setup, Status
+from selfsim_storage.records import Outcome, Progress, Record, Setup, Status
+from selfsim_storage.shards import Shards, file_name
 
 Content = TypeVar("Content", bound=BaseModel)
 
@@ -39,24 +42,40 @@ class Job:
 
     @cached_property
     def record(self) -> Record:
-        record = self._read("job.json", Record)
+        record = self._read("job.json", Record, upgrade.record)
         if record is None:
             raise NoSuchJob(f"there is no job {self.id}")
         return record
 
+    @cached_property
+    def shards(self) -> Shards:
+        return Shards(self.id, self.record, self.folder / "shards", self.scratch)
+
     def setup(self) -> Setup | None:
-        return self._read("setup.json", Setup)
+        record = self.record
+        return self._read(
+            "setup.json", Setup, lambda stored: upgrade.setup(stored, record.spec, record.columns)
+        )
 
     def outcome(self) -> Outcome | None:
-        return self._read("outcome.json", Outcome)
+        return self._read("outcome.json", Outcome, upgrade.outcome)
 
     def earlier_success(self) -> Outcome | None:
         """The outcome that the job had before a shard was found damaged, until it succeeds again."""
-        return self._read(_EARLIER, Outcome)
+        return self._read(_EARLIER, Outcome, upgrade.outcome)
+
+    def exists(self) -> bool:
+        return self.folder.exists()
 
     def is_open(self) -> bool:
         """Whether the job still wants work."""
-        return not (self.folder / "outcome.json").exists() and self.folder.exists()
+        return not (self.folder / "outcome.json").exists() and self.exists()
+
+    def opened_at(self) -> float | None:
+        """When an open job was submitted or last retried, in seconds since the epoch."""
+        with suppress(FileNotFoundError):
+            return self.marker.stat().st_mtime
+        return None
 
     def source(self) -> "Job | None":
         """The job whose paths this one analyses. It may have been deleted."""
@@ -66,18 +85,8 @@ class Job:
     def is_set_up(self) -> bool:
         return (self.folder / "setup.json").exists()
 
-    def shard_path(self, shard: int) -> Path:
-        return self.folder / "shards" / f"{shard:08d}.h5"
-
-    def finished_shards(self) -> set[int]:
-        try:
-            stems = [entry.name.removesuffix(".h5") for entry in os.scandir(self.folder / "shards")]
-        except FileNotFoundError:
-            return set()
-        return {int(stem) for stem in stems if stem.isdecimal() and int(stem) < self.record.shards}
-
     def finished_paths(self) -> int:
-        return sum(len(self.record.rows(shard)) for shard in self.finished_shards())
+        return sum(len(self.record.rows(shard)) for shard in self.shards.finished())
 
     def status(self) -> Status:
         record, outcome, setup = self.record, self.outcome(), self.setup()
@@ -98,10 +107,11 @@ class Job:
                 "axes": record.axes,
                 "waiting": None,
                 "bad_input": outcome is not None and outcome.bad_input,
+                "finding": outcome and outcome.finding,
             }
         )
 
-    def _read(self, name: str, kind: type[Content]) -> Content | None:
+    def _read(self, name: str, kind: type[Content], upgraded: Callable[[Json], Json]) -> Content | None:
         try:
             content = json.loads(patiently((self.folder / name).read_bytes))
             if (version := content.get("format_version", 1)) > FORMAT_VERSION:
@@ -109,10 +119,10 @@ class Job:
                     f"job {self.id} has format version {version}, and this selfsim reads up to "
                     f"{FORMAT_VERSION}; upgrade it"
                 )
-            return kind.model_validate(content)
+            return kind.model_validate(upgraded(content))
         except FileNotFoundError:
             return None
-        except (ValueError, TypeError, AttributeError):
+        except (ValueError, TypeError, AttributeError, KeyError):
             raise Unreadable(f"{name} of job {self.id} is damaged; restore it, or delete the job") from None
 
     # What tasks write
@@ -137,11 +147,11 @@ class Job:
 
     def forget_attempts(self, shard: int) -> None:
         """Clear a finished shard's count, and what killed attempts left behind."""
-        for leftover in self.scratch.glob(f"{self.shard_path(shard).name}.*"):
+        for leftover in self.scratch.glob(f"{file_name(shard)}.*"):
             leftover.unlink(missing_ok=True)
 
     def _attempts_path(self, shard: int) -> Path:
-        return self.scratch / f"{self.shard_path(shard).name}.attempts"
+        return self.scratch / f"{file_name(shard)}.attempts"
 
     # Changes of state
 
@@ -161,7 +171,7 @@ class Job:
     def conclude(self, outcome: Outcome) -> bool:
         """End the job, and say whether this call did: the first outcome stands."""
         with self._locked():
-            if outcome.state == "succeeded" and len(self.finished_shards()) < self.record.shards:
+            if outcome.state == "succeeded" and not self.shards.are_all_finished():
                 return False  # A damaged one has just been dropped.
             first = self.is_open()
             if first:
@@ -173,7 +183,7 @@ class Job:
 
     def drop_shard(self, shard: int) -> None:
         with self._locked():
-            self.shard_path(shard).unlink(missing_ok=True)
+            self.shards.remove(shard)
 
     def overrule(self, outcome: Outcome) -> None:
         """Replace the outcome of a job that cannot be run again."""
@@ -255,6 +265,6 @@ class Job:
         with ExitStack() as stack:
             with suppress(FileNotFoundError):
                 stack.enter_context(locked(self.folder / "lock"))
-            if not self.folder.exists():
+            if not self.exists():
                 raise NoSuchJob(f"there is no job {self.id}")
             yield

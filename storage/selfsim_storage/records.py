@@ -1,17 +1,12 @@
 """The small JSON files in a job's folder. They hold plain data, so any later release can read them."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, Field, model_validator
+from pydantic import BaseModel, Field
 
 import selfsim
-
-FORMAT_VERSION = 2
-"""The latest. Each job has the earliest version that can hold it, so older releases read what they can."""
-
-PATH = "path"
-"""The dimension along which a dataset is cut into shards."""
+from selfsim.results.upgrade import FORMAT_VERSION
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
@@ -23,29 +18,25 @@ def now() -> datetime:
 class Record(BaseModel, frozen=True):
     """``job.json``: what was asked, and how it is cut into shards. It never changes."""
 
-    format_version: int = 1
+    format_version: int = FORMAT_VERSION
     selfsim_version: str = selfsim.__version__
     created_at: datetime = Field(default_factory=now)
     spec: dict[str, Any]
     title: str
     """The spec in a few words."""
+    caption: str = ""
+    """The same for its picture, with a source job's name in place of its id."""
     paths: int
     columns: int
     """The number of values in each path that the job stores or analyses."""
     axes: dict[str, int] | None
     """The name and the length of each axis of a path, if the job stores its paths."""
+    components: tuple[str, ...] = ()
+    """Their names, where it stores paths whose components differ in kind."""
     shard_paths: int
     bytes: int
     shard_seconds: float = 0
     """The nominal time for the longest shard, set-up included."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_version_1(cls, fields: Any) -> Any:
-        if "axes" in fields:
-            return fields
-        holds_paths = fields.get("spec", {}).get("kind") in ("simulate", "upload")
-        return {**fields, "axes": {"time": fields.get("columns")} if holds_paths else None}
 
     @property
     def kind(self) -> str:
@@ -80,6 +71,8 @@ class Setup(BaseModel, frozen=True):
     started_at: datetime = Field(default_factory=now)
     accuracy: dict[str, Any] | None = None
     shared: dict[str, Any] = {}
+    omitted: tuple[str, ...] = ()
+    """Datasets and tallies whose names start so are left out, since the job's first shards lack them."""
 
 
 class Dataset(BaseModel, frozen=True):
@@ -93,20 +86,6 @@ class Dataset(BaseModel, frozen=True):
     """The shard that holds all of it, or None if each shard holds its own rows."""
 
 
-def name_version_1_dims(datasets: Any) -> Any:
-    """Version 1 names no dimensions: ``time`` lies in shard 0, and all else runs along the path and time."""
-
-    def implied(name: str, shape: Any) -> dict[str, Any]:
-        if name == "time":
-            return {"dims": ("time",), "shard": 0}
-        return {"dims": (PATH, "time")[: len(shape)], "shard": None}
-
-    return {
-        name: {**implied(name, each.get("shape", ())), **each} if isinstance(each, dict) else each
-        for name, each in datasets.items()
-    }
-
-
 class Outcome(BaseModel, frozen=True):
     """``outcome.json``: how the job ended. A job without one is queued or running."""
 
@@ -115,10 +94,12 @@ class Outcome(BaseModel, frozen=True):
     error: str | None = None
     bad_input: bool = False
     """Whether it failed on the values that it was given, as opposed to a fault of the service."""
+    finding: dict[str, Any] | None = None
+    """The error as data, if an analysis found it in those values."""
     damaged_shard: int | None = None
     """The shard for want of which a job that had succeeded has failed."""
     summary: dict[str, Any] | None = None
-    datasets: Annotated[dict[str, Dataset], BeforeValidator(name_version_1_dims)] = {}
+    datasets: dict[str, Dataset] = {}
 
 
 class Progress(BaseModel):
@@ -151,5 +132,6 @@ class Status(BaseModel):
     finished_at: datetime | None
     axes: dict[str, int] | None
     bad_input: bool
+    finding: dict[str, Any] | None
     waiting: str | None
     """What holds up a job that has not ended, if anything but its turn."""

@@ -6,15 +6,13 @@ from contextlib import suppress
 from selfsim_storage.errors import Damaged
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
-from selfsim_storage.results import list_datasets
-from selfsim_storage.shards import open_shard
 
 logger = logging.getLogger(__name__)
 
 
 def discard(job: Job, damage: Damaged) -> None:
     """Remove a damaged shard, and run its job again for it. A job that cannot be run fails until it heals."""
-    if _check(job, damage.shard) is None:
+    if job.shards.damage(damage.shard) is None:
         return  # It is back, or someone else found it first and it has been made again.
     logger.warning("job=%s shard=%d is damaged: %s", job.id, damage.shard, damage)
     success = _success(job)
@@ -36,7 +34,7 @@ def _success(job: Job) -> Outcome | None:
 def _why_not_remade(job: Job) -> str | None:
     if not job.record.can_be_remade:
         return "an upload cannot be made again; restore the shard, or upload the file once more"
-    if (source := job.source()) and not source.folder.exists():
+    if (source := job.source()) and not source.exists():
         return f"cannot be made again: its source, job {source.id}, has been deleted"
     return None
 
@@ -44,13 +42,13 @@ def _why_not_remade(job: Job) -> str | None:
 def heal(job: Job) -> bool:
     """Let a job that had succeeded do so again if its shards are back as they were. Says whether it did."""
     earlier = job.earlier_success()
-    if earlier is None or len(job.finished_shards()) < job.record.shards:
+    if earlier is None or not job.shards.are_all_finished():
         return False
     outcome = job.outcome()
-    if outcome and outcome.damaged_shard is not None and _check(job, outcome.damaged_shard):
+    if outcome and outcome.damaged_shard is not None and job.shards.damage(outcome.damaged_shard):
         return False
     with suppress(Damaged):
-        if list_datasets(job, _has_totals(job, earlier)) == earlier.datasets:
+        if job.shards.datasets(_has_totals(job, earlier)) == earlier.datasets:
             logger.info("job=%s has its shards back", job.id)
             job.reinstate()
             return True
@@ -59,10 +57,10 @@ def heal(job: Job) -> bool:
 
 def verify(job: Job) -> list[Damaged]:
     """Check every byte of the shards that a job should have, and discard the damaged ones."""
-    success, shards = _success(job), sorted(job.finished_shards())
+    success, shards = _success(job), sorted(job.shards.finished())
     if success or not job.record.can_be_remade:
         shards = list(range(job.record.shards + (success is not None and _has_totals(job, success))))
-    found = [damage for shard in shards if (damage := _check(job, shard))]
+    found = [damage for shard in shards if (damage := job.shards.damage(shard))]
     for damage in found:
         discard(job, damage)
     return found
@@ -70,12 +68,3 @@ def verify(job: Job) -> list[Damaged]:
 
 def _has_totals(job: Job, outcome: Outcome) -> bool:
     return any(each.shard == job.record.totals_shard for each in outcome.datasets.values())
-
-
-def _check(job: Job, number: int) -> Damaged | None:
-    try:
-        with open_shard(job, number) as shard:
-            shard.verify()
-    except Damaged as damage:
-        return damage
-    return None

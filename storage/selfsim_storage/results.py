@@ -1,92 +1,82 @@
 """A job's shards read as one result: as rows, or as a single HDF5 file that is never stored."""
 
-import json
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from xxhash import xxh3_64, xxh3_64_hexdigest
+from xxhash import xxh3_64_hexdigest
 
+from selfsim.results import upgrade
+from selfsim.results.arrays import PATH, PATHS, Variable
+from selfsim.results.result import Result
 from selfsim_storage.errors import Conflict
 from selfsim_storage.job import Job
-from selfsim_storage.records import Dataset
-from selfsim_storage.shards import open_shard
+from selfsim_storage.records import Dataset, Outcome
 from selfsim_storage.skeleton import byte_count, skeleton
 
+Reader: TypeAlias = Callable[[Callable[[], NDArray[Any]]], NDArray[Any]]
+"""Each read goes through it, so that it can deal with a damaged shard."""
 
-def list_datasets(job: Job, with_totals: bool = False) -> dict[str, Dataset]:
-    """The datasets of the whole result, with their checksums."""
-    entries: dict[str, Dataset] = {}
-    digests = defaultdict[str, xxh3_64](xxh3_64)
-    for number in range(job.record.shards + with_totals):
-        with open_shard(job, number) as shard:
-            entries |= shard.index.entries
-            for name, entry in shard.index.entries.items():
-                digests[name].update(entry.xxh3.encode())
+
+def _at_once(read: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+    return read()
+
+
+def variables_of(job: Job, datasets: Mapping[str, Dataset], reader: Reader = _at_once) -> dict[str, Variable]:
+    """They are read from the shards as they are asked for."""
+
+    def read(name: str, start: int, stop: int) -> NDArray[Any]:
+        return reader(partial(job.shards.read, name, datasets[name], start, stop))
+
     return {
-        name: Dataset(
-            dtype=entry.dtype,
-            shape=(job.record.paths, *entry.shape[1:]) if entry.shard is None else entry.shape,
-            xxh3=digests[name].hexdigest(),
-            dims=entry.dims,
-            shard=entry.shard,
-        )
-        for name, entry in entries.items()
+        name: Variable(each.dims, each.shape, np.dtype(each.dtype), partial(read, name))
+        for name, each in datasets.items()
     }
 
 
-def read_bytes(job: Job, name: str, dataset: Dataset, start: int, stop: int) -> Iterator[bytes]:
-    """Some of the bytes of a dataset, across shards."""
-    if dataset.shard is not None:
-        with open_shard(job, dataset.shard) as shard:
-            yield from shard.read(name, start, stop)
-        return
-    span = job.record.shard_paths * (byte_count(dataset) // dataset.shape[0])
-    for number in range(start // span, -(-stop // span)):
-        with open_shard(job, number) as shard:
-            yield from shard.read(name, max(start - number * span, 0), min(stop - number * span, span))
+def result_of(job: Job, reader: Reader = _at_once) -> Result:
+    """Raises Conflict unless the job has succeeded."""
+    return _result(job, _success(job), reader)
 
 
-def read_rows(job: Job, name: str, start: int, stop: int) -> NDArray[Any]:
-    """Some rows of a dataset, whose shards need not be the only ones that the job will have."""
-    with open_shard(job, start // job.record.shard_paths) as shard:
-        entry = shard.index.entries[name]
-    row_bytes = byte_count(entry) // entry.shape[0]
-    pieces = read_bytes(job, name, entry, start * row_bytes, stop * row_bytes)
-    return _filled(np.empty((stop - start, *entry.shape[1:]), entry.dtype), pieces)
+def result_so_far(job: Job, reader: Reader = _at_once) -> Result:
+    """The same, but stored paths can be read as their shards are finished."""
+    record, outcome = job.record, job.outcome()
+    if record.axes is None or (outcome and outcome.state == "succeeded"):
+        return result_of(job, reader)
+    dtypes = {name: "<i8" if name == "component" else "<f8" for name in record.axes}
+    datasets = {
+        name: Dataset(dtype=dtypes[name], shape=(size,), dims=(name,), shard=0)
+        for name, size in record.axes.items()
+    }
+    shape, dtype = (record.paths, *record.axes.values()), record.spec.get("dtype", "float64")
+    datasets[PATHS] = Dataset(dtype=dtype, shape=shape, dims=(PATH, *record.axes), shard=None)
+    so_far = Outcome(state="running", summary=outcome.summary if outcome else None, datasets=datasets)
+    return replace(_result(job, so_far, reader), finished=len(record.rows(0)))
 
 
-def read_whole(job: Job, name: str, number: int = 0) -> NDArray[Any]:
-    """A dataset that lies in one shard, as the values along each axis of a path do in the first."""
-    with open_shard(job, number) as shard:
-        entry = shard.index.entries[name]
-        return _filled(np.empty(entry.shape, entry.dtype), shard.read(name, 0, byte_count(entry)))
-
-
-def _filled(array: NDArray[Any], pieces: Iterator[bytes]) -> NDArray[Any]:
-    target, filled = array.reshape(-1).view(np.uint8).data, 0
-    for data in pieces:
-        target[filled : filled + len(data)] = data
-        filled += len(data)
-    assert filled == array.nbytes
-    return array
-
-
-def result_contents(job: Job) -> tuple[dict[str, Dataset], dict[str, Any]]:
-    """The datasets and the root attributes of a job's result. Raises Conflict unless it has succeeded."""
-    record, setup, outcome = job.record, job.setup(), job.outcome()
-    if outcome is None or outcome.state != "succeeded":
+def _success(job: Job) -> Outcome:
+    if (outcome := job.outcome()) is None or outcome.state != "succeeded":
         cause = f" ({outcome.error})" if outcome and outcome.error else ""
         raise Conflict(f"job {job.id} has no result: its state is {job.status().state}{cause}")
-    return outcome.datasets, {
-        "format_version": record.format_version,
-        "selfsim_version": record.selfsim_version,
-        "spec": json.dumps(record.spec),
-        "accuracy": json.dumps(setup and setup.accuracy),
-        "summary": json.dumps(outcome.summary),
-    }
+    return outcome
+
+
+def _result(job: Job, outcome: Outcome, reader: Reader) -> Result:
+    record, setup, summary = job.record, job.setup(), outcome.summary or {}
+    return Result(
+        record.spec,
+        record.caption or record.title,
+        variables_of(job, outcome.datasets, reader),
+        summary,
+        setup.accuracy if setup else None,
+        setup.shared if setup else {},
+        record.components or upgrade.components(summary or record.spec),
+        versions={"format_version": record.format_version, "selfsim_version": record.selfsim_version},
+    )
 
 
 class ResultFile:
@@ -96,7 +86,12 @@ class ResultFile:
     """
 
     def __init__(self, job: Job) -> None:
-        self._job, (self._datasets, attributes) = job, result_contents(job)
+        outcome = _success(job)
+        self._job, self._datasets, attributes = (
+            job,
+            outcome.datasets,
+            _result(job, outcome, _at_once).attributes,
+        )
         self._layout = skeleton(self._datasets, attributes, checksum_rows=job.record.shard_paths)
         self.size = self._layout.size
         self.etag = xxh3_64_hexdigest(b"".join(data for _, data in self._layout.metadata))
@@ -113,4 +108,4 @@ class ResultFile:
             if isinstance(content, bytes):
                 yield content[low:high]
             else:
-                yield from read_bytes(self._job, content, self._datasets[content], low, high)
+                yield from self._job.shards.read_bytes(content, self._datasets[content], low, high)

@@ -1,219 +1,128 @@
-"""Shards: runs of paths, or of their results, each in an HDF5 file that carries its own checksums.
+"""A job's shards, each by its number or all as one set of datasets. Only this knows where their bytes lie."""
 
-After the end of the HDF5 file come the tally, an index in JSON, and the index's length and XXH3 digest. The
-index gives each array's place and a digest for each MiB of it. So reading needs no HDF5 library, costs
-little more than the bytes asked for, and never passes on a byte that has not been checked.
-"""
-
-import errno
-import itertools
 import os
-import struct
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, suppress
-from functools import cached_property, partial
-from types import MappingProxyType
-from typing import Annotated, Any, BinaryIO, NamedTuple, TypeAlias
+from contextlib import closing
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, BeforeValidator
-from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
+from xxhash import xxh3_64
 
-from selfsim_storage.errors import Damaged, Unreadable
-from selfsim_storage.files import is_passing, patiently, publishing, start_writeback, write_at
-from selfsim_storage.job import Job
-from selfsim_storage.records import PATH, Dataset, name_version_1_dims
-from selfsim_storage.skeleton import byte_count, skeleton
-from selfsim_storage.tallies import Tally, pack, unpack
-
-
-class Array(NamedTuple):
-    """Values with a name for each axis. If the first is ``path``, they are some rows of a dataset."""
-
-    dims: tuple[str, ...]
-    values: NDArray[Any]
+from selfsim.results import upgrade
+from selfsim.results.arrays import Array, Arrays
+from selfsim_storage.errors import Damaged
+from selfsim_storage.files import publishing
+from selfsim_storage.records import Dataset, Record
+from selfsim_storage.shard_file import ShardFile, write_shard
+from selfsim_storage.skeleton import byte_count
+from selfsim_storage.tallies import Tally
 
 
-Arrays: TypeAlias = Mapping[str, Array]
+class Shards:
+    """Whatever reads raises :class:`Damaged` rather than give what was not written."""
 
-NO_ARRAYS: Arrays = MappingProxyType({})
-PIECE = 2**20
-_FOOTER = struct.Struct("<QQ")
+    def __init__(self, job: str, record: Record, folder: Path, scratch: Path) -> None:
+        self._job, self._record, self._folder, self._scratch = job, record, folder, scratch
 
+    def __contains__(self, shard: int) -> bool:
+        return self._path(shard).exists()
 
-class Entry(Dataset, frozen=True):
-    """An array in a shard, whose ``xxh3`` is the digest of its bytes."""
-
-    offset: int
-    pieces: list[str]
-
-
-class Index(BaseModel, frozen=True):
-    job: str
-    shard: int
-    entries: Annotated[dict[str, Entry], BeforeValidator(name_version_1_dims)]
-    metadata: list[tuple[int, int, str]]
-    """The offset, length and digest of each stretch of HDF5's own bytes."""
-    tally: dict[str, Any] = {}
-    """In version 1, the tally itself, whose figures add up."""
-    packed_tally: tuple[int, int, str] | None = None
-    """From version 2, the tally's offset, length and digest."""
-
-
-class _Hole:
-    """Fills one array of a shard from start to end, hashing as it goes."""
-
-    def __init__(self, descriptor: int, dataset: Dataset, offset: int) -> None:
-        self._descriptor, self._dataset, self._offset = descriptor, dataset, offset
-        self._written, self._whole = 0, xxh3_64()
-        self._pieces: list[xxh3_64] = []
-
-    def write(self, values: NDArray[Any]) -> None:
-        data = np.ascontiguousarray(values, self._dataset.dtype).reshape(-1).view(np.uint8).data
-        write_at(self._descriptor, data, self._offset + self._written)
-        start_writeback(self._descriptor, self._offset, self._written + len(data))
-        self._whole.update(data)
-        while data:
-            if self._written % PIECE == 0:
-                self._pieces.append(xxh3_64())
-            part = data[: PIECE - self._written % PIECE]
-            self._pieces[-1].update(part)
-            data, self._written = data[len(part) :], self._written + len(part)
-
-    def entry(self) -> Entry:
-        if self._written != byte_count(self._dataset):
-            raise RuntimeError(f"{self._written} bytes were made for an array of {self._dataset}")
-        return Entry(
-            **self._dataset.model_dump(exclude={"xxh3"}),
-            xxh3=self._whole.hexdigest(),
-            offset=self._offset,
-            pieces=[piece.hexdigest() for piece in self._pieces],
-        )
-
-
-def write_shard(
-    job: Job,
-    shard: int,
-    blocks: Iterable[Arrays],
-    whole: Arrays = NO_ARRAYS,
-    tally: Callable[[], Tally] = dict,
-) -> int:
-    """Write a shard, and return its size.
-
-    Each block has the next rows of the same datasets. ``whole`` arrays lie in this shard alone, and are
-    checked and remade with it. ``tally`` is called after the last block.
-    """
-    record, rows, blocks = job.record, job.record.rows(shard), iter(blocks)
-    first = next(blocks, {})
-    datasets = {name: _dataset(array, shard, len(rows)) for name, array in {**first, **whole}.items()}
-    layout = skeleton(datasets, {"format_version": record.format_version, "first": rows.start})
-    with publishing(job.shard_path(shard), job.scratch) as descriptor:
-        holes = {name: _Hole(descriptor, datasets[name], layout.offsets[name]) for name in datasets}
-        for offset, data in layout.metadata:
-            write_at(descriptor, data, offset)
-        for block in itertools.chain([first], blocks, [whole]):
-            for name, array in block.items():
-                holes[name].write(array.values)
-        figures = tally()
-        packed = pack(figures) if record.format_version > 1 else b""
-        index = Index(
-            job=job.id,
-            shard=shard,
-            entries={name: hole.entry() for name, hole in holes.items()},
-            metadata=[(offset, len(data), xxh3_64_hexdigest(data)) for offset, data in layout.metadata],
-            tally={} if packed else {name: array.tolist() for name, array in figures.items()},
-            packed_tally=(layout.size, len(packed), xxh3_64_hexdigest(packed)) if packed else None,
-        )
-        text = index.model_dump_json().encode()
-        write_at(descriptor, packed + text + _FOOTER.pack(len(text), xxh3_64_intdigest(text)), layout.size)
-    return layout.size + len(packed)
-
-
-def _dataset(array: Array, shard: int, rows: int) -> Dataset:
-    dtype, shape = array.values.dtype.newbyteorder("<").str, array.values.shape
-    if array.dims[:1] == (PATH,):
-        return Dataset(dtype=dtype, shape=(rows, *shape[1:]), dims=array.dims, shard=None)
-    return Dataset(dtype=dtype, shape=shape, dims=array.dims, shard=shard)
-
-
-class Shard:
-    """Opened at its first use. Every method raises :class:`Damaged` rather than give what was not written."""
-
-    def __init__(self, job: Job, shard: int) -> None:
-        self._job, self._shard = job, shard
-        self._file: BinaryIO | None = None
-
-    @cached_property
-    def index(self) -> Index:
-        footer = self._bytes_at(-_FOOTER.size, _FOOTER.size)
-        length, digest = _FOOTER.unpack(footer) if len(footer) == _FOOTER.size else (0, 0)
-        if not 0 < length <= 16 * PIECE:
-            raise Damaged(self._shard, "is cut short")
-        index = Index.model_validate_json(self._checked(-_FOOTER.size - length, length, f"{digest:016x}"))
-        if (index.job, index.shard) != (self._job.id, self._shard):
-            raise Damaged(self._shard, "holds the rows of another")
-        return index
-
-    def close(self) -> None:
-        if self._file is not None:
-            file, self._file = self._file, None
-            with suppress(OSError):
-                file.close()
-
-    def read(self, name: str, start: int, stop: int) -> Iterator[bytes]:
-        """Some of the bytes of an array."""
-        entry = self.index.entries[name]
-        size = byte_count(entry)
-        for piece in range(start // PIECE, -(-stop // PIECE)):
-            at = piece * PIECE
-            data = self._checked(entry.offset + at, min(PIECE, size - at), entry.pieces[piece])
-            yield data[max(start - at, 0) : stop - at]
-
-    def tally(self) -> Tally:
-        if self.index.packed_tally is None:
-            return {name: np.array(value) for name, value in self.index.tally.items()}
-        return unpack(self._checked(*self.index.packed_tally))
-
-    def verify(self) -> None:
-        """Check every byte of the file."""
-        self.tally()
-        for stretch in self.index.metadata:
-            self._checked(*stretch)
-        for name, entry in self.index.entries.items():
-            for _ in self.read(name, 0, byte_count(entry)):
-                pass
-
-    def _checked(self, offset: int, count: int, digest: str) -> bytes:
-        data = self._bytes_at(offset, count)
-        if xxh3_64_hexdigest(data) != digest:
-            raise Damaged(self._shard, "does not match its checksum")
-        return data
-
-    def _bytes_at(self, offset: int, count: int) -> bytes:
-        """A negative offset counts from the end."""
+    def finished(self) -> set[int]:
         try:
-            return patiently(partial(self._read_once, offset, count))
+            stems = [entry.name.removesuffix(".h5") for entry in os.scandir(self._folder)]
         except FileNotFoundError:
-            raise Damaged(self._shard, "is missing") from None
-        except OSError as error:
-            if error.errno == errno.EIO:
-                raise Damaged(self._shard, "is on a bad part of the disk") from None
-            if is_passing(error):
-                raise
-            raise Unreadable(
-                f"shard {self._shard} of job {self._job.id} cannot be read: {error.strerror}"
-            ) from None
+            return set()
+        return {int(stem) for stem in stems if stem.isdecimal() and int(stem) < self._record.shards}
 
-    def _read_once(self, offset: int, count: int) -> bytes:
+    def are_all_finished(self) -> bool:
+        return len(self.finished()) == self._record.shards
+
+    def stored_at(self, shard: int) -> float:
+        """In seconds since the epoch."""
+        return self._path(shard).stat().st_mtime
+
+    def write(
+        self,
+        shard: int,
+        blocks: Iterable[Arrays],
+        whole: Mapping[str, Array] = {},
+        tally: Callable[[], Tally] = dict,
+    ) -> int:
+        """Store a shard, whole or not at all, and return its size.
+
+        Each block has the next rows of the same datasets. ``whole`` arrays lie in this shard alone, and are
+        checked and remade with it. ``tally`` is called after the last block.
+        """
+        with publishing(self._path(shard), self._scratch) as descriptor:
+            return write_shard(descriptor, self._job, shard, self._record.rows(shard), blocks, whole, tally)
+
+    def remove(self, shard: int) -> None:
+        self._path(shard).unlink(missing_ok=True)
+
+    def damage(self, shard: int) -> Damaged | None:
+        """Check every byte of one."""
         try:
-            self._file = self._file or self._job.shard_path(self._shard).open("rb")
-            self._file.seek(offset if offset >= 0 else max(0, self._file.seek(0, os.SEEK_END) + offset))
-            return self._file.read(count)
-        except OSError:
-            self.close()  # Only opening it again mends a stale handle.
-            raise
+            with self._open(shard) as file:
+                file.verify()
+        except Damaged as damage:
+            return damage
+        return None
+
+    def tally(self, shard: int) -> Tally:
+        with self._open(shard) as file:
+            return upgrade.tally(file.tally())
+
+    def datasets(self, with_totals: bool = False) -> dict[str, Dataset]:
+        """Those of the whole result, with their checksums."""
+        entries: dict[str, Dataset] = {}
+        digests = defaultdict[str, xxh3_64](xxh3_64)
+        for shard in range(self._record.shards + with_totals):
+            with self._open(shard) as file:
+                entries |= file.index.entries
+                for name, entry in file.index.entries.items():
+                    digests[name].update(entry.xxh3.encode())
+        return {
+            name: Dataset(
+                dtype=entry.dtype,
+                shape=(self._record.paths, *entry.shape[1:]) if entry.shard is None else entry.shape,
+                xxh3=digests[name].hexdigest(),
+                dims=entry.dims,
+                shard=entry.shard,
+            )
+            for name, entry in entries.items()
+        }
+
+    def read_bytes(self, name: str, dataset: Dataset, start: int, stop: int) -> Iterator[bytes]:
+        """Some of the bytes of a dataset, across shards."""
+        if dataset.shard is not None:
+            with self._open(dataset.shard) as file:
+                yield from file.read(name, start, stop)
+            return
+        span = self._record.shard_paths * (byte_count(dataset) // dataset.shape[0])
+        for shard in range(start // span, -(-stop // span)):
+            with self._open(shard) as file:
+                yield from file.read(name, max(start - shard * span, 0), min(stop - shard * span, span))
+
+    def read(self, name: str, dataset: Dataset, start: int, stop: int) -> NDArray[Any]:
+        """A range of a dataset's first axis, or its one value. The other shards need not be there."""
+        array = np.empty(dataset.shape and (stop - start, *dataset.shape[1:]), dataset.dtype)
+        target, filled = array.reshape(-1).view(np.uint8).data, 0
+        offset = start * (byte_count(dataset) // (*dataset.shape, 1)[0])
+        for data in self.read_bytes(name, dataset, offset, offset + array.nbytes):
+            target[filled : filled + len(data)] = data
+            filled += len(data)
+        assert filled == array.nbytes
+        return array
+
+    def _path(self, shard: int) -> Path:
+        return self._folder / file_name(shard)
+
+    def _open(self, shard: int) -> "closing[ShardFile]":
+        return closing(ShardFile(self._path(shard), self._job, shard))
 
 
-def open_shard(job: Job, shard: int) -> "closing[Shard]":
-    return closing(Shard(job, shard))
+def file_name(shard: int) -> str:
+    return f"{shard:08d}.h5"

@@ -11,10 +11,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from selfsim.results.upgrade import FORMAT_VERSION
 from selfsim_storage.errors import Busy, NoRoom, NoSuchJob, Unreadable
 from selfsim_storage.files import locked, patiently, publish, sync_folder
 from selfsim_storage.job import Job
-from selfsim_storage.records import FORMAT_VERSION, Record
+from selfsim_storage.records import Record
 from selfsim_storage.settings import Settings, size
 
 _ID = re.compile(r"[0-9a-f]{16}")

@@ -3,9 +3,9 @@
 import pytest
 
 from selfsim.processes.registry import processes
+from selfsim.specs.kinds import SUBMITTED
 from selfsim_api.page.fields import Field, values_of
 from selfsim_api.page.forms import form_for
-from selfsim_worker.jobs.registry import SUBMITTED
 
 FBM = {"process": "fbm", "process.hurst": "0.7", "simulation.steps": "16"}
 INTEGER, NUMBER = {"type": "integer"}, {"type": "number"}
@@ -26,6 +26,8 @@ def spec(kind, texts):
         ({"anyOf": [INTEGER, NUMBERS]}, "64", 64),
         ({"anyOf": [NUMBERS, {"type": "null"}]}, "0.5", [0.5]),
         (NUMBERS, "0.2, -0.8 1e-3", [0.2, -0.8, 0.001]),
+        (NUMBERS, "0.1:0.5:0.2", [0.1, 0.3, 0.5]),
+        ({"anyOf": [INTEGER, NUMBERS]}, "1,024x64", [1024, 64]),
         (NUMBER, "1,500", "1,500"),  # It may be a decimal comma, so the model refuses it.
         ({"anyOf": [NUMBER, {"type": "string"}]}, "unknown", "unknown"),
         ({"type": "string"}, "[007]", "[007]"),

@@ -11,6 +11,7 @@ from pathlib import Path
 import httpx
 import pytest
 
+from selfsim.analyses.paths.spec import SimulateSpec
 from selfsim_api.app import create_app
 from selfsim_api.page.rate import recent_rate
 from selfsim_storage.job import Job
@@ -18,7 +19,6 @@ from selfsim_storage.records import Outcome, Setup
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.planning import plan, prepare
-from selfsim_worker.jobs.simulate.spec import SimulateSpec
 from tests.service.stacks import free_port
 
 
@@ -37,7 +37,7 @@ def get(store):
 
 def add(store, label=None, state=None, **changes):
     spec = SimulateSpec(process={"name": "bm"}, steps=4, seed=1, label=label)
-    job = store.submit(plan(prepare(store, spec), store.settings).model_copy(update=changes))
+    job = store.submit(plan(prepare(store, spec), store).model_copy(update=changes))
     time.sleep(0.002)  # Ids sort by the millisecond.
     if state:
         job.conclude(Outcome(state=state))
@@ -100,7 +100,10 @@ def test_jobs_of_earlier_releases_have_their_pages(store, get, version):
 def test_the_rate_is_that_of_the_latest_shards(store, monkeypatch, started, ages, rate):
     job, now = add(store, paths=10**5, shard_paths=100), time.time()
     job.save_setup(Setup(started_at=datetime.fromtimestamp(now - 1000, UTC)))
-    for path, age in [(job.marker, started), *((job.shard_path(k), age) for k, age in enumerate(ages))]:
+    for path, age in [
+        (job.marker, started),
+        *((job.folder / "shards" / f"{k:08d}.h5", age) for k, age in enumerate(ages)),
+    ]:
         path.touch()
         os.utime(path, (now - age, now - age))
     monkeypatch.setattr(time, "time", lambda: now)

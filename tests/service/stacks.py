@@ -8,13 +8,17 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
+from unittest import mock
 
+import click
 import httpx
 import psutil
+from click.testing import CliRunner
 
 from selfsim_cli.broker import broker_program
+from selfsim_cli.main import run
 from selfsim_client import Client
 
 SELFSIM = (sys.executable, "-m", "selfsim_cli")
@@ -50,6 +54,15 @@ def environment(folder, **settings):
 
 
 def command(*arguments, env, cwd=None):
+    """Run it in this process. A crash is raised, and never taken for a refusal."""
+    line = click.Command("selfsim", callback=lambda: run([*map(str, arguments)]))
+    with mock.patch.dict(os.environ, env, clear=True), chdir(cwd or "."):
+        done = CliRunner().invoke(line, catch_exceptions=False)
+    return subprocess.CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr)
+
+
+def program(*arguments, env, cwd=None):
+    """The same in a process of its own, for what depends on one."""
     line = [*SELFSIM, *map(str, arguments)]
     return subprocess.run(line, env=env, cwd=cwd, capture_output=True, text=True, check=False, timeout=280)
 

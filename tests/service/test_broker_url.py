@@ -10,7 +10,7 @@ from selfsim_storage.settings import Settings
 from selfsim_worker.queue.broker_state import BROKER_ERRORS, connect
 from selfsim_worker.queue.celery_app import make_app
 from tests.service.servers import needs_redis, redis_server
-from tests.service.stacks import Served, command, environment, until
+from tests.service.stacks import Served, environment, program, until
 from tests.service.trouble import assert_undisturbed, submit
 
 PASSWORD = "p@ss/w#rd;?%41"
@@ -78,7 +78,7 @@ def test_an_untrusted_certificate_or_another_hosts_is_refused(redis, url, open_c
 )
 def test_any_other_form_is_refused_at_start_up_with_no_secret(tmp_path, part, url, message):
     ports = {"worker": (), "serve": ("--port", 0, "--flower-port", 0)}.get(part, ("--port", 0))
-    done = command(part, *ports, env=environment(tmp_path, token="t", broker_url=url))
+    done = program(part, *ports, env=environment(tmp_path, token="t", broker_url=url))
     assert done.returncode == 2 and message in done.stderr and done.stderr.count("\n") == 1
     assert "hunter2" not in done.stderr
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import selfsim
-from tests.service.stacks import SELFSIM, command, environment, until
+from tests.service.stacks import SELFSIM, command, environment, program, until
 
 SAMPLES = Path(__file__).with_name("samples")
 FBM = ("simulate", "fbm", "--hurst", 0.7, "--steps", 64, "--paths", 100, "--seed", 42)
@@ -23,12 +23,12 @@ def alone(tmp_path):
     """Run the command in an empty folder, where it finds no service and no installed broker."""
     (tmp_path / "here").mkdir()
     env = environment(tmp_path) | {"PATH": str(tmp_path / "here")}
-    return lambda *arguments: command(*arguments, env=env, cwd=tmp_path / "here")
+    return lambda *arguments, run=command: run(*arguments, env=env, cwd=tmp_path / "here")
 
 
 @pytest.mark.parametrize("flags", [(), ("--embedded",)])
 def test_simulate_needs_no_service_and_leaves_nothing_but_its_files(alone, tmp_path, flags):
-    done = alone(*FBM, *flags, "-o", "paths.h5", "--plot", "paths.png")
+    done = alone(*FBM, *flags, "-o", "paths.h5", "--plot", "paths.png", run=program)
     assert done.returncode == 0, done.stderr
     assert sorted(path.name for path in (tmp_path / "here").iterdir()) == ["paths.h5", "paths.png"]
     with h5py.File(tmp_path / "here" / "paths.h5") as file:
@@ -115,7 +115,8 @@ def test_results_messages_and_statuses_are_the_same_with_a_service_and_without(s
 def test_a_decimal_comma_in_a_list_gets_a_warning(alone):
     farima = ("simulate", "farima", "--d", 0.2, "--steps", 8, "--ma")
     assert "--ma 0,5 is read as a list of whole numbers" in alone(*farima, "0,5").stderr
-    assert "warning" not in alone(*farima, "0.0,0.5").stderr
+    done = alone(*farima, "0.0,0.5", "--json")
+    assert json.loads(done.stdout)["spec"]["process"]["ma"] == [0, 0.5] and "warning" not in done.stderr
 
 
 def test_ctrl_c_with_no_service_says_that_the_work_is_gone(tmp_path):

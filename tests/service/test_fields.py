@@ -21,7 +21,7 @@ def job(service):
 def test_a_field_has_named_axes_in_its_file_and_comes_in_slices(service, job, tmp_path):
     expected = selfsim.simulate(**BATCH)
     with xarray.open_dataset(job.download(tmp_path / "fields.h5"), engine="h5netcdf") as file:
-        assert file["paths"].dims == ("path", "x", "y", "z") and file.attrs["format_version"] == 2
+        assert file["paths"].dims == ("path", "x", "y", "z") and file.attrs["format_version"] == 3
         np.testing.assert_allclose(file["paths"].sel(x=1, y=2, z=0.25), expected[:, 3, 6, 1], atol=1e-12)
     np.testing.assert_allclose(job.paths[150:160, :, 2], expected[150:160, :, 2], atol=1e-12)
     assert service.client.submit(job.spec).wait().spec == job.spec

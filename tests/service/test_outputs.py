@@ -13,8 +13,8 @@ import xarray
 from packaging.version import Version
 
 import selfsim
+from selfsim.specs.kinds import SUBMITTED
 from selfsim_client import Client, ServiceError
-from selfsim_worker.jobs.registry import SUBMITTED
 
 FBM = selfsim.FBM(hurst=0.7)
 SMALL = {"process": FBM, "steps": 128, "paths": 3, "seed": 5}
@@ -127,9 +127,12 @@ def test_the_command_writes_the_same_file_with_a_service_and_without(service, tm
     assert (pdf := (tmp_path / "b.pdf").read_bytes()).startswith(b"%PDF") and b"/Type3" not in pdf
 
 
-def test_the_client_warns_of_a_misleading_suffix(batch, tmp_path):
-    with pytest.warns(UserWarning, match="written as .h5"):
-        assert batch[0].download(tmp_path / "x.xlsx").read_bytes().startswith(b"\x89HDF")
+@pytest.mark.parametrize("name", ["x.xlsx", "x.csv.gz"])
+def test_a_misleading_suffix_is_refused(service, batch, tmp_path, name):
+    with pytest.raises(ValueError, match=f"cannot be saved as {name}"):
+        batch[0].download(tmp_path / name)
+    assert f"cannot be saved as {name}" in service.run("fetch", batch[0].id, "-o", name, cwd=tmp_path).stderr
+    assert not list(tmp_path.iterdir())
 
 
 LONG = pd.DataFrame({"id": np.repeat([7, 8, 9], 129), "t": np.tile(np.arange(129), 3), "x": X.ravel()})

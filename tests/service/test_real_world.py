@@ -127,7 +127,7 @@ def test_a_job_on_tracks_gives_the_librarys_estimates(service, tracks, tmp_path,
             [file["robust_low"], file["robust_high"]], expected.robust_interval, atol=1e-6
         )
         assert tuple(file["name"].asstr()) == expected.names
-        assert file.attrs["format_version"] == 2
+        assert file.attrs["format_version"] == 3
     assert job.summary["pooled"]["interval"] == pytest.approx(expected.pooled.interval, abs=1e-6)
     assert (job.summary["warnings"], job.summary["notes"]) == (list(expected.warnings), list(expected.notes))
     assert job.plot(tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")

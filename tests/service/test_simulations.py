@@ -108,7 +108,7 @@ def test_the_file_opens_in_h5py(batch, downloaded):
         np.testing.assert_array_equal(file["paths"], expected)
         assert [dimension[0].name for dimension in file["paths"].dims] == ["/path", "/time"]
         assert json.loads(file.attrs["spec"]) == job.spec
-        assert (file.attrs["format_version"], file.attrs["selfsim_version"]) == (1, selfsim.__version__)
+        assert (file.attrs["format_version"], file.attrs["selfsim_version"]) == (3, selfsim.__version__)
 
 
 @pytest.mark.parametrize("engine", ["h5netcdf", "netcdf4"])

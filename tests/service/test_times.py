@@ -20,7 +20,7 @@ def job(service):
 def test_a_job_stores_the_librarys_paths_at_those_times(service, job, tmp_path):
     assert job.spec["method"] == "lamperti-modal" and job.accuracy["exact"]
     with h5py.File(job.download(tmp_path / "paths.h5")) as file:
-        assert file.attrs["format_version"] == 2
+        assert file.attrs["format_version"] == 3
         np.testing.assert_array_equal(file["time"], [0, *TIMES])
         np.testing.assert_array_equal(file["paths"], selfsim.simulate(**BATCH))
     np.testing.assert_array_equal(service.client.submit(job.spec).wait().paths[:], job.paths[:])

@@ -7,19 +7,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from selfsim.results.arrays import Array
 from selfsim_storage import job as job_module
 from selfsim_storage.errors import Damaged, Unreadable
 from selfsim_storage.records import Outcome, Record
 from selfsim_storage.settings import Settings
-from selfsim_storage.shards import Array, open_shard, write_shard
 from selfsim_storage.store import Store
 
 
 @pytest.fixture
 def job(tmp_path):
-    record = Record(spec={"kind": "simulate"}, title="", paths=2, columns=3, shard_paths=2, bytes=48)
+    record = Record(
+        spec={"kind": "simulate"}, title="", paths=2, columns=3, axes={"time": 3}, shard_paths=2, bytes=48
+    )
     made = Store.create(Settings(data=tmp_path)).submit(record)
-    write_shard(made, 0, [{"paths": Array(("path", "time"), np.ones((2, 3)))}])
+    made.shards.write(0, [{"paths": Array(("path", "time"), np.ones((2, 3)))}])
     return made
 
 
@@ -48,5 +50,5 @@ def test_on_a_full_disk_an_outcome_too_long_to_record_leaves_room_for_a_failure(
 )
 def test_of_errors_that_last_only_a_bad_sector_is_damage(job, monkeypatch, number, verdict):
     monkeypatch.setattr(Path, "open", failing(number))
-    with pytest.raises(verdict), open_shard(job, 0) as shard:
-        shard.verify()
+    with pytest.raises(verdict):
+        job.shards.tally(0)

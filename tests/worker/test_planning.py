@@ -5,11 +5,10 @@ import pytest
 import selfsim
 from selfsim.drawing.kept_samplers import SamplerCache
 from selfsim.methods.registry import choose_method
+from selfsim.specs.kinds import kind_of
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.planning import plan, prepare
-from selfsim_worker.jobs.registry import kind_of
-from selfsim_worker.jobs.submission import request_text
 
 FBM = {"name": "fbm", "hurst": 0.7}
 BATCH = {"process": FBM, "steps": 1024}
@@ -19,7 +18,7 @@ BATCH = {"process": FBM, "steps": 1024}
 def planned(tmp_path):
     def make(spec, **limits):
         store = Store.create(Settings(data=tmp_path, **limits))
-        return plan(prepare(store, kind_of(spec).spec(**spec)), store.settings)
+        return plan(prepare(store, kind_of(spec).spec(**spec)), store)
 
     return make
 
@@ -62,29 +61,6 @@ def test_a_measure_takes_little_disk_however_many_paths_it_sees(planned):
 def test_the_limits_cover_components_sweeps_and_statistics(planned, spec, limit):
     with pytest.raises(ValueError, match=f"SELFSIM_MAX_{limit}"):
         planned(spec)
-
-
-@pytest.mark.parametrize(
-    ("spec", "version"),
-    [
-        ({"kind": "simulate", **BATCH}, 1),
-        ({"kind": "estimate", "source": {"simulate": BATCH}}, 1),
-        ({"kind": "simulate", **BATCH, "dim": 2}, 2),
-        ({"kind": "estimate", "source": {"simulate": BATCH | {"vary": {"hurst": [0.3]}}}}, 2),
-        (measure(), 2),
-    ],
-)
-def test_a_job_has_the_earliest_format_that_can_hold_it(planned, spec, version):
-    assert planned(spec).format_version == version
-
-
-def test_an_idempotency_key_of_release_0_1_still_matches_its_request():
-    spec = kind_of({"kind": "simulate"}).spec(process=FBM, steps=8, stream_version=1)
-    assert request_text(spec) == (
-        '{"process":{"name":"fbm","sigma":1.0,"hurst":0.7},"steps":8,"paths":1,"seed":null,"first":0,'
-        '"horizon":null,"grid":"uniform","method":"auto","options":null,"dtype":"float64","stream_version":1,'
-        '"kind":"simulate","label":null}'
-    )
 
 
 @pytest.mark.parametrize(("allowed", "is_kept"), [(2**32, True), (1, False)])

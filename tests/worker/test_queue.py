@@ -6,12 +6,13 @@ import time
 
 import pytest
 
+from selfsim.analyses.paths.spec import SimulateSpec
 from selfsim_cli.broker import broker_config, broker_program
 from selfsim_storage.records import Outcome
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.runner import Runner
-from selfsim_worker.jobs.simulate.spec import SimulateSpec
+from selfsim_worker.jobs.stored import runner_of
 from selfsim_worker.jobs.submission import submit
 from selfsim_worker.queue.broker_state import Lease, connect, queues_of
 from selfsim_worker.queue.dispatch import Dispatcher
@@ -101,7 +102,7 @@ def test_an_emptied_broker_is_filled_from_storage(bench):
 
 
 def test_a_job_whose_last_task_died_before_the_end_is_finished(bench):
-    runner = Runner.of(bench.store, bench.job, SimulateSpec(**bench.job.record.spec))
+    runner = runner_of(bench.store, bench.job, SimulateSpec(**bench.job.record.spec))
     for shard in range(5):
         runner.make_shard(shard)
     bench.redis.flushall()
@@ -122,7 +123,7 @@ def test_a_cancelled_jobs_task_writes_nothing(bench):
     bench.job.conclude(Outcome(state="cancelled"))
     with pytest.raises(NotNeeded):
         bench.run_next()
-    assert not bench.job.finished_shards() and bench.dispatcher.broker.claims(bench.job.id) == [{}]
+    assert not bench.job.shards.finished() and bench.dispatcher.broker.claims(bench.job.id) == [{}]
 
 
 @pytest.mark.parametrize(

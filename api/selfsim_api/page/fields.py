@@ -1,9 +1,5 @@
-"""A form's fields, made from JSON schemas. The models check the values, so a wrong one gets their message.
+"""A form's fields, made from JSON schemas."""
 
-The parsers of the command's flags are not used here, since they open any file that a text names.
-"""
-
-import json
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -11,8 +7,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from selfsim_worker.jobs.flags import number, ungrouped
-from selfsim_worker.jobs.schemas import Schema, forms_of, range_of
+from selfsim.specs.flags import Flag, NotNumbers, value_of
+from selfsim.specs.schemas import Schema, forms_of, range_of
 
 Texts = Mapping[str, str]
 
@@ -26,6 +22,7 @@ class Field:
     key: str
     schema: Schema
     is_required: bool = False
+    flag: Flag = Flag()  # noqa: RUF009 (it is frozen)
 
     @property
     def name(self) -> str:
@@ -64,7 +61,12 @@ class Field:
 def fields_of(model: type[BaseModel], group: str, without: Collection[str] = ()) -> list[Field]:
     schema = model.model_json_schema()
     return [
-        Field(f"{group}.{name}", _resolved(each, schema), name in schema.get("required", ()))
+        Field(
+            f"{group}.{name}",
+            _resolved(each, schema),
+            name in schema.get("required", ()),
+            Flag.of(model.model_fields[name]),
+        )
         for name, each in schema["properties"].items()
         if name not in without
     ]
@@ -77,41 +79,22 @@ def values_of(fields: Iterable[Field], texts: Texts) -> dict[str, Any]:
         if field.is_switch and (field.key in texts or field.schema.get("default") or field.is_required):
             values[field.name] = field.key in texts
         elif text := texts.get(field.key, "").strip():
-            values[field.name] = _value(field.name, text, field.schema)
+            values[field.name] = _value(field, text)
     return values
 
 
-def _value(name: str, text: str, schema: Schema) -> Any:
-    forms = forms_of(schema)
-    if forms.keys() == {"string"}:
-        return text
-    if text.startswith(("{", "[")):
-        try:
-            return json.loads(text)
-        except (ValueError, RecursionError):
-            raise ValueError(f"{name} is not JSON: {text!r:.60}") from None
-    if "object" in forms and "=" in text:
-        return _pairs(name, text, forms["object"])
-    # 128,128 is a list wherever a list may stand, and 1,024 never is.
-    if "integer" in forms and (whole := ungrouped(text)) != text and ("array" not in forms or ",0" in text):
-        return int(whole)
-    parts = [number(part) for part in re.split(r"\s*,\s*|\s+", text.strip("() "))]
-    if any(isinstance(part, str) for part in parts):
-        return text
-    if len(parts) == 1 and forms.keys() != {"array"} and forms.keys() != {"array", "object"}:
-        return parts[0]
-    return parts if "array" in forms or not forms else text
+def _value(field: Field, text: str) -> Any:
+    forms = forms_of(field.schema)
+    texts = [text] if "object" not in forms or text.startswith("{") else _pairs(text)
+    try:
+        return value_of(field.name, texts, forms, field.flag)
+    except NotNumbers as error:
+        raise ValueError(f"{field.name}: {error}") from None
 
 
-def _pairs(name: str, text: str, schema: Schema) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for pair in re.split(r"[;,\s]\s*(?=[A-Za-z_]\w*\s*=)", text):
-        key, _, value = (part.strip(" ;,") for part in pair.partition("="))
-        if key in found:
-            raise ValueError(f"{name} gives {key} twice")
-        inner = schema.get("properties", {}).get(key, schema.get("additionalProperties"))
-        found[key] = _value(key, value, inner if isinstance(inner, Mapping) else {})
-    return found
+def _pairs(text: str) -> list[str]:
+    """Those that the command takes one to a flag."""
+    return re.split(r"[;,\s]\s*(?=[A-Za-z_]\w*=)|;\s*", re.sub(r"\s*=\s*", "=", text.strip(" ;,")))
 
 
 def _resolved(field: Schema, whole: Schema) -> Schema:

@@ -10,11 +10,14 @@ from pydantic import BaseModel
 from selfsim.io.options import ReadOptions
 from selfsim.methods.registry import methods_for
 from selfsim.processes.registry import processes
+from selfsim.specs.jobs import JobSpec
+from selfsim.specs.kinds import SUBMITTED
 from selfsim.specs.parameters import first_paragraph
+from selfsim.specs.preparation import Preparation
+from selfsim.specs.process import holds_process
+from selfsim.specs.simulation import Simulation
 from selfsim.statistics.registry import statistics
 from selfsim_api.page.fields import Field, Texts, fields_of, values_of
-from selfsim_worker.jobs.registry import SUBMITTED
-from selfsim_worker.jobs.specs import AnalysisSpec, JobSpec, Simulation
 
 # The other fields are folded away, unless they are required.
 _PROMINENT = {"steps", "paths", "seed", "method", "data", "log", "lag", "level", "scale", "column"}
@@ -42,7 +45,7 @@ class Form:
     def __init__(self, kind: str) -> None:
         self.kind, self.purpose, self._spec = kind, SUBMITTED[kind].purpose, SUBMITTED[kind].spec
         own = self._spec.model_fields
-        self.has_source, self.prefers_file = "source" in own, issubclass(self._spec, AnalysisSpec)
+        self.has_source, self.prefers_file = "source" in own, issubclass(self._spec, Preparation)
         self.processes = {name: Choice.of(each, "process") for name, each in processes().items()}
         self.methods = {name: _method_field(each) for name, each in processes().items()}
         self.simulation = fields_of(Simulation, "simulation", without=["process", "method"])
@@ -50,7 +53,7 @@ class Form:
         self.held = {
             field: {name: Choice.of(each, field) for name, each in self._spec.process_choices().items()}
             for field in own
-            if own[field].discriminator == "name" and field != "process"
+            if holds_process(own[field]) and field != "process"
         }
         offered = statistics() if "statistics" in own else {}
         self.statistics = {name: Choice.of(each, f"statistic.{name}") for name, each in offered.items()}

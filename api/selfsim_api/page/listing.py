@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 
+from selfsim.specs.kinds import SUBMITTED
 from selfsim_api.page.rate import recent_rate
 from selfsim_api.service import Service
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Status
-from selfsim_worker.jobs.registry import SUBMITTED
 
 _MOST_KEPT = 200_000
 

@@ -12,16 +12,13 @@ _FEWEST_SHARDS, _MOST_SHARDS = 4, 200
 
 def recent_rate(job: Job) -> float | None:
     """Paths a second, or None if no shard has been finished since the job was last started."""
-    stored, setup = [], job.setup()
-    if setup is None:
+    stored, setup, opened = [], job.setup(), job.opened_at()
+    if setup is None or opened is None:
         return None
-    try:
-        began = max(setup.started_at.timestamp(), job.marker.stat().st_mtime)  # A retry renews the marker.
-    except FileNotFoundError:
-        return None
-    for shard in heapq.nlargest(_MOST_SHARDS, job.finished_shards()):
+    began = max(setup.started_at.timestamp(), opened)
+    for shard in heapq.nlargest(_MOST_SHARDS, job.shards.finished()):
         with suppress(FileNotFoundError):
-            stored.append((job.shard_path(shard).stat().st_mtime, len(job.record.rows(shard))))
+            stored.append((job.shards.stored_at(shard), len(job.record.rows(shard))))
     paths, now = 0, time.time()
     for number, (moment, rows) in enumerate(sorted(stored, reverse=True)):
         is_old = number >= _FEWEST_SHARDS and moment < now - _WINDOW_SECONDS

@@ -6,17 +6,18 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, HTTPException, Request, Response
 
+from selfsim.results.reports import Report
+from selfsim.specs.kinds import KINDS, SUBMITTED
 from selfsim_api.page.forms import form_for
 from selfsim_api.page.listing import Listing, Row
 from selfsim_api.page.rendering import render
 from selfsim_api.prefix import Prefix, prefix_of
 from selfsim_api.routes import jobs, operations
+from selfsim_api.routes.results import has_picture
 from selfsim_api.service import Service, TheService
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.records import Status
 from selfsim_storage.repair import heal
-from selfsim_worker.jobs.registry import KINDS, SUBMITTED
-from selfsim_worker.jobs.reports import Report
 
 router = APIRouter(include_in_schema=False)
 
@@ -102,7 +103,7 @@ def job_page(request: Request, service: TheService, id: str) -> Response:
         summary=summary,
         lines=list(report.lines(summary)) if summary else [],
         table=report.table(summary) if summary else [],
-        has_picture=status.state == "succeeded" or (record.holds_paths and job.shard_path(0).exists()),
+        has_picture=has_picture(job),
         analyses=[kind for kind in SUBMITTED if "source" in SUBMITTED[kind].spec.model_fields],
     )
 

@@ -2,26 +2,24 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
 from fastapi.responses import StreamingResponse
-from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from selfsim.io.writers.registry import WRITERS
-from selfsim.results.arrays import PATH, PATHS, NamedArrays, Variable
+from selfsim.results.arrays import PATHS, NamedArrays
 from selfsim_api import slices
 from selfsim_api.conditions import matches, requested_range
 from selfsim_api.problems import problems, refusal
 from selfsim_api.service import Service, TheJob, TheService
 from selfsim_storage.errors import Conflict
 from selfsim_storage.job import Job
-from selfsim_storage.results import ResultFile, read_rows, read_whole
+from selfsim_storage.results import ResultFile, result_of, result_so_far
 from selfsim_storage.settings import size
-from selfsim_worker.jobs.arrays import arrays_of
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=problems(404, 409, 422, 507))
 
@@ -98,7 +96,7 @@ def _begun(pieces: Iterator[bytes]) -> Iterator[bytes]:
 @router.get("/result.csv", response_class=Response, responses={200: _content("text/csv")})
 def table(job: TheJob, service: TheService) -> Response:
     """Get the result as a table: a line for each path, or for each statistic of a measure."""
-    lines = WRITERS["csv"](arrays_of(job, partial(service.read, job)))
+    lines = WRITERS["csv"](result_of(job, partial(service.read, job)).arrays)
     headers = {"Content-Disposition": f'attachment; filename="{job.id}.csv"'}
     try:
         return StreamingResponse(_begun(slices.batched(lines)), 200, headers, "text/csv")
@@ -128,19 +126,14 @@ def paths(
 
 def _some_paths(service: Service, job: Job, rows: range) -> NamedArrays:
     """An axis is read only if the format shows it, so rows can be had before the first shard is there."""
-    axes, dtype = job.record.axes or {}, np.dtype(job.record.spec.get("dtype", "float64"))
-
-    def read(start: int, stop: int) -> NDArray[Any]:
-        return service.read(job, partial(read_rows, job, PATHS, rows.start + start, rows.start + stop))
-
-    def along(dim: str, start: int, stop: int) -> NDArray[Any]:
-        return service.read(job, partial(read_whole, job, dim))[start:stop]
-
-    variables = {
-        dim: Variable((dim,), (size,), np.dtype(float), partial(along, dim)) for dim, size in axes.items()
-    }
-    variables[PATHS] = Variable((PATH, *axes), (len(rows), *axes.values()), dtype, read)
-    return NamedArrays(variables, first=rows.start)
+    variables = result_so_far(job, partial(service.read, job)).variables
+    every = variables[PATHS]
+    some = replace(
+        every,
+        shape=(len(rows), *every.shape[1:]),
+        read=lambda start, stop: every.read(rows.start + start, rows.start + stop),
+    )
+    return NamedArrays({**{dim: variables[dim] for dim in every.dims[1:]}, PATHS: some}, first=rows.start)
 
 
 def _checked_rows(service: Service, job: Job, start: int, stop: int) -> range:
@@ -156,17 +149,28 @@ def _checked_rows(service: Service, job: Job, start: int, stop: int) -> range:
     outcome = job.outcome()
     shards = range(start // record.shard_paths, (stop - 1) // record.shard_paths + 1)
     has_succeeded = (outcome and outcome.state == "succeeded") or job.earlier_success()
-    if not has_succeeded and not all(job.shard_path(k).exists() for k in shards):
+    if not has_succeeded and not all(k in job.shards for k in shards):
         raise Conflict(f"rows {start} to {stop - 1} are not all finished; the job is {job.status().state}")
     return range(start, stop)
+
+
+def has_picture(job: Job) -> bool:
+    """Stored paths can be shown before their job has ended."""
+    return job.status().state == "succeeded" or (job.record.holds_paths and 0 in job.shards)
 
 
 def _plot_route(form: str, media_type: str) -> None:
     def plot(job: TheJob, service: TheService) -> Response:
         """Get a picture that suits the job's kind."""
-        from selfsim_worker.jobs.pictures import picture  # matplotlib would add half a second to every start
+        from selfsim.results.pictures import picture  # matplotlib would add half a second to every start
 
-        return Response(service.read(job, partial(picture, job, form)), media_type=media_type)
+        if not has_picture(job):
+            raise Conflict(f"job {job.id} has nothing to show: its state is {job.status().state}")
+        try:
+            drawn = picture(result_so_far(job, partial(service.read, job)))
+        except ValueError as error:
+            raise Conflict(f"job {job.id} has no picture: {error}") from None
+        return Response(drawn.image(form), media_type=media_type)
 
     router.get(f"/plot.{form}", response_class=Response, responses={200: _content(media_type)})(plot)
 

@@ -15,12 +15,12 @@ from starlette.datastructures import UploadFile
 from starlette.requests import ClientDisconnect
 
 from selfsim.io.options import ReadOptions
+from selfsim.specs.jobs import Label
 from selfsim_api.problems import problems
 from selfsim_api.service import Service, TheService
 from selfsim_storage.records import Status
 from selfsim_storage.store import Store, new_id
-from selfsim_worker.jobs.specs import Label
-from selfsim_worker.jobs.upload.reader_process import Answer, Upload
+from selfsim_worker.jobs.reader_process import Answer, Upload
 
 router = APIRouter(tags=["jobs"])
 
@@ -99,7 +99,7 @@ async def _while_wanted(request: Request, reading: Coroutine[Any, Any, Answer]) 
 
 
 async def _ingest(service: Service, upload: Upload) -> Answer:
-    pipe, program = asyncio.subprocess.PIPE, "selfsim_worker.jobs.upload.reader_process"
+    pipe, program = asyncio.subprocess.PIPE, "selfsim_worker.jobs.reader_process"
     async with _READERS:
         reader = await asyncio.create_subprocess_exec(
             sys.executable, "-P", "-m", program, stdin=pipe, stdout=pipe

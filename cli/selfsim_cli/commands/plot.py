@@ -1,6 +1,7 @@
 """The picture of a job, of a result file, or of a user's series."""
 
-import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,9 @@ import click
 
 from selfsim.io.options import ReadOptions
 from selfsim_cli.flags import given, model_flags, overwrite_flag
-from selfsim_cli.keywords import as_flags
 from selfsim_cli.names import job_unless_file
 from selfsim_cli.outputs import FILE, Outputs
+from selfsim_cli.reports import say_findings
 from selfsim_cli.terminal import say
 
 _READING = model_flags(ReadOptions, ReadOptions.model_fields, "file")
@@ -42,13 +43,17 @@ def plot(target: str, output: Path | None, overwrite: bool, **values: Any) -> No
 
 
 def _plot_file(path: Path, options: ReadOptions, output: Path, overwrite: bool) -> None:
-    from selfsim_cli.file_jobs import job_of_file
+    from selfsim.analyses.paths.computation import Upload
+    from selfsim.drawing.stored import SeriesPaths
+    from selfsim.io.reading import open_series
+    from selfsim.results.files import is_result, open_result
     from selfsim_cli.local import save_picture
 
-    with (
-        tempfile.TemporaryDirectory(prefix=".selfsim-", dir=output.parent) as folder,
-        job_of_file(path, options, Path(folder)) as job,
-    ):
-        save_picture(job, output, overwrite)
-        for warning in (job.status().summary or {}).get("warnings", ()):
-            say(f"warning: {as_flags(warning)}")
+    with ExitStack() as held:
+        if is_result(path) and not options.model_fields_set:
+            result = held.enter_context(open_result(path))
+        else:
+            result = Upload(SeriesPaths(held.enter_context(open_series(path, options)))).unstored()
+        label = ": ".join(filter(None, (path.name, result.spec.get("label"))))
+        save_picture(replace(result, spec={**result.spec, "label": label}), output, overwrite)
+    say_findings(result.summary, "warnings")

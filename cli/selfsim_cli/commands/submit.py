@@ -7,15 +7,16 @@ import click
 
 from selfsim.io.options import ReadOptions
 from selfsim.processes.registry import process_name, processes
+from selfsim.specs.jobs import JobSpec
+from selfsim.specs.kinds import Kind
 from selfsim.specs.parameters import first_paragraph
 from selfsim.specs.preparation import Preparation
+from selfsim.specs.simulation import Simulation
 from selfsim_cli.flags import given, model_flags
 from selfsim_cli.names import job_unless_file
 from selfsim_cli.outputs import Outputs, output_flags
 from selfsim_cli.running import File, Place, place_flags, run
 from selfsim_cli.spec_flags import KindFlags, SimulationFlags
-from selfsim_worker.jobs.registry import Kind
-from selfsim_worker.jobs.specs import JobSpec, Simulation
 
 _WHERE = "It runs on the service if there is one, and otherwise in this process, on every core."
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from selfsim.drawing.sampler import MAX_PATHS, output_array
+from selfsim.drawing.sampler import output_array
 from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.drawing.sweep import Sweep, Vary
 from selfsim.grids.given import GivenValues
@@ -13,6 +13,7 @@ from selfsim.grids.time import Horizon, Spacing, Steps
 from selfsim.numerics.types import Floats
 from selfsim.processes.base import Process
 from selfsim.specs.parameters import whole_number
+from selfsim.specs.simulation import MAX_PATHS, Simulation
 
 
 def simulate(
@@ -62,22 +63,8 @@ def simulate(
     >>> simulate(FBM(hurst=0.7), paths=100, times=[0.1, 0.15, 2.0]).shape
     (100, 4)
     """
-    source = SimulatedPaths(
-        process,
-        steps,
-        paths,
-        seed=seed,
-        horizon=horizon,
-        grid=grid,
-        method=method,
-        options=options,
-        first=first,
-        dtype=getattr(out, "dtype", "float64") if dtype is None else dtype,
-        dim=dim,
-        vary=vary,
-        times=times,
-        given=given,
-    )
+    dtype = getattr(out, "dtype", None) if dtype is None else dtype
+    source = SimulatedPaths(Simulation.from_arguments(locals()))
     source.check()
     out = output_array((source.paths, *source.axes.values()), source.dtype, out)
     source.fill(out, 0, threads)

@@ -18,9 +18,8 @@ from selfsim.numerics.threads import map_in_order
 from selfsim.numerics.types import Floats
 from selfsim.processes.base import Process
 from selfsim.specs.parameters import whole_number
+from selfsim.specs.simulation import MAX_PATHS, MAX_SEED, check_options, dtype_of
 
-MAX_SEED = 2**64 - 1
-MAX_PATHS = 2**62
 _MAX_COVARIANCE_STEPS = 4096
 _SECONDS_PER_THREAD = 1e-3  # Less work than this does not pay for starting a thread.
 
@@ -48,17 +47,15 @@ def check_dim(process: Process, dim: int) -> int:
     return dim
 
 
+def check_numbering(first: int, paths: int, dim: int) -> None:
+    if (first + paths) * dim > 2 * MAX_PATHS:
+        raise ValueError(f"(first + paths) * dim must be at most 2^63, got {(first + paths) * dim:,}")
+
+
 def check_dtype(process: Process, grid: Grid, dtype: DTypeLike) -> np.dtype[Any]:
     """The dtype of the output, if it can hold this process."""
-    try:
-        checked = np.dtype(dtype)
-    except TypeError:
-        checked = np.dtype(object)
-    if checked == np.float64:
-        return checked
-    if checked != np.float32:
-        raise ValueError(f"dtype must be float64 or float32, got {dtype!r}")
-    if not 1e-25 < (size := process.magnitude(grid)) < 1e25:
+    checked = dtype_of(dtype)
+    if checked == np.float32 and not 1e-25 < (size := process.magnitude(grid)) < 1e25:
         raise ValueError(f"values near {size:.0e} are too near the ends of float32's range; use float64")
     return checked
 
@@ -175,10 +172,7 @@ class Sampler:
         paths = whole_number("paths", paths, 1, MAX_PATHS)
         first = whole_number("first", first, 0, MAX_PATHS)
         seed, threads = check_seed(seed), check_threads(threads)
-        if (first + paths) * self.dim > 2 * MAX_PATHS:
-            raise ValueError(
-                f"(first + paths) * dim must be at most 2^63, got {(first + paths) * self.dim:,}"
-            )
+        check_numbering(first, paths, self.dim)
         if dtype is None:
             dtype = getattr(out, "dtype", np.float64)
         shape = (paths, *self._grid.axes.values(), *[self.dim] * (self.dim > 1))
@@ -266,5 +260,6 @@ def sampler(
     ValueError
         If a parameter is out of range, or the method does not serve this process and grid.
     """
-    chosen = choose_method(check_process(process), process.grid(steps, horizon, grid, times), method, options)
+    made = check_process(process).grid(steps, horizon, grid, times)
+    chosen = choose_method(process, made, method, check_options(options))
     return Sampler(chosen.given(Observations.on(chosen.grid, given)), check_dim(process, dim))

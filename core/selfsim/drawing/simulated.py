@@ -8,19 +8,21 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from selfsim.drawing.kept_samplers import MOST_KEPT, SamplerCache
-from selfsim.drawing.sampler import MAX_PATHS, Sampler, check_dim, check_dtype, check_process, check_seed
+from selfsim.drawing.sampler import Sampler, check_dim, check_dtype, check_numbering, check_seed
 from selfsim.drawing.source import Source
-from selfsim.drawing.sweep import Sweep, Vary, name_values
-from selfsim.grids.given import GivenValues, Observations
-from selfsim.grids.time import Grid, Horizon, Spacing, Steps
+from selfsim.drawing.sweep import Sweep, name_values
+from selfsim.grids.given import Observations
+from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.cost import Cost
 from selfsim.methods.registry import ChosenMethod, choose_method
 from selfsim.processes.base import Process
+from selfsim.results.titles import title_of
 from selfsim.specs.parameters import whole_number
+from selfsim.specs.simulation import MAX_PATHS, Simulation
 
 _SAMPLER_SECONDS = 2e-4  # What making any sampler costs in Python, which counts where each path has its own.
 _VALUES_FOR_A_SAMPLER = 2**20
@@ -28,49 +30,44 @@ _WORKING_BYTES = 2**30  # For the samplers that one call of the library keeps.
 
 
 class SimulatedPaths(Source):
-    """A batch, with the arguments of :func:`selfsim.simulate`. Making one is quick, and sets nothing up.
+    """The batch of a spec. Making one is quick, and sets nothing up.
 
     In a sweep only the first value is looked at until :meth:`check` is called.
     """
 
     grid: Grid
 
-    def __init__(
-        self,
-        process: Process,
-        steps: Steps,
-        paths: int = 1,
-        *,
-        seed: int | None = None,
-        horizon: Horizon = None,
-        grid: Spacing = "uniform",
-        method: str = "auto",
-        options: Mapping[str, Any] | None = None,
-        first: int = 0,
-        dtype: DTypeLike = "float64",
-        dim: int = 1,
-        vary: Vary | None = None,
-        times: ArrayLike | None = None,
-        given: GivenValues | None = None,
-        samplers: SamplerCache | None = None,
-    ) -> None:
-        self.process, self.method, self.options = check_process(process), method, options
-        self.seed, self.first = check_seed(seed), whole_number("first", first, 0, MAX_PATHS)
-        self.paths, self._copies = whole_number("paths", paths, 1, MAX_PATHS), check_dim(process, dim)
-        self.dim = self._copies * len(process.component_names())
-        self.has_driver = self.dim > self._copies
-        self.grid = process.grid(steps, horizon, grid, times)
-        self.observations = Observations.on(self.grid, given)
+    def __init__(self, spec: Simulation, samplers: SamplerCache | None = None) -> None:
+        self._spec, self.method, self.options = spec, spec.method, spec.options
+        self.process = process = spec.process
+        self.seed, self.first, self.paths = check_seed(spec.seed), spec.first, spec.paths
+        self._copies, names = check_dim(process, spec.dim), process.component_names()
+        self.dim, self.components = self._copies * len(names), names * (len(names) > 1)
+        self.grid = process.grid(spec.steps, spec.horizon, spec.grid, spec.times)
+        self.observations = Observations.on(self.grid, spec.given)
         self.points, self._samplers = self.grid.columns, samplers or SamplerCache(_WORKING_BYTES)
-        if vary is not None:
-            self.sweep = Sweep(vary, self.paths, self.seed, self.first)
+        if spec.vary is not None:
+            self.sweep = Sweep(spec.vary, self.paths, self.seed, self.first)
             self.sweep.check_names(type(process))
             self.paths = whole_number("paths times the number of values", self.sweep.rows, 1, MAX_PATHS)
             process = self._process_with(next(self.sweep.values_to_check()))
-        self._first_chosen = choose_method(process, self.grid, method, options).given(self.observations)
-        self.dtype = check_dtype(process, self.grid, dtype)
+        check_numbering(self.first, self.paths, self.dim)
+        self._first_chosen = choose_method(process, self.grid, spec.method, spec.options).given(
+            self.observations
+        )
+        self.dtype = check_dtype(process, self.grid, spec.dtype)
         if self.sweep is None:
             self._settle()
+
+    @property
+    def settled(self) -> dict[str, Any]:
+        """The fields that its spec must be given, so that any process draws the same paths from it."""
+        grid = {name: value for name, value in self.grid.record().items() if name != "times"}
+        return {"seed": self.seed, **grid, "method": self.method, "options": self.options}
+
+    @property
+    def title(self) -> str:
+        return title_of(self._spec.model_copy(update=self.settled).model_dump(mode="json"))
 
     def check(self) -> None:
         """Refuse any value of a sweep that cannot be drawn. Settle "auto" if one method suits them all."""

@@ -30,6 +30,11 @@ class Run(NamedTuple):
     """The listed value of a sweep that these rows share; 0 where rows are pooled."""
 
 
+def cut(rows: range, most: int) -> Iterator[range]:
+    """The rows in order, so many at a time."""
+    return (rows[start : start + most] for start in range(0, len(rows), most))
+
+
 class Source(ABC):
     """Rows of one shape, and what is known of them. Any number of threads can read at once."""
 
@@ -37,8 +42,8 @@ class Source(ABC):
     points: int
     """The times of a path, or all the points of a field."""
     dim = 1
-    has_driver = False
-    """Whether the second component is the Brownian motion that drives the first, and not its like."""
+    components: tuple[str, ...] = ()
+    """Their names, where they differ in kind, as a process X and its driver W do."""
     dtype: np.dtype[Any] = np.dtype(np.float64)
     grid: Grid | None = None
     """Known only for paths that selfsim drew. Other series have unit steps from time 0."""
@@ -52,6 +57,18 @@ class Source(ABC):
     @abstractmethod
     def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
         """Some rows. ``spare`` is an array of their shape, which the source may fill and return."""
+
+    @property
+    def title(self) -> str:
+        """The rows in a few words."""
+        if self.description:
+            return self.description.removeprefix("Read ").removesuffix(".")[:300]
+        return f"{self.paths:,} series of {self.points:,} values"
+
+    @cached_property
+    def are_tracks(self) -> bool:
+        """Whether the components of a row belong together, as those of measured tracks do."""
+        return self.grid is None
 
     @property
     def names(self) -> Sequence[str] | None:
@@ -140,8 +157,8 @@ class Source(ABC):
     def series_runs(self, rows: range) -> Iterator[Run]:
         """Runs of :meth:`series`. Those of unequal rows are long, since each length in a run has its cost."""
         if self.lengths is None:
-            for start in range(0, len(rows), _UNEQUAL_RUN // _LEAST_SIZE):
-                yield from self.runs(rows[start : start + _UNEQUAL_RUN // _LEAST_SIZE])
+            for part in cut(rows, _UNEQUAL_RUN // _LEAST_SIZE):
+                yield from self.runs(part)
             return
         sizes = self.dim * np.maximum(self.lengths[rows.start : rows.stop], _LEAST_SIZE)
         starts = np.flatnonzero(np.diff(np.cumsum(sizes) // _UNEQUAL_RUN, prepend=-1)) + rows.start

@@ -1,4 +1,4 @@
-"""Paths that exist already: in an open file, or in memory."""
+"""Paths that exist already: in an open file, in memory, or in a result."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -14,6 +14,8 @@ from selfsim.grids.time import Grid
 from selfsim.io.series import Series
 from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Indices
+from selfsim.results.arrays import PATHS, decoded
+from selfsim.results.result import Result
 
 
 class StoredPaths(Source):
@@ -23,8 +25,6 @@ class StoredPaths(Source):
         """Take the grid and the sweep from a simulation's spec, or from what :meth:`origin` gave."""
         self.grid = FieldGrid.recorded(self.points, recorded) or Grid.recorded(self.points, recorded)
         self.sweep = Sweep.recorded(recorded, self.paths)
-        has_more = "process" in recorded and recorded.get("dim", 1) != self.dim
-        self.has_driver = has_more or bool(recorded.get("has_driver"))
 
     def origin(self) -> dict[str, Any]:
         """What is known of how the paths were drawn, under the names that a spec has."""
@@ -32,7 +32,6 @@ class StoredPaths(Source):
         return {
             **(grid.record() if grid else {}),
             **({"vary": sweep.vary, "seed": sweep.seed, "first": sweep.first} if sweep else {}),
-            **({"has_driver": True} if self.has_driver else {}),
         }
 
 
@@ -44,6 +43,7 @@ class SeriesPaths(StoredPaths):
         self.paths, self.points = series.shape
         self.description, self.warnings = series.description or None, series.warnings
         self.holds = series.holds
+        self.components = series.components if len(series.components) == self.dim else ()
         spec = series.spec or {}
         # A part of one of our files, or the file read crosswise, is no longer on its grid.
         if spec.get("kind") == "simulate" and Grid.recorded(self.points, spec):
@@ -65,3 +65,37 @@ class SeriesPaths(StoredPaths):
 
     def accuracy(self) -> Accuracy | None:
         return self._series.accuracy
+
+
+class ResultPaths(StoredPaths):
+    """Those of a simulation or an upload."""
+
+    def __init__(self, result: Result) -> None:
+        self._result, paths = result, result.variables[PATHS]
+        self.paths, self.dim = paths.shape[0], paths.shape[-1] if "component" in paths.dims else 1
+        self.points, self.components = paths.row_size // self.dim, result.components
+        # An upload's summary tells what was read, and how selfsim drew it if it did.
+        recorded = result.summary or result.spec
+        self.description, self.warnings = recorded.get("read"), tuple(recorded.get("warnings", ()))
+        self.holds = recorded.get("holds")
+        if "grid" in recorded:
+            self.recall(recorded)
+
+    @cached_property
+    def names(self) -> Sequence[str] | None:
+        stored = self._of_upload("name")
+        return None if stored is None else decoded(stored).tolist()
+
+    @cached_property
+    def lengths(self) -> Indices | None:
+        return self._of_upload("length")
+
+    def _of_upload(self, name: str) -> NDArray[Any] | None:
+        variable = self._result.variables.get(name)
+        return variable.whole() if variable and self.description else None
+
+    def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
+        return self._result.variables[PATHS].read(start, stop)
+
+    def accuracy(self) -> Accuracy | None:
+        return Accuracy(**self._result.accuracy) if self._result.accuracy else None

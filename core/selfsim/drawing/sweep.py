@@ -13,6 +13,7 @@ import numpy as np
 
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import Process
+from selfsim.results.findings import Finding, warning
 from selfsim.specs.parameters import whole_number
 
 Vary: TypeAlias = Mapping[str, Any]
@@ -109,16 +110,18 @@ class Sweep:
         return {name: np.array(given) for name, given in self.vary.items() if name not in self._ranges}
 
     @property
-    def warnings(self) -> list[str]:
+    def findings(self) -> list[Finding]:
         """For whatever summarises the rows."""
         if not self.is_listed and self.paths > 1:
-            return [
+            text = (
                 f"Each of the {self.count:,} drawn values has {self.paths:,} paths, so standard errors and "
                 "intervals hold for these values alone. For their whole range, draw one path for each value."
-            ]
+            )
+            return [warning("shared-draws", text)]
         if self.groups or not self.is_listed:
             return []
-        return [f"The {self.count:,} listed values are pooled: at most {MAX_GROUPS:,} get a summary each."]
+        text = f"The {self.count:,} listed values are pooled: at most {MAX_GROUPS:,} get a summary each."
+        return [warning("pooled-values", text)]
 
     def check_names(self, kind: type[Process]) -> None:
         for name in self.vary:

@@ -10,16 +10,18 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from selfsim.analyses.paths.computation import Upload
 from selfsim.drawing.stored import SeriesPaths
 from selfsim.io.options import ReadOptions
 from selfsim.io.reading import open_series
 from selfsim.io.series import Series
 from selfsim.results.arrays import PATH, PATHS, NamedArrays, Variable
-from selfsim.results.frames import Convertible
+from selfsim.results.result import Result
+from selfsim.results.views import Viewable
 from selfsim.support.keywords import checked_keywords
 
 
-class FileData(Convertible):
+class FileData(Viewable):
     """The series of a file, from :func:`read`. NumPy, the estimators and the test take it as an array.
 
     Attributes
@@ -72,6 +74,9 @@ class FileData(Convertible):
         variables |= {name: Variable.of((PATH,), values) for name, values in labels.items()}
         variables[PATHS] = Variable.of((PATH, *source.axes), source.read(0, source.paths).copy())
         return NamedArrays(variables)
+
+    def _pictured(self) -> Result:
+        return Upload(self.source).unstored()
 
 
 @checked_keywords(ValueError)

@@ -1,5 +1,6 @@
 """What reading a file gives."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -9,6 +10,7 @@ import numpy as np
 from selfsim.io.messages import counted, quoted
 from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats
+from selfsim.results import upgrade
 from selfsim.specs.preparation import Preparation
 
 
@@ -30,6 +32,8 @@ class Series:
         What such a file says of its paths' accuracy.
     dim
         The number of components. Above 1, rows have a third axis for them.
+    components
+        Their names, if such a file gives them.
     names
         Of the series, where the file gives them.
     holds
@@ -45,9 +49,18 @@ class Series:
     spec: dict[str, Any] | None = None
     accuracy: Accuracy | None = None
     dim: int = 1
+    components: tuple[str, ...] = ()
     names: Sequence[str] | None = None
     holds: Literal["path"] | None = None
     parts: Sequence[Floats] | None = field(default=None, repr=False)
+
+    def as_drawn(self, spec: dict[str, Any], attribute: Callable[[str], str]) -> "Series":
+        """With what a file of selfsim's own records, given a way to get each of its attributes as JSON."""
+        names = json.loads(attribute("components"))
+        components = tuple(map(str, names)) if isinstance(names, list) else upgrade.components(spec)
+        return replace(
+            self, spec=spec, accuracy=Accuracy.from_json(attribute("accuracy")), components=components
+        )
 
     @classmethod
     def of(cls, parts: Sequence[Floats], description: str, **rest: Any) -> "Series":

@@ -36,9 +36,8 @@ def automatic_method(
     name = next((key for key in order if key in able), None)
     if name == "lamperti" and "lamperti-modal" in able and _modes_are_better(process, grid):
         return "lamperti-modal"
-    if (
-        name is None and ranks[order[0]] >= GENERAL
-    ):  # Report the refusal of the one that takes the most steps.
+    if name is None and ranks[order[0]] >= GENERAL:
+        # Report the refusal of the one that takes the most steps.
         return "lamperti" if grid.spacing == "geometric" and "lamperti" in order else order[-1]
     return name or order[0]
 

@@ -137,8 +137,6 @@ def choose_method(process: Process, grid: Grid, name: str, options: Mapping[str,
     if not isinstance(name, str) or name not in existing:
         raise ValueError(f"{process.name} has no method {name!r}; it has {', '.join(existing)}")
     method = existing[name]
-    if not isinstance(options, Mapping | None) or not all(isinstance(key, str) for key in options or ()):
-        raise ValueError(f"options must be a mapping of names to values, got {options!r}")
     try:
         checked = method.Options(**(options or {}))
     except ValueError as error:

@@ -2,10 +2,11 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from itertools import chain, islice
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -36,9 +37,12 @@ def single_threaded_blas() -> Iterator[None]:
                 _limit.close()
 
 
-def map_in_order(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> Iterator[Result]:
+def map_in_order(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
     """Each item's result in turn. Few are under way at once, which bounds memory and lets Ctrl-C act soon."""
-    if min(threads, len(items)) <= 1:
+    later = iter(items)
+    first = list(islice(later, min(threads, 2)))
+    items = chain(first, later)
+    if len(first) <= 1:
         yield from map(function, items)
         return
     pending: deque[Future[Result]] = deque()

@@ -3,13 +3,26 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 PATH, PATHS, SWEEP = "path", "paths", "sweep"
+TRUE = "true_"
+"""Before a varied parameter's name, in an analysis's dataset of its value for each path."""
 BLOCK_VALUES = 2**18
+
+
+class Array(NamedTuple):
+    """Values with a name for each axis. If the first is ``path``, they are some rows of a dataset."""
+
+    dims: tuple[str, ...]
+    values: NDArray[Any]
+
+
+Arrays: TypeAlias = Mapping[str, Array]
 
 
 @dataclass(frozen=True)
@@ -24,7 +37,7 @@ class Variable:
     @classmethod
     def of(cls, dims: tuple[str, ...], values: ArrayLike) -> "Variable":
         array = np.asarray(values)
-        return cls(dims, array.shape, array.dtype, lambda start, stop: array[start:stop] if dims else array)
+        return cls(dims, array.shape, array.dtype, partial(_rows, array))
 
     @property
     def row_size(self) -> int:
@@ -32,6 +45,10 @@ class Variable:
 
     def whole(self) -> NDArray[Any]:
         return self.read(0, (*self.shape, 1)[0])
+
+
+def _rows(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
+    return array[start:stop] if array.ndim else array
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A result file, read as its arrays are asked for."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,7 +8,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from selfsim.results.arrays import NamedArrays, Variable
+from selfsim.results.arrays import Variable
+from selfsim.results.result import Result
 
 _ATTRIBUTES = ("format_version", "selfsim_version", "spec", "accuracy", "summary")
 
@@ -25,12 +25,11 @@ def is_result(path: Path) -> bool:
 
 
 @contextmanager
-def open_result(path: Path) -> Iterator[NamedArrays]:
+def open_result(path: Path) -> Iterator[Result]:
     with h5py.File(path, "r", locking=False) as file:
         # An axis with no values has a dataset too, but no checksum.
         variables = {name: _variable(name, data) for name, data in file.items() if "xxh3" in data.attrs}
-        attributes = {name: file.attrs[name] for name in _ATTRIBUTES}
-        yield NamedArrays(variables, attributes, tuple(json.loads(attributes["spec"]).get("statistics", ())))
+        yield Result.from_file(variables, file.attrs)
 
 
 def _variable(name: str, data: Any) -> Variable:

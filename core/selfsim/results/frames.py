@@ -1,46 +1,16 @@
 """Results in pandas and in xarray, which selfsim does not itself need."""
 
-from abc import ABC, abstractmethod
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from selfsim.results.arrays import PATH, SWEEP, NamedArrays, decoded
+from selfsim.results.arrays import PATH, SWEEP, TRUE, NamedArrays, decoded
 from selfsim.results.tables import path_labels, table_of
 
 if TYPE_CHECKING:
     import pandas
     import xarray
-
-
-class Convertible(ABC):
-    """A result in memory."""
-
-    @abstractmethod
-    def _arrays(self) -> NamedArrays:
-        """Under the names that a job's file would give them."""
-
-    def to_pandas(self) -> "pandas.DataFrame":
-        """The result as a table. It needs pandas.
-
-        Returns
-        -------
-        pandas.DataFrame
-            An analysis has a row for each series, and a measure one for each statistic, or with
-            ``keep=True`` for each path. Series themselves have a column each.
-        """
-        return as_frame(self._arrays())
-
-    def to_xarray(self) -> "xarray.Dataset":
-        """Every array of the result, with named axes. It needs xarray.
-
-        Returns
-        -------
-        xarray.Dataset
-            Its variables have the names that they have in a result file.
-        """
-        return as_dataset(self._arrays())
 
 
 def require(package: str) -> Any:
@@ -88,6 +58,6 @@ def as_dataset(result: NamedArrays) -> "xarray.Dataset":
         labels = [
             name
             for name, (dims, _) in variables.items()
-            if name == "name" or name.startswith("true_") or (dims == (SWEEP,) and not name.startswith(own))
+            if name == "name" or name.startswith(TRUE) or (dims == (SWEEP,) and not name.startswith(own))
         ]
     return xarray.Dataset(variables, attrs=dict(result.attributes)).set_coords(labels)

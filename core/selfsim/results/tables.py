@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.results.arrays import BLOCK_VALUES, PATH, PATHS, SWEEP, NamedArrays, Variable, decoded
+from selfsim.results.arrays import BLOCK_VALUES, PATH, PATHS, SWEEP, TRUE, NamedArrays, Variable, decoded
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -48,7 +48,7 @@ def _in_order(result: NamedArrays) -> list[str]:
 
     def rank(name: str) -> tuple[Any, ...]:
         place = leading.index(name) if name in leading else len(leading)
-        return name != "name", not name.startswith("true_"), place, name
+        return name != "name", not name.startswith(TRUE), place, name
 
     return sorted(result.by_path, key=rank)
 

@@ -4,7 +4,8 @@ import inspect
 import operator
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any
+from contextlib import suppress
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo
@@ -40,12 +41,14 @@ class Between:
 
     def read(self, name: str, value: Any, convert: Callable[[Any], Any], kind: type) -> Any:
         """The number that pydantic's ``convert`` makes of a value, if it is in range."""
+        wanted = "whole number" if kind is int else "number"
         if isinstance(value, bool | np.bool_):
-            raise ValueError(f"{name} must be a number {self}, got {value}")
+            raise ValueError(f"{name} must be a {wanted} {self}, got {value}")
+        with suppress(TypeError):  # pydantic would round one of NumPy's large integers.
+            value = operator.index(value)
         try:
             number = convert(value)
         except ValidationError:
-            wanted = "whole number" if kind is int else "number"
             raise ValueError(f"{name} must be a {wanted} {self}, got {_shown(value)}") from None
         self.check(name, number)
         return number
@@ -113,6 +116,11 @@ class Model(BaseModel):
             known = [name for name in type(self).model_fields if name not in ("name", "kind")]
             raise ValueError(explain(error.errors(), known)) from None
 
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
+        """From the ``locals()`` of a public function that has an argument for each field."""
+        return cls(**{name: arguments[name] for name in cls.model_fields})
+
 
 def first_paragraph(documented: type) -> str:
     """What a class is, from its docstring, as plain text on one line."""
@@ -136,6 +144,9 @@ def _explain_one(error: Mapping[str, Any], known: Iterable[str] | None) -> str:
         case "extra_forbidden":
             choices = "" if known is None else f" (known: {', '.join(known) or 'none'})"
             return f"{name!r} is not known here{choices}"
+        case "literal_error" if ", " in context["expected"]:
+            choices = context["expected"].replace(" or ", ", ")
+            return f"{name} must be one of {choices}, got {_shown(error['input'])}"
         case "union_tag_invalid":
             tag = context["discriminator"].strip("'")
             return f"{tag} must be one of {context['expected_tags']}, got {_shown(context['tag'])}"

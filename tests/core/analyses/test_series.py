@@ -49,8 +49,11 @@ def test_the_series_of_a_list_or_a_dict_may_differ_in_length():
 
 def test_a_lists_tracks_go_together_and_an_arrays_do_not():
     tracks = np.arange(24.0).reshape(3, 4, 2)
-    assert take(list(tracks)).are_tracks and take([pd.DataFrame(each) for each in tracks]).are_tracks
-    assert not take(tracks).are_tracks
+    assert (
+        take(list(tracks)).source.are_tracks
+        and take([pd.DataFrame(each) for each in tracks]).source.are_tracks
+    )
+    assert not take(tracks).source.are_tracks
 
 
 @pytest.mark.parametrize(

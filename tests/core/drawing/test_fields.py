@@ -67,7 +67,7 @@ def test_tests_and_estimators_refuse_fields(process, steps):
             lambda: selfsim.simulate(FBField(0.3), 64),
             r"two or three whole numbers for a field, such as \(64, 64\)",
         ),
-        (lambda: selfsim.simulate(FBField(0.3), (4, 0)), "steps must be a whole number from 1"),
+        (lambda: selfsim.simulate(FBField(0.3), (4, 0)), "steps must be from 1"),
         (lambda: selfsim.simulate(FBM(0.3), (4, 4)), "steps must be a whole number from 1"),
         (lambda: selfsim.simulate(FBField(0.3), (4, 4), horizon=(1, 2, 3)), "one for each of the 2 axes"),
         (

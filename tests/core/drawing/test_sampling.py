@@ -164,10 +164,14 @@ def test_float32_owns_up_to_what_it_does_to_the_increments():
     [
         ({"process": "fbm"}, r"process must be a process such as .*, got 'fbm'"),
         ({"process": FBM}, "process must be a process"),
-        *(({"steps": bad}, "steps must be a whole number from 1 to") for bad in (0, 2.5, True, "8", 2**40)),
-        *(({"paths": bad}, "paths must be a whole number from 1 to") for bad in (0, -1, None, np.nan)),
-        *(({"seed": bad}, "seed must be a whole number from 0 to") for bad in (-1, 2**64, 0.5, "1")),
-        ({"first": -1}, "first must be a whole number from 0 to .*, got -1"),
+        *(({"steps": bad}, "steps must be a whole number from 1 to") for bad in (2.5, True)),
+        *(({"steps": bad}, "steps must be from 1 to") for bad in (0, 2**40)),
+        *(({"paths": bad}, "paths must be a whole number from 1 to") for bad in (None, np.nan)),
+        *(({"paths": bad}, "paths must be from 1 to") for bad in (0, -1)),
+        *(({"seed": bad}, "seed must be from 0 to") for bad in (-1, 2**64)),
+        ({"seed": 0.5}, "seed must be a whole number from 0 to"),
+        *(({name: "8"}, f"{name} must be a whole number, got the text '8'") for name in ("steps", "seed")),
+        ({"first": -1}, "first must be from 0 to .*, got -1"),
         ({"threads": 0}, "threads must be a whole number from 1 to .*, got 0"),
         *(({"horizon": bad}, "horizon must be .*from 1e-50") for bad in (0, -1, np.inf, np.nan, "long")),
         ({"grid": "log"}, "grid must be 'uniform' or 'geometric', got 'log'"),
@@ -222,7 +226,7 @@ def test_pywavelets_is_loaded_only_for_its_method():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"method": ["circulant"]}, "has no method"),
+        ({"method": ["circulant"]}, "method must be a valid string"),
         ({"options": {1: 2}}, "mapping of names"),
         ({"horizon": True}, "horizon must be a number"),
         ({"out": [[0.0] * 9]}, "got a list"),
@@ -242,3 +246,11 @@ def test_a_changed_copy_of_a_process_is_checked():
 def test_a_covariance_that_would_take_hours_is_refused():
     with pytest.raises(ValueError, match="rely on accuracy"):
         selfsim.sampler(selfsim.FARIMA(d=0.4, ar=[0.9999]), 100).covariance()
+
+
+def test_numpys_numbers_and_whole_floats_count_as_whole_numbers():
+    plain = selfsim.simulate(MOTION, 8, 10, seed=2**64 - 1, first=2**62 - 1, dtype="float32")
+    keywords = {"seed": np.uint64(2**64 - 1), "first": np.int64(2**62 - 1), "horizon": np.float32(1)}
+    np.testing.assert_array_equal(
+        selfsim.simulate(MOTION, np.int32(8), 1e1, dtype=np.float32, **keywords), plain
+    )

@@ -66,7 +66,7 @@ def test_each_component_of_a_track_is_estimated_as_a_series():
         ({"vary": {"hurst": {"uniform": [0.5, 1.5], "count": 3}}}, "hurst must lie between 0 and 1, got 1.5"),
         ({"vary": {"hurst": {"uniform": [0.5, 0.1], "count": 3}}}, "low < high"),
         ({"vary": [0.1]}, "vary must name parameters"),
-        ({"dim": 0}, "dim must be a whole number from 1"),
+        ({"dim": 0}, "dim must be from 1"),
     ],
 )
 def test_a_bad_sweep_is_refused_with_its_cause(keywords, message):

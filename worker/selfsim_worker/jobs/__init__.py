@@ -1,1 +1,1 @@
-"""The kinds of job, a folder each, and the steps that run any of them. Nothing here knows of Celery."""
+"""A job's steps, from its spec to its outcome, wherever they run."""

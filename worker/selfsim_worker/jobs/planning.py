@@ -5,17 +5,18 @@ import math
 from contextlib import suppress
 from typing import Any
 
+from selfsim.analyses.computation import Computation
 from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.drawing.source import Source
 from selfsim.grids.time import Grid
+from selfsim.results.titles import source_title
+from selfsim.specs.jobs import JobSpec
+from selfsim.specs.kinds import kind_of
+from selfsim_storage.errors import NoSuchJob
 from selfsim_storage.records import Record
 from selfsim_storage.settings import Settings, size
 from selfsim_storage.store import Store
-from selfsim_worker.jobs.computation import Computation
-from selfsim_worker.jobs.registry import kind_of
 from selfsim_worker.jobs.sources import open_source, settled
-from selfsim_worker.jobs.specs import JobSpec
-from selfsim_worker.jobs.titles import source_title
 
 _SHORTEST_SECONDS = 0.1  # A shorter task no longer hides the queue.
 _LONGEST_SECONDS = 1.0  # A longer one keeps other jobs waiting.
@@ -35,12 +36,14 @@ def prepare(store: Store, spec: JobSpec, source: Source | None = None) -> Comput
     if isinstance(source, SimulatedPaths):
         source.check()
         spec = settled(spec, source)
-    return kind_of(dict(spec)).computation(spec, source)
+    computation = kind_of(dict(spec)).computation(spec, source)
+    computation.check_names()
+    return computation
 
 
-def plan(computation: Computation[Any], settings: Settings, source_name: str | None = None) -> Record:
+def plan(computation: Computation[Any], store: Store, source_name: str | None = None) -> Record:
     """The record of a job, or a ValueError that names the limit it would pass."""
-    source, cost = computation.source, computation.source.cost + computation.cost()
+    settings, source, cost = store.settings, computation.source, computation.source.cost + computation.cost()
     labels = len(source.sweep.vary) if source.sweep and computation.stores_labels() else 0
     row_bytes, group_paths = computation.row_bytes() + 8 * labels, source.paths // (source.groups or 1)
     path_seconds = cost.path_seconds + row_bytes * _WRITE_SECONDS_PER_BYTE
@@ -67,16 +70,25 @@ def plan(computation: Computation[Any], settings: Settings, source_name: str | N
 
     spec = computation.spec.model_dump(mode="json")
     return Record(
-        format_version=format_version(source, computation.first_format_version),
         spec=spec,
         title=computation.title(source_name or source_title(spec)),
+        caption=computation.title(source_name or _source_name(store, spec)),
         paths=source.paths,
         columns=source.size,
         axes=source.axes if computation.stores_paths else None,
+        components=source.components if computation.stores_paths else (),
         shard_paths=shard_paths,
         bytes=total_bytes,
         shard_seconds=cost.setup_seconds + shard_paths * path_seconds + tallies * tally_bytes * 1e-9,
     )
+
+
+def _source_name(store: Store, spec: dict[str, Any]) -> str:
+    """An upload's label is its file's name, unless it was given another."""
+    with suppress(NoSuchJob):
+        record = store.job(spec.get("source", {}).get("job") or "").record
+        return str(record.spec.get("label") or record.title)
+    return source_title(spec)
 
 
 def _memory(computation: Computation[Any]) -> float:
@@ -103,14 +115,6 @@ def _largest_grid(computation: Computation[Any], settings: Settings) -> Grid | N
     with suppress(ValueError):
         return type(computation)(computation.spec, source.coarsened(most)).source.grid if most else None
     return None
-
-
-def format_version(source: Source, earliest: int) -> int:
-    """Version 1 knows no fields, components, sweeps, given times or values, or series of unequal length."""
-    has_times = source.grid is not None and source.grid.given_times
-    has_values = isinstance(source, SimulatedPaths) and source.observations
-    is_plain = list(source.axes) == ["time"] and source.sweep is None and source.lengths is None
-    return earliest if is_plain and not (has_times or has_values) else max(earliest, 2)
 
 
 def _shard_paths(

@@ -5,11 +5,12 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from selfsim.specs.kinds import SUBMITTED
 from selfsim_storage.errors import Conflict, Damaged, NoSuchJob
 from selfsim_storage.job import Job
 from selfsim_storage.store import Store
-from selfsim_worker.jobs.registry import SUBMITTED
-from selfsim_worker.jobs.runner import Runner, recorded_spec
+from selfsim_worker.jobs.runner import Runner
+from selfsim_worker.jobs.stored import recorded_spec, runner_of
 
 _MOST_JOBS = 16
 _MOST_GROUPS = 1000  # More would take seconds to sum up, and the memory of a worker.
@@ -21,7 +22,7 @@ class _Follower:
     """Merges each shard of one job once, and takes at most a twentieth of the time to do it."""
 
     def __init__(self, runner: Runner) -> None:
-        self._runner, self._reducer = runner, runner.reducer()
+        self._runner, self._reducer = runner, runner.computation.reducers()
         self._merged: set[int] = set()
         self._lock, self._due = threading.Lock(), 0.0
         self.summary: dict[str, Any] | None = None
@@ -32,9 +33,9 @@ class _Follower:
             is_open = self._runner.job.is_open()
             if began < self._due and is_open:
                 return
-            for shard in sorted(self._runner.job.finished_shards() - self._merged):
+            for shard in sorted(self._runner.job.shards.finished() - self._merged):
                 with suppress(Damaged):
-                    self._runner.merge(self._reducer, [shard])
+                    self._reducer.merge(self._runner.job.shards.tally(shard))
                     self._merged.add(shard)
                 if time.monotonic() - began > _LONGEST_TURN:
                     break
@@ -65,7 +66,7 @@ class Progress:
     def _follower(self, job: Job) -> _Follower | None:
         with self._lock:
             if job.id not in self._followers:
-                runner = Runner.of(self._store, job, recorded_spec(job))
+                runner = runner_of(self._store, job, recorded_spec(job))
                 self._followers[job.id] = _Follower(runner) if _is_light(runner) else None
             self._followers[job.id] = follower = self._followers.pop(job.id)  # the latest last
             if len(self._followers) > _MOST_JOBS:

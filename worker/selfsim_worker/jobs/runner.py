@@ -1,26 +1,26 @@
 """The steps of a job: set up, make each shard, finish. They run under Celery or in the calling process."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
+from selfsim.analyses.computation import Computation, Reduced, Totals
+from selfsim.drawing.source import Run
 from selfsim.numerics.threads import map_in_order
 from selfsim.reducers.base import ByGroup
+from selfsim.results.arrays import Array, Arrays
+from selfsim.results.findings import Fatal
+from selfsim.results.summaries import as_json
 from selfsim_storage.errors import Damaged, Unreadable
 from selfsim_storage.files import is_disk_full
 from selfsim_storage.job import Job
-from selfsim_storage.records import PATH, Outcome, Setup
+from selfsim_storage.records import Dataset, Outcome, Setup
 from selfsim_storage.repair import discard
-from selfsim_storage.results import list_datasets
-from selfsim_storage.shards import Array, Arrays, open_shard, write_shard
-from selfsim_storage.store import Store
-from selfsim_worker.jobs.computation import Computation, Totals
-from selfsim_worker.jobs.registry import kind_of
-from selfsim_worker.jobs.sources import DamagedSource, open_source
-from selfsim_worker.jobs.specs import JobSpec
-from selfsim_worker.jobs.summaries import as_json
+from selfsim_storage.results import variables_of
+
+T = TypeVar("T")
 
 
 class Stopped(Exception):
@@ -31,81 +31,69 @@ class BadInput(ValueError):
     """The paths, or the parameters, turned out not to allow the computation."""
 
 
-def recorded_spec(job: Job) -> JobSpec:
-    """Raises ValueError if this installation lacks the job's kind, or a plug-in that it names."""
-    return kind_of(job.record.spec).spec(**job.record.spec)
+class DamagedSource(ValueError):
+    """The source job lacks a shard that cannot be made again, but that may come back."""
 
 
 class Runner:
     """Any step can safely run twice, and shards can be made in any order, or at once."""
 
     def __init__(self, job: Job, computation: Computation[Any]) -> None:
-        self.job, self.computation, self._source = job, computation, computation.source
-
-    @classmethod
-    def of(cls, store: Store, job: Job, spec: JobSpec) -> "Runner":
-        """For a job that was checked when it was submitted."""
-        return cls(job, kind_of(job.record.spec).computation(spec, open_source(store, spec)))
+        self.job, self.computation = job, computation
 
     def set_up(self) -> Setup:
         if setup := self.job.setup():
             return setup
         with _blaming_input():
-            shared, accuracy = self.computation.set_up(), self._source.accuracy()
+            shared, accuracy = self.computation.set_up(), self.computation.source.accuracy()
+            shared |= self.computation.for_picture(shared)()
         return self.job.save_setup(Setup(accuracy=asdict(accuracy) if accuracy else None, shared=shared))
 
     @cached_property
-    def _shared(self) -> dict[str, Any]:
-        return self.set_up().shared
+    def _setup(self) -> Setup:
+        return self.set_up()
 
     def make_shard(self, shard: int) -> int:
         """Compute and store one shard, and return its size."""
-        reducer = self.reducer()
-        whole = self.computation.coordinates(self._shared) if shard == 0 else {}
-        return write_shard(self.job, shard, self._blocks(shard, reducer), whole, reducer.state)
+        reducers, runs = self.computation.reducers(), self.computation.runs(self.job.record.rows(shard))
+        whole = self.computation.coordinates(self._setup.shared) if shard == 0 else {}
+        return self.job.shards.write(
+            shard, self._blocks(runs, reducers), whole, lambda: self._kept(reducers.state())
+        )
 
-    def _blocks(self, shard: int, reducer: ByGroup) -> Iterator[Arrays]:
-        computation = self.computation
+    def _blocks(self, runs: Iterable[Run], reducers: ByGroup) -> Iterator[Arrays]:
         with _blaming_input():
-            for run in computation.runs(self.job.record.rows(shard)):
-                rows, tally = computation.compute(self._shared, run)
-                reducer.update((run.group, tally))
+            for run in runs:
+                rows = self.computation.take(self._setup.shared, run, reducers)
                 if not self.job.is_open():
                     raise Stopped
-                stop = run.first + len(run.values)
-                labels = self._source.labels(run.first, stop) if computation.stores_labels() else {}
-                yield {
-                    **rows,
-                    **{
-                        computation.label_prefix + name: Array((PATH,), each) for name, each in labels.items()
-                    },
-                }
+                yield self._kept(rows)
 
-    def reducer(self) -> ByGroup:
-        return ByGroup(self.computation.reducer, self._source.groups)
+    def _kept(self, named: Mapping[str, T]) -> dict[str, T]:
+        return {name: each for name, each in named.items() if not name.startswith(self._setup.omitted)}
 
-    def merge(self, reducer: ByGroup, shards: Iterable[int]) -> None:
-        """Take in the tallies of finished shards."""
-        for number in shards:
-            with open_shard(self.job, number) as shard:
-                reducer.merge(shard.tally())
-
-    def totals(self, reducer: ByGroup) -> Totals:
+    def totals(self, reducers: ByGroup, datasets: Mapping[str, Dataset] = {}) -> Totals:
+        reduced = Reduced(self._setup.shared, reducers.finish(), variables_of(self.job, datasets))
         with _blaming_input():
-            summary, arrays = self.computation.totals(self.job, self._shared, reducer.finish())
+            summary, arrays = self.computation.totals(reduced)
         return Totals(as_json(summary), arrays)
 
     def finish(self) -> bool:
         """If every shard is there, let the job succeed; say whether this call did."""
-        job, reducer = self.job, self.reducer()
-        if len(job.finished_shards()) < job.record.shards:
+        job, shards, reducers = self.job, self.job.shards, self.computation.reducers()
+        if not shards.are_all_finished():
             return False
         try:
-            self.merge(reducer, range(job.record.shards))  # in order, so that the rounding is always the same
-            summary, arrays = self.totals(reducer)
-            if arrays:
-                write_shard(job, job.record.totals_shard, [], arrays)
-            datasets = list_datasets(job, with_totals=bool(arrays))
+            for shard in range(job.record.shards):  # in order, so that the rounding is always the same
+                reducers.merge(shards.tally(shard))
+            summary, totals = self.totals(reducers, datasets := shards.datasets())
+            if totals:
+                shards.write(
+                    job.record.totals_shard,
+                    [],
+                    {name: Array(each.dims, each.whole()) for name, each in totals.items()},
+                )
+                datasets = shards.datasets(with_totals=True)
         except Damaged as damage:
             discard(job, damage)
             return False
@@ -135,12 +123,17 @@ def failure(job: Job, shard: int, error: Exception) -> Outcome | None:
     else:
         return None
     place = f" (shard {shard})" if job.record.shards > 1 else ""
-    return Outcome(state="failed", error=cause + place, bad_input=isinstance(error, BadInput))
+    finding = error.__cause__.finding.to_json() if isinstance(error.__cause__, Fatal) else None
+    return Outcome(
+        state="failed", error=cause + place, bad_input=isinstance(error, BadInput), finding=finding
+    )
 
 
 @contextmanager
 def _blaming_input() -> Iterator[None]:
     try:
         yield
+    except DamagedSource:
+        raise
     except ValueError as error:
         raise BadInput(str(error)) from error

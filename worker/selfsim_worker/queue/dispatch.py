@@ -27,7 +27,7 @@ class Dispatcher:
         room = self.window(job) - len(claimed)
         if room <= 0 or ((source := job.source()) and source.is_open()):
             return
-        finished, shards = job.finished_shards(), job.record.shards
+        finished, shards = job.shards.finished(), job.record.shards
         if len(finished) == shards and not claimed:
             self._send(job, [shards - 1], 1)  # Its task died before it could finish the job.
         else:
@@ -40,7 +40,7 @@ class Dispatcher:
         """
         (claimed,) = self.broker.claims(job.id)
         ahead = range(max([after, *claimed]) + 1, job.record.shards)
-        missing = (shard for shard in ahead if not job.shard_path(shard).exists())
+        missing = (shard for shard in ahead if shard not in job.shards)
         return self._send(job, missing, self.window(job) - len(claimed)) > 0 or bool(claimed)
 
     def _send(self, job: Job, shards: Iterable[int], most: int) -> int:

@@ -5,12 +5,13 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from selfsim.specs.jobs import JobSpec
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
-from selfsim_worker.jobs.runner import Runner, Stopped, failure, recorded_spec
+from selfsim_worker.jobs.runner import Stopped, failure
 from selfsim_worker.jobs.sources import NotYet, kept_samplers
-from selfsim_worker.jobs.specs import JobSpec
+from selfsim_worker.jobs.stored import recorded_spec, runner_of
 from selfsim_worker.queue.broker_state import BROKER_ERRORS
 from selfsim_worker.queue.dispatch import Dispatcher
 
@@ -62,7 +63,7 @@ class ShardTask:
         except (Stopped, NoSuchJob, NotNeeded):
             pass
         except Exception as error:
-            superseded = isinstance(error, FileNotFoundError) and job.shard_path(self._shard).exists()
+            superseded = isinstance(error, FileNotFoundError) and self._shard in job.shards
             if job.is_open() and not superseded:
                 raise self._failure(job, error) from error
         with self._optional():
@@ -76,7 +77,7 @@ class ShardTask:
             raise ValueError(f"gave up after {len(earlier)} attempts: {cause}")
         job.note_attempt(shard)
         runner, was_set_up, rows = (
-            Runner.of(self._store, job, spec),
+            runner_of(self._store, job, spec),
             job.is_set_up(),
             len(job.record.rows(shard)),
         )
@@ -84,7 +85,7 @@ class ShardTask:
         if not was_set_up:
             with self._optional():
                 self._dispatcher.advance(job, shard)
-        is_made = job.shard_path(shard).exists()
+        is_made = shard in job.shards
         written = 0 if is_made else runner.make_shard(shard)
         logger.info("%s is done: %d paths, %d bytes written", self._where, rows, written)
 

@@ -1,1 +1,1 @@
-"""The parts of the autocovariance test. Its entry points are in :mod:`selfsim.analyses.acvf.library`."""
+"""Balcerek and Burnecki's test of a Gaussian process, by the sample autocovariance."""

@@ -1,11 +1,11 @@
 """A test of one null hypothesis on one grid: checked at once, set up once, applied to any number of rows."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
-from selfsim.analyses.acvf.diagnostics import NOT_SHIFTED, SHIFTED, Expected, diagnose
+from selfsim.analyses.acvf.diagnostics import Expected, diagnose
 from selfsim.analyses.acvf.exact_forms import ExactForms
 from selfsim.analyses.acvf.long_forms import LongForms
 from selfsim.analyses.acvf.null import (
@@ -16,11 +16,11 @@ from selfsim.analyses.acvf.null import (
 )
 from selfsim.analyses.acvf.observed import Observed, is_stationary
 from selfsim.analyses.acvf.several_lags import DRAWS, MOST_DRAWN, JointNull, null_draws
-from selfsim.analyses.choices import MeanIs, On, ScaleIs, check_lags
+from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs, TestOptions
 from selfsim.grids.time import Grid
 from selfsim.numerics.types import Floats
 from selfsim.processes.base import GaussianProcess, Process, RandomField
-from selfsim.specs.parameters import Between, Model
+from selfsim.results.findings import Fatal
 
 # An unknown scale takes dozens of eigenvalue problems where a known one takes one.
 MAX_EXACT_STEPS = {"known": 4096, "unknown": 2048}
@@ -30,16 +30,6 @@ _APPROXIMATE = (
     "approximate, because the series is too long for an eigendecomposition: "
     "measured against exact ones, such p-values were off by about 0.01 at worst, and mostly by under 0.001"
 )
-
-
-class Settings(Model):
-    """The options of a test whose ranges do not depend on the data."""
-
-    noise: Annotated[float, Between(0, 1e50, "[]")]
-    level: Annotated[float, Between(0, 1)]
-    on: On
-    scale: ScaleIs
-    mean: MeanIs
 
 
 @dataclass(frozen=True)
@@ -128,9 +118,9 @@ class Design:
         return Null(axis, table, Expected.of(observed), interval, self.exact, note)
 
     def test(self, null: Null | JointNull, rows: Floats) -> tuple[dict[str, Any], list[str]]:
-        """Each row's result, and the warnings. A straight line gets NaN where the mean is unknown."""
+        """Each row's result, and its findings' codes. A straight line gets NaN where the mean is unknown."""
         steps = self.grid.increments(rows)
-        values, warnings = self._tested(rows, steps)
+        values, codes = self._tested(rows, steps)
         is_left = np.vecdot(values, values) > 1e-30 * np.vecdot(rows, rows) * (self.mean == "unknown")
         with np.errstate(all="ignore"):
             statistics = np.where(is_left[:, None], self._statistics(values), 0)
@@ -141,7 +131,7 @@ class Design:
             statistic, p_value, fields = statistics[:, 0], null.p_values(statistics[:, 0]), {}
         statistic, p_value = np.where(is_left, [statistic, p_value], np.nan)
         centred = self.mean == "unknown" and not self._on_levels
-        warnings += diagnose(
+        codes += diagnose(
             rows,
             values if centred else steps,
             p_value,
@@ -156,11 +146,11 @@ class Design:
             "p_value": p_value,
             "rejected": p_value < self.level,
             **fields,
-        }, warnings
+        }, codes
 
     def _tested(self, rows: Floats, steps: Floats) -> tuple[Floats, list[str]]:
-        values, warnings = self._levels(rows) if self._on_levels else (steps, [])
-        return values - values.mean(axis=1, keepdims=True) if self.mean == "unknown" else values, warnings
+        values, codes = self._levels(rows) if self._on_levels else (steps, [])
+        return values - values.mean(axis=1, keepdims=True) if self.mean == "unknown" else values, codes
 
     def _statistics(self, values: Floats) -> Floats:
         """By row and lag."""
@@ -180,34 +170,21 @@ class Design:
             return rows[:, 1:], []
         if self.noise:
             # Subtracting a noisy first value would add its error to every level.
-            return rows[:, 1:], [NOT_SHIFTED] if (np.abs(start) > 7 * self.noise).any() else []
-        return (rows[:, 1:] - start, [SHIFTED]) if start.any() else (rows[:, 1:], [])
+            return rows[:, 1:], ["not-shifted"] if (np.abs(start) > 7 * self.noise).any() else []
+        return (rows[:, 1:] - start, ["shifted"]) if start.any() else (rows[:, 1:], [])
 
 
 def _least_columns(process: Process, lag: int, mean: MeanIs) -> int:
     return (not process.is_noise) + max(lag + 1, 3 if mean == "unknown" else 1)
 
 
-def design(
-    process: Process,
-    columns: int,
-    *,
-    horizon: float | None = None,
-    noise: float = 0.0,
-    lag: Any = 1,
-    level: float = 0.05,
-    on: On = "increments",
-    scale: ScaleIs = "known",
-    mean: MeanIs = "zero",
-) -> Design:
-    """Check the options of :func:`selfsim.acvf_test` for series of ``columns`` values. It is instant."""
-    if not isinstance(process, Process):
-        raise ValueError(f"the null must be a process such as selfsim.FBM(hurst=0.7), got {process!r:.60}")
+def design(options: TestOptions, columns: int) -> Design:
+    """Check that the options go together, and with series of ``columns`` values. It is instant."""
+    process, on, scale, mean = options.null, options.on, options.scale, options.mean
     if isinstance(process, RandomField):
         raise ValueError(f"{process.name} is a field, and tests and estimators take only series in time")
     if not isinstance(process, GaussianProcess):
         raise ValueError(f"the null must be Gaussian, and {process.name} is not; estimate its H instead")
-    settings = Settings(noise=noise, level=level, on=on, scale=scale, mean=mean)
     if len(process.component_names()) > 1:
         raise ValueError(f"the null must be one series, so give {process.name} without its driver")
     if process.initial_value():
@@ -216,23 +193,24 @@ def design(
         )
     if process.initial_value() is None and on == "levels":
         raise ValueError(f"{process.name} has a random first value, so it can be tested only on increments")
-    if settings.level < 1e-12:
-        raise ValueError(f"level must be at least 1e-12, got {settings.level:g}")
-    if settings.noise and scale == "unknown":
+    if options.level < 1e-12:
+        raise ValueError(f"level must be at least 1e-12, got {options.level:g}")
+    if options.noise and scale == "unknown":
         raise ValueError(
-            f"noise={settings.noise:g} needs a known scale, because no null is then free of it; "
+            f"noise={options.noise:g} needs a known scale, because no null is then free of it; "
             "give sigma and use scale='known'"
         )
-    lags = tuple(np.atleast_1d(check_lags(lag)).tolist())
+    lags = tuple(np.atleast_1d(options.lag).tolist())
     if lags[0] == 0 and scale == "unknown":
         raise ValueError("lag must be at least 1 with an unknown scale, because r(0) / r(0) is 1, got 0")
     start, lag, needed = 0 if process.is_noise else 1, lags[-1], _least_columns(process, lags[-1], mean)
     if columns < needed:
-        raise ValueError(
-            f"the series is too short: it has {columns:,} of the {needed:,} values that lag {lag} needs"
+        raise Fatal(
+            "too-short",
+            f"the series is too short: it has {columns:,} of the {needed:,} values that lag {lag} needs",
         )
-    grid = process.grid(columns - start, horizon)
-    made = Design(process, grid, settings.noise, lags, settings.level, on, scale, mean)
+    grid = process.grid(columns - start, options.horizon)
+    made = Design(process, grid, options.noise, lags, options.level, on, scale, mean)
     if not made.exact and 2 * lag > grid.steps:
         raise ValueError(
             f"lag must be at most half of the {grid.steps:,} steps in a series of more than "

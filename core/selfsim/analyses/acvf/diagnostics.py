@@ -12,45 +12,61 @@ from scipy.special import gammaincinv, ndtri, stdtrit
 from selfsim.analyses.acvf.observed import Observed
 from selfsim.analyses.acvf.sparse_sums import cell_edges, sum_covariances
 from selfsim.numerics.types import Floats
+from selfsim.results.findings import Parts
 
 _RARE = 1e-10
 _SHORTEST = 16  # Fewer values have no shape to judge.
 
-LOOKS_LIKE_NOISE = (
-    "The data look like a noise, but the null is a motion, so they were taken for a path. "
-    "If they are increments, test them against a noise such as fgn, or sum them first."
-)
-LOOKS_LIKE_MOTION = (
-    "The data look like a motion, but the null is a noise, so they were not differenced. "
-    "If they are a path, test them against a motion such as fbm."
-)
-HAS_MEAN = (
-    "The data have a mean far from 0, but the null is centred, and that alone can reject it. "
-    "A higher H than the null's can look the same. "
-    "Subtract the true mean if you know it, or test with mean='unknown'."
-)
-HAS_DRIFT = (
-    "The data drift far more than the null allows, and that alone can reject it. "
-    "A higher H than the null's can look the same. "
-    "Subtract the true trend if you know it, or test the increments with mean='unknown'."
-)
-DEMEANED = (
-    "The sample mean or trend seems to have been removed. The null does not allow for that, and with "
-    "memory this long the statistic comes out too low. Test with mean='unknown'."
-)
-HEAVY_TAILS = (
-    "A step or value is too large for any Gaussian null of this shape, whatever the test says: it looks at "
-    "correlations alone. Look for outliers. With heavy tails, an estimate of H still measures the memory."
-)
-WRONG_SCALE = (
+_FREE_MEAN = {"mean": "unknown"}
+_SCALE = (
     "The variance of the data is far {} the null's, so the result says little about their correlations. "
     "Check sigma, the horizon and H, or test with an unknown scale."
 )
-SHIFTED = "The data do not start at 0, so the levels were measured from each series' first value."
-NOT_SHIFTED = (
-    "The data start further from 0 than the measurement noise explains, and the levels were tested as "
-    "they stand. Test the increments, or with mean='unknown'."
-)
+WORDS: dict[str, Parts] = {
+    "looks-like-noise": (
+        "The data look like a noise, but the null is a motion, so they were taken for a path. "
+        "If they are increments, test them against a noise such as fgn, or sum them first.",
+    ),
+    "looks-like-motion": (
+        "The data look like a motion, but the null is a noise, so they were not differenced. "
+        "If they are a path, test them against a motion such as fbm.",
+    ),
+    "has-mean": (
+        "The data have a mean far from 0, but the null is centred, and that alone can reject it. "
+        "A higher H than the null's can look the same. Subtract the true mean if you know it, or test with ",
+        _FREE_MEAN,
+        ".",
+    ),
+    "has-drift": (
+        "The data drift far more than the null allows, and that alone can reject it. "
+        "A higher H than the null's can look the same. "
+        "Subtract the true trend if you know it, or test the increments with ",
+        _FREE_MEAN,
+        ".",
+    ),
+    "demeaned": (
+        "The sample mean or trend seems to have been removed. The null does not allow for that, and with "
+        "memory this long the statistic comes out too low. Test with ",
+        _FREE_MEAN,
+        ".",
+    ),
+    "heavy-tails": (
+        "A step or value is too large for any Gaussian null of this shape, whatever the test says: it looks "
+        "at correlations alone. Look for outliers. "
+        "With heavy tails, an estimate of H still measures the memory.",
+    ),
+    "scale-above": (_SCALE.format("above"),),
+    "scale-below": (_SCALE.format("below"),),
+    "shifted": ("The data do not start at 0, so the levels were measured from each series' first value.",),
+    "not-shifted": (
+        "The data start further from 0 than the measurement noise explains, and the levels were tested as "
+        "they stand. Test the increments, or with ",
+        _FREE_MEAN,
+        ".",
+    ),
+    "gaps": ("Where a series has gaps, only its longest stretch was tested.",),
+}
+"""Of each finding, by its code."""
 
 
 class Expected(NamedTuple):
@@ -86,7 +102,7 @@ def diagnose(
     centred: bool,
     stationary: bool,
 ) -> list[str]:
-    """A sentence for each likely mistake. ``steps`` are the rows' increments, or a noise's own rows.
+    """The code of each likely mistake. ``steps`` are the rows' increments, or a noise's own rows.
 
     ``centred`` says that the test has taken their sample means from them, and ``stationary`` that the
     null gives them all one variance. A row counts towards its first mistake only, since that one explains
@@ -103,24 +119,26 @@ def diagnose(
         if size >= _SHORTEST:
             absurd = p_value < _RARE
             if is_noise:
-                signs[LOOKS_LIKE_MOTION] = _too_smooth(rows, expected, absurd)
+                signs["looks-like-motion"] = _too_smooth(rows, expected, absurd)
             else:
-                signs[LOOKS_LIKE_NOISE] = _too_rough(rows, steps, power, expected, absurd)
+                signs["looks-like-noise"] = _too_rough(rows, steps, power, expected, absurd)
             if not centred:
                 mean = steps.mean(axis=1)
-                signs[HAS_MEAN if is_noise else HAS_DRIFT] = _off_centre(steps, mean, power, expected, absurd)
+                signs["has-mean" if is_noise else "has-drift"] = _off_centre(
+                    steps, mean, power, expected, absurd
+                )
                 if expected.mean_share > max(0.25 / np.sqrt(size), 2 / size):
-                    signs[DEMEANED] = mean**2 < _RARE**2 * expected.mean_share * power
+                    signs["demeaned"] = mean**2 < _RARE**2 * expected.mean_share * power
             if stationary:
                 largest = np.maximum(steps.max(axis=1), -steps.min(axis=1))
-                signs[HEAVY_TAILS] = largest**2 * low > ndtri(_RARE / 2 / size) ** 2 * power
+                signs["heavy-tails"] = largest**2 * low > ndtri(_RARE / 2 / size) ** 2 * power
         if known_scale:
-            signs[WRONG_SCALE.format("above")] = power > max(high, 2) * expected.variance
-            signs[WRONG_SCALE.format("below")] = power < min(low, 0.5) * expected.variance
+            signs["scale-above"] = power > max(high, 2) * expected.variance
+            signs["scale-below"] = power < min(low, 0.5) * expected.variance
     found, explained = [], np.zeros(len(rows), bool)
-    for sentence, shown in signs.items():
+    for code, shown in signs.items():
         if (shown & ~explained).any():
-            found.append(sentence)
+            found.append(code)
         explained |= shown
     return found
 

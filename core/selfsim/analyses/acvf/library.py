@@ -1,28 +1,24 @@
-"""Balcerek and Burnecki's test of a Gaussian process, by the sample autocovariance."""
+"""The test in the library."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from selfsim.analyses.acvf.testing import Testing
-from selfsim.analyses.arrays import by_series
-from selfsim.analyses.choices import MeanIs, On, ScaleIs
+from selfsim.analyses.acvf.computation import APPROXIMATE_NULL, Test
+from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs, TestOptions
 from selfsim.analyses.series.arguments import take
-from selfsim.analyses.series.left_out import Tally
-from selfsim.analyses.series.recorded_grid import horizon_of
-from selfsim.analyses.series.stretches import SeriesSet
 from selfsim.processes.base import Process
 from selfsim.results.arrays import NamedArrays
-from selfsim.results.frames import Convertible
 from selfsim.results.html import card, first_rows
-from selfsim.specs.preparation import Preparation
+from selfsim.results.result import Result
+from selfsim.results.summaries import warn_of
+from selfsim.results.views import Viewable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TestResult(Convertible):
+class TestResult(Viewable):
     """The outcome of :func:`selfsim.acvf_test`.
 
     Attributes
@@ -57,6 +53,7 @@ class TestResult(Convertible):
     exact: bool
     note: str
     warnings: tuple[str, ...]
+    _result: Result
     worst_lag: Any = None
     names: tuple[str, ...] = ()
 
@@ -75,8 +72,10 @@ class TestResult(Convertible):
         return f"{self.pass_rate:.1%} of {np.isfinite(self.p_value).sum():,} series pass"
 
     def _arrays(self) -> NamedArrays:
-        fields = {name: getattr(self, name) for name in ("statistic", "p_value", "rejected", "worst_lag")}
-        return NamedArrays(by_series(fields, self.p_value, self.names), {"note": self.note})
+        return NamedArrays(self._result.variables, {"note": self.note})
+
+    def _pictured(self) -> Result:
+        return self._result
 
 
 def acvf_test(
@@ -151,32 +150,19 @@ def acvf_test(
     >>> acvf_test(x, FBM(hurst=0.4), scale="unknown").pass_rate
     0.0
     """
-    given = take(x)
-    source, series = given.source, SeriesSet(given.source, Preparation(log=log, season=season))
-    if (source.description or source.grid) and isinstance(process, Process):
-        horizon = horizon_of(source, process, horizon)
+    options, given = TestOptions.from_arguments(locals() | {"null": process}), take(x)
     with given.minding_layout():
-        testing = Testing(
-            series, process, horizon=horizon, noise=noise, lag=lag, level=level, on=on, scale=scale, mean=mean
-        )
-    shared, tally, runs = testing.set_up(), Tally(), []
-    for run in source.series_runs(range(source.paths)):
-        fields, sums = testing.run(shared, run.values, run.first)
-        runs.append(fields)
-        tally.update(sums)
-    tested, sentences = testing.findings(shared, totals := tally.finish(), series.count)
-    for sentence in (sentences := [*given.doubts(), *sentences]):
-        warnings.warn(sentence, stacklevel=2)
-    null = testing.null(shared)
+        computation = Test(options, given.source)
+    totals = computation.totals(reduced := computation.in_memory())
+    null, values = computation.null(reduced.shared), given.in_shape(reduced.rows)
+    tested = int(np.isfinite(values["p_value"]).sum())
     return TestResult(
-        **{
-            name: given.in_shape(series.in_shape(np.concatenate([run[name] for run in runs])))
-            for name in runs[0]
-        },
         interval=null.interval,
-        pass_rate=(tested - totals["rejected"]) / tested,
+        pass_rate=(tested - int(np.sum(values["rejected"]))) / tested,
         exact=null.exact,
         note=null.note,
-        warnings=tuple(sentences),
+        warnings=warn_of(totals.summary or {}, *given.doubts(), but=APPROXIMATE_NULL),  # `exact` tells that
         names=given.names,
+        _result=computation.result("test", reduced, totals),
+        **values,
     )

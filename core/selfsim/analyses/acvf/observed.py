@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import scipy.linalg
 
-from selfsim.analyses.choices import On
+from selfsim.analyses.acvf.spec import On
 from selfsim.grids.time import Grid
 from selfsim.numerics.symmetric import symmetric_matrix
 from selfsim.numerics.types import Floats, Indices

@@ -7,18 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc
 
-from selfsim.analyses.choices import Data, EstimateOptions
 from selfsim.analyses.hurst.estimators.base import Fields
 from selfsim.analyses.hurst.pooling import Pooled
+from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.numerics.types import Floats
+from selfsim.results.findings import Finding, Options, Parts, note, warning
 
 _MISFIT, _GROSS_MISFIT = 0.01, 1e-9
 _ROUGHEST_PATH = 1.4  # Up to this slope, DFA is at home between a noise and a path.
 _MARGIN = 0.05  # Without it, chance alone parts the two intervals of 3% of short series.
 _MODEL_NAMES = {"fgn": "fractional Gaussian noise", "farima": "FARIMA(0, d, 0)"}
-_CAUSES = (
-    "Quote the robust interval, or fit the cause: noise='unknown' for measurement noise, or model='farima' "
-    "with ar_order=1 for short memory."
+_CAUSES: Parts = (
+    "Quote the robust interval, or fit the cause: ",
+    {"noise": "unknown"},
+    " for measurement noise, or ",
+    {"model": "farima", "ar_order": 1},
+    " for short memory.",
 )
 
 
@@ -29,7 +33,7 @@ def has_heavy_tails(noise: Floats) -> NDArray[np.bool_]:
     return np.asarray(kurtosis > 6 + 8 * np.sqrt(24 / points))
 
 
-def count_concerns(fields: Fields, options: EstimateOptions, data: Data) -> dict[str, int]:
+def count_doubts(fields: Fields, options: EstimateOptions, data: Data) -> dict[str, int]:
     """How many series give each cause for a warning or a note. The counts of several runs add up."""
     low, high, unknown = fields["low"], fields["high"], np.full(len(fields["hurst"]), np.nan)
     # Where the user has chosen scales, the model is not meant to hold at all of them.
@@ -65,92 +69,115 @@ def _is_fragile(interval: tuple[Any, Any], robust: tuple[Any, Any]) -> Any:
     return _are_apart(interval, (0.5, 0.5)) & (robust[0] <= 0.5) & (robust[1] >= 0.5)
 
 
-class Concerns:
-    """Sentences on what more of the ``count`` estimates show than chance would explain."""
+class Doubts:
+    """Findings on what more of the ``count`` estimates show than chance would explain."""
 
     def __init__(self, tally: Mapping[str, Any], count: int, options: EstimateOptions, data: Data) -> None:
         self._tally, self._count, self._options, self._data = tally, count, options, data
 
-    def warnings(self, pooled: Pooled | None, needs_preparation: bool) -> Iterator[str]:
+    def warnings(self, pooled: Pooled | None, needs_preparation: bool) -> Iterator[Finding]:
         """Where the data call for logarithms or have a season, other advice would lead astray."""
         data, other = self._data, "noise" if self._data == "path" else "path"
         if self._over("contradicts_data", 0.02):
-            yield (
+            yield self._warning(
+                "contradicts_data",
                 f"The data were taken as a {data}, but look like a {other}{self._among('contradicts_data')}. "
-                f"If that is what they are, pass data='{other}'."
+                "If that is what they are, pass ",
+                {"data": other},
+                ".",
             )
         if self._over("heavy_tails", 0.05) and not needs_preparation:
-            yield (
+            yield self._warning(
+                "heavy_tails",
                 f"A few values carry much of the variance{self._among('heavy_tails')}. Look for outliers, "
-                "and for an H that changes, with method='local'. If the values are real, this estimate still "
-                "measures their memory, and is near 1/2 if they have none. Only under a stable law is the "
-                "index of self-similarity another, which method='stable' gives."
+                "and for an H that changes, with ",
+                {"method": "local"},
+                ". If the values are real, this estimate still measures their memory, and is near 1/2 if "
+                "they have none. Only under a stable law is the index of self-similarity another, which ",
+                {"method": "stable"},
+                " gives.",
             )
         if self._over("at_bound", 0.05):
-            yield (
+            yield self._warning(
+                "at_bound",
                 f"The estimate is at its bound{self._among('at_bound')}: H must lie between 0 and 1. A "
-                f"{other} taken as a {data} does this, and so can a trend, a season or strong short memory."
+                f"{other} taken as a {data} does this, and so can a trend, a season or strong short memory.",
             )
         yield from self._on_the_model(pooled, needs_preparation)
         if self._beyond_chance("several_hursts", 5 * _MISFIT):
-            yield (
+            yield self._warning(
+                "several_hursts",
                 f"One H does not describe all the moments (p < {_MISFIT}{self._among('several_hursts')}). "
-                "Heavy tails and a changing variance do this, and so does multifractal scaling."
+                "Heavy tails and a changing variance do this, and so does multifractal scaling.",
             )
         if self._over("tails_alone", 0.5):
-            yield (
+            yield self._warning(
+                "tails_alone",
                 f"The heavy tails alone can explain an H above 1/2{self._among('tails_alone')}: independent "
-                "steps have H = 1/alpha. This is no evidence of long memory, which method='whittle' measures."
+                "steps have H = 1/alpha. This is no evidence of long memory, which ",
+                {"method": "whittle"},
+                " measures.",
             )
 
-    def _on_the_model(self, pooled: Pooled | None, needs_preparation: bool) -> Iterator[str]:
+    def _on_the_model(self, pooled: Pooled | None, needs_preparation: bool) -> Iterator[Finding]:
         options = self._options
-        advice = "Quote the robust interval." if options.noise or options.ar_order else _CAUSES
-        advice = "Prepare the data first." if needs_preparation else advice
+        advice = ("Quote the robust interval.",) if options.noise or options.ar_order else _CAUSES
+        advice = ("Prepare the data first.",) if needs_preparation else advice
         # The chances are set above the p-values, whose law is only nearly uniform.
         chances = (5 * _MISFIT, _MISFIT) if options.method == "stable" else (2 * _MISFIT, 1e-6)
         if self._beyond_chance("misfit", chances[0]) or self._beyond_chance("gross_misfit", chances[1]):
             figure = f"(p < {_MISFIT}{self._among('misfit')})"
             if options.method == "stable":
-                yield (
-                    f"The model, a stable law, does not fit {figure}, so neither H nor alpha can be trusted. "
-                    "Use method='whittle', which measures memory whatever the tails."
+                yield self._warning(
+                    "misfit",
+                    f"The model, a stable law, does not fit {figure}, so neither H nor alpha can be "
+                    "trusted. Use ",
+                    {"method": "whittle"},
+                    ", which measures memory whatever the tails.",
                 )
             else:
                 added = (
                     " with measurement noise" if options.noise else " with AR terms" * bool(options.ar_order)
                 )
-                yield (
+                yield self._warning(
+                    "misfit",
                     f"The model, {_MODEL_NAMES[options.model]}{added}, does not fit the spectrum {figure}, "
-                    f"so the estimate and its interval may mislead. {advice}"
+                    "so the estimate and its interval may mislead. ",
+                    *advice,
                 )
         elif self._over("not_robust", 0.1) and self._beyond_chance("not_robust", 0.05):
-            yield (
-                f"The interval lies outside the robust one{self._among('not_robust')}, so it may mislead. "
-                f"{advice}"
-            )
+            text = f"The interval lies outside the robust one{self._among('not_robust')}, so it may mislead. "
+            yield self._warning("not_robust", text, *advice)
         elif (robust := self._pooled_robust(pooled)) and pooled and _are_apart(pooled.interval, robust):
-            yield f"The pooled interval lies outside the robust one, so it may mislead. {advice}"
+            yield warning(
+                "not-robust", "The pooled interval lies outside the robust one, so it may mislead. ", *advice
+            )
 
-    def notes(self, pooled: Pooled | None) -> Iterator[str]:
+    def notes(self, pooled: Pooled | None) -> Iterator[Finding]:
         robust = self._pooled_robust(pooled)
         is_pool_fragile = robust and pooled and _is_fragile(pooled.interval, robust)
         # Series that share one H are judged together.
         if is_pool_fragile or (self._over("fragile", 0.1) and not (robust and pooled and not pooled.differ)):
-            yield (
+            yield note(
+                "fragile",
                 f"The evidence that {'the pooled ' * bool(is_pool_fragile)}H differs from 1/2 does not "
                 f"survive the robust interval{'' if is_pool_fragile else self._among('fragile')}. Short "
-                "memory, measurement noise or averaging could give the same estimate."
+                "memory, measurement noise or averaging could give the same estimate.",
             )
         if pooled and pooled.differ:
-            yield (
-                "The series differ more than chance explains, so the pooled H is a mean of different values."
+            yield note(
+                "series-differ",
+                "The series differ more than chance explains, so the pooled H is a mean of different values.",
             )
         if self._over("above_one", 0.05):
-            yield (
+            yield note(
+                "above-one",
                 f"The slope is about 1 or more{self._among('above_one')}, so over these scales the data "
-                "wander as a rough path does. Quote the slope; as a path's, H would be 1 less."
+                "wander as a rough path does. Quote the slope; as a path's, H would be 1 less.",
             )
+
+    def _warning(self, name: str, *parts: str | Options) -> Finding:
+        return warning(name.replace("_", "-"), *parts, series=self._tally.get(name, 0))
 
     def _pooled_robust(self, pooled: Pooled | None) -> tuple[float, float] | None:
         """Where there are several series, and it can be compared with the pooled interval."""

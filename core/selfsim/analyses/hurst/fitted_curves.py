@@ -4,24 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.analyses.hurst.estimators.base import Fields, SlopeEstimator
+from selfsim.analyses.hurst.estimators.base import Estimator, Fields, SlopeEstimator
+from selfsim.analyses.hurst.estimators.registry import find_estimator
 from selfsim.analyses.hurst.fitting import interpolation, spectrum
-from selfsim.analyses.hurst.per_series import Estimation
+from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.numerics.types import Floats
 
 
-def fitted_curves(estimation: Estimation, sample: Floats) -> dict[str, Any]:
+def fitted_curves(options: EstimateOptions, data: Data, sample: Floats) -> dict[str, Any]:
     """As JSON, under ``spectrum`` or ``log_log``. It is empty where there is nothing to draw."""
-    noise, options = np.diff(sample) if estimation.data == "path" else sample, estimation.options
-    noise, kind = noise[noise.std(axis=1) > 0], type(estimation.estimator)
+    noise = np.diff(sample) if data == "path" else sample
+    noise, kind = noise[noise.std(axis=1) > 0], find_estimator(options)
     if not len(noise) or noise.shape[1] < max(kind.least_points(options), 32) or options.method == "local":
         return {}
-    estimator = kind(noise.shape[1], options, estimation.data)
+    estimator = kind(noise.shape[1], options, data)
     with np.errstate(all="ignore"):
         if isinstance(estimator, SlopeEstimator):
             return _log_log(estimator, noise / noise.std(axis=1, keepdims=True))
         fields = estimator.estimate(noise if kind.keeps_unit else noise / noise.std(axis=1, keepdims=True))
-        return _spectrum(estimation, noise, fields) if np.isfinite(fields["hurst"]).all() else {}
+        return _spectrum(estimator, noise, fields) if np.isfinite(fields["hurst"]).all() else {}
 
 
 def _log_log(estimator: SlopeEstimator, noise: Floats) -> dict[str, Any]:
@@ -41,7 +42,7 @@ def _log_log(estimator: SlopeEstimator, noise: Floats) -> dict[str, Any]:
     }
 
 
-def _spectrum(estimation: Estimation, noise: Floats, fields: Fields) -> dict[str, Any]:
+def _spectrum(estimator: Estimator, noise: Floats, fields: Fields) -> dict[str, Any]:
     """The mean periodogram, and the model's for the mean estimate, scaled to fit.
 
     High frequencies are averaged in narrow bands, so there are under 2,000 at any length.
@@ -49,14 +50,14 @@ def _spectrum(estimation: Estimation, noise: Floats, fields: Fields) -> dict[str
     points, hurst = noise.shape[1], float(fields["hurst"].mean())
     observed, angles = spectrum.periodogram(noise).mean(axis=0), spectrum.angles(points)
     drawn = float(np.clip(hurst, interpolation.BOUND, 1 - interpolation.BOUND))
-    expected = spectrum.expected_periodogram(spectrum.autocovariance(estimation.options.model, drawn, points))
+    expected = spectrum.expected_periodogram(spectrum.autocovariance(estimator.options.model, drawn, points))
     if "ar" in fields:
         expected /= (
             np.abs(np.polynomial.polynomial.polyval(np.exp(1j * angles), [1, *-fields["ar"].mean(axis=0)]))
             ** 2
         )
     if "noise" in fields:
-        shape = spectrum.expected_of_differenced_white(points) if estimation.data == "path" else 1
+        shape = spectrum.expected_of_differenced_white(points) if estimator.data == "path" else 1
         white = np.mean(fields["noise"] ** 2) * shape
         expected = white + expected * max(np.sum(observed - white), 1e-3 * observed.sum()) / expected.sum()
     edges = spectrum.band_edges(len(observed), 128)

@@ -1,36 +1,27 @@
-"""Estimates of the Hurst exponent."""
+"""Estimates in the library."""
 
-import reprlib
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, get_args
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from selfsim.analyses.arrays import by_series
-from selfsim.analyses.choices import Data, EstimateOptions, MethodName, ModelName
-from selfsim.analyses.hurst.first_look import likely_estimation, survey
-from selfsim.analyses.hurst.per_series import Estimation
+from selfsim.analyses.hurst.computation import Estimate
 from selfsim.analyses.hurst.pooling import Pooled
-from selfsim.analyses.series.arguments import Given, take
-from selfsim.analyses.series.left_out import Tally
-from selfsim.analyses.series.stretches import SeriesSet
+from selfsim.analyses.hurst.spec import Data, EstimateOptions, MethodName, ModelName
+from selfsim.analyses.series.arguments import take
 from selfsim.numerics.types import Floats
-from selfsim.results.arrays import NamedArrays, Variable
-from selfsim.results.frames import Convertible
+from selfsim.results.arrays import NamedArrays
 from selfsim.results.html import card, first_rows
+from selfsim.results.result import Result
+from selfsim.results.summaries import warn_of
+from selfsim.results.views import Viewable
 
 PerPath: TypeAlias = float | Floats
 
-_FOR_EACH = (
-    *("hurst", "stderr", "at_bound", "fit_p_value", "alpha", "alpha_stderr", "noise", "ar"),
-    *("slope", "slope_stderr", "moment_hurst", "one_hurst_p_value"),
-)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HurstEstimate(Convertible):
+class HurstEstimate(Viewable):
     """The result of :func:`estimate_hurst`, with one value for each series, or floats for a single one.
 
     A field that the method does not give is None.
@@ -80,6 +71,8 @@ class HurstEstimate(Convertible):
     model: str
     warnings: tuple[str, ...]
     at_bound: Any
+    _result: Result
+    _fit: Callable[[], dict[str, Any]]
     fit_p_value: PerPath | None = None
     alpha: PerPath | None = None
     alpha_stderr: PerPath | None = None
@@ -119,16 +112,12 @@ class HurstEstimate(Convertible):
         return figures if count == 1 else f"{count:,} series, pooled {figures}"
 
     def _arrays(self) -> NamedArrays:
-        fields = {name: getattr(self, name) for name in _FOR_EACH}
-        fields["interval_low"], fields["interval_high"] = self.interval
-        fields["robust_low"], fields["robust_high"] = self.robust_interval or (None, None)
-        axes = dict.fromkeys(fields, "time") | {"moment_hurst": "order", "ar": "lag"}
-        variables = by_series(fields, self.at_bound, self.names, axes)
-        lags = np.arange(variables["ar"].shape[1]) + 1 if "ar" in variables else None
-        for dim, values in (("time", self.times), ("order", self.orders), ("lag", lags)):
-            if values is not None:
-                variables[dim] = Variable.of((dim,), values)
-        return NamedArrays(variables, {"method": self.method, "model": self.model, "data": self.data})
+        return NamedArrays(
+            self._result.variables, {"method": self.method, "model": self.model, "data": self.data}
+        )
+
+    def _pictured(self) -> Result:
+        return replace(self._result, setup=self._fit())
 
 
 def estimate_hurst(
@@ -191,58 +180,27 @@ def estimate_hurst(
     >>> e.data, round(e.pooled.hurst, 2)
     ('path', 0.7)
     """
-    for name, value, choices in (
-        ("method", method, get_args(MethodName)),
-        ("model", model, get_args(ModelName)),
-        ("data", data, ("auto", *get_args(Data))),
-    ):
-        if not isinstance(value, str) or value not in choices:
-            raise ValueError(
-                f"{name} must be one of {', '.join(map(repr, choices))}, got {reprlib.repr(value)}"
-            )
-    options = EstimateOptions(
-        method=method, model=model, noise=noise, ar_order=ar_order, scales=scales, log=log, season=season
-    )
-    given = take(x)
+    options, given = EstimateOptions.from_arguments(locals()), take(x)
     with given.minding_layout():
-        estimate = _estimate(given, options, data)
-    for sentence in estimate.warnings:
-        warnings.warn(sentence, stacklevel=2)
-    return estimate
-
-
-def _estimate(given: Given, options: EstimateOptions, asked: Data | Literal["auto"]) -> HurstEstimate:
-    source = given.source
-    series = SeriesSet(source, options, given.are_tracks)
-    likely_estimation(series, options, asked)
-    first_look = survey(series, series.sample(), options, asked)
-    estimation, tally, runs = Estimation(series, options, first_look.data), Tally(), []
-    for run in source.series_runs(range(source.paths)):
-        fields, sums = estimation.run(run.values, run.first)
-        runs.append(fields)
-        tally.update(sums)
-    findings = estimation.findings(tally.finish(), series.count, first_look.doubts)
-
-    values = {
-        name: given.in_shape(series.in_shape(np.concatenate([run[name] for run in runs]))) for name in runs[0]
-    }
-    interval = values.pop("low"), values.pop("high")
-    robust = (values.pop("robust_low"), values.pop("robust_high")) if "robust_low" in values else None
-    axes, pooled = {axis.name: axis.values for axis in estimation.axes.values()}, findings.pooled
-    if series.count == 1 and "time" not in axes:
-        pooled = Pooled.of_one(values["hurst"], values["stderr"], interval, robust)
+        computation = Estimate(options, given.source)
+        totals = computation.totals(reduced := computation.in_memory())
+    summary, values = totals.summary or {}, given.in_shape(reduced.rows)
     return HurstEstimate(
-        interval=interval,
-        robust_interval=robust,
-        pooled=pooled,
+        interval=(values.pop("interval_low"), values.pop("interval_high")),
+        robust_interval=(values.pop("robust_low"), values.pop("robust_high"))
+        if "robust_low" in values
+        else None,
+        pooled=Pooled(**summary["pooled"]) if "pooled" in summary else None,
         names=given.names,
-        data=first_look.data,
-        points=estimation.points,
-        method=options.method,
-        model=options.model,
-        warnings=(*given.doubts(), *findings.warnings),
-        notes=(*first_look.notes, *findings.notes),
-        times=axes.get("time"),
-        orders=axes.get("order"),
+        data=summary["data"],
+        points=summary["points"],
+        method=method,
+        model=model,
+        warnings=warn_of(summary, *given.doubts()),
+        notes=summary["notes"],
+        times=summary.get("times"),
+        orders=summary.get("orders"),
+        _result=computation.result("estimate", reduced, totals),
+        _fit=computation.for_picture(reduced.shared),
         **values,
     )

@@ -1,13 +1,12 @@
-"""A checked request for estimates, which can be run on any rows, in any process, and summed up after."""
+"""An estimator's fields for each series of a run, and the tally that pools them."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from selfsim.analyses.choices import Data, EstimateOptions
 from selfsim.analyses.hurst import pooling
-from selfsim.analyses.hurst.doubts import Concerns, count_concerns, has_heavy_tails
+from selfsim.analyses.hurst.doubts import Doubts, count_doubts, has_heavy_tails
 from selfsim.analyses.hurst.estimators.base import Axis, Estimator, Fields
 from selfsim.analyses.hurst.estimators.registry import find_estimator
 from selfsim.analyses.hurst.fitting import interpolation, profile, robust
@@ -15,23 +14,16 @@ from selfsim.analyses.hurst.fitting.bands import bands_of
 from selfsim.analyses.hurst.fitting.path_or_noise import contradicted
 from selfsim.analyses.hurst.joining import Part, join
 from selfsim.analyses.hurst.pooling import Deviances, Pooled, Pooling
+from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.analyses.series import left_out
 from selfsim.analyses.series.left_out import CONSTANT, PERIODIC, SHORT, Tally
-from selfsim.analyses.series.signs import names_preparation
 from selfsim.analyses.series.stretches import Batch, SeriesSet, add_to
 from selfsim.numerics.types import Floats, Indices
+from selfsim.results.findings import Fatal, Finding, note
 
 _MARGIN = 0.01  # An estimate this near to 0 or 1 is at its bound.
 _SIGNS = ("contradicts_data", "heavy_tails")
 _CURVE_BYTES = 8000  # What is kept of each series until its run is summed up.
-
-
-class Findings(NamedTuple):
-    estimated: int
-    """The number of series that have an estimate."""
-    pooled: Pooled | None
-    warnings: list[str]
-    notes: list[str]
 
 
 class Estimation:
@@ -55,7 +47,7 @@ class Estimation:
         method, most = self.options.method, self._kind.max_points
         can_pool = self._pools and self._kind.is_likelihood and self.options.ar_order < 2
         if self.points < (pooling.LEAST_STEPS if can_pool else self._least):
-            raise ValueError(f"the series is {self._reasons[SHORT]}, got {max(self.points, 0)}")
+            raise Fatal("too-short", f"the series is {self._reasons[SHORT]}, got {max(self.points, 0)}")
         if most is not None and self.points > most:
             raise ValueError(
                 f"{method} takes at most {most:,} {self._unit}, got {self.points:,}; "
@@ -111,7 +103,7 @@ class Estimation:
             for rows, lanes in batch.stretches(pooling.LEAST_STRETCH + (self.data == "path")):
                 self._take(gathered, rows, lanes)
             fields = self._finish(gathered)
-        gathered.tally.update(count_concerns(fields, self.options, self.data))
+        gathered.tally.update(count_doubts(fields, self.options, self.data))
         return {name: fields[name] for name in self.fields}, dict(gathered.tally.state())
 
     def _take(self, gathered: "_Gathered", rows: Floats, lanes: Indices) -> None:
@@ -188,26 +180,30 @@ class Estimation:
         blank: Fields = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
         return blank | {name: np.zeros(count, bool) for name in _SIGNS}
 
-    def findings(self, tally: Mapping[str, Any], count: int, doubts: Sequence[str]) -> Findings:
-        """From the tally of ``count`` series. Raises ValueError if none of the source's gave anything."""
+    def conclude(
+        self, tally: Mapping[str, Any], count: int, needs_preparation: bool
+    ) -> tuple[int, Pooled | None, list[Finding]]:
+        """From the tally of ``count`` series: how many have an estimate, the pooled one, and the findings."""
         with np.errstate(all="ignore"):
             pooled = self._pooling.finish(tally) if self._pools else None
         estimated = count - left_out.number_left_out(tally)
         if not estimated and pooled is None and count == self.series.count:
             raise left_out.refusal(tally, self.series, self._reasons)
-        concerns = Concerns(tally, estimated, self.options, self.data)
-        warnings = [
-            *doubts,
-            *concerns.warnings(pooled, any(map(names_preparation, doubts))),
-            *left_out.left_out_sentences(tally, self.series, count, self._reasons),
+        doubts = Doubts(tally, estimated, self.options, self.data)
+        findings = [
+            *doubts.warnings(pooled, needs_preparation),
+            *left_out.left_out_findings(tally, self.series, count, self._reasons),
+            *doubts.notes(pooled),
         ]
-        notes = [*self.options.preparation_notes, *concerns.notes(pooled)]
         if pooled and pooled.series > estimated:
-            notes.append(
+            text = (
                 f"The pooled H is from {pooled.series:,} series, since those of {pooling.LEAST_STEPS} "
-                "steps or more count in it. With method='reml' each of them has an estimate of its own."
+                "steps or more count in it. With "
             )
-        return Findings(estimated, pooled, warnings, notes)
+            findings.append(
+                note("short-series", text, {"method": "reml"}, " each of them has an estimate of its own.")
+            )
+        return estimated, pooled, findings
 
 
 class _Gathered:

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, stdtrit
 
-from selfsim.analyses.choices import Data, EstimateOptions
 from selfsim.analyses.hurst.estimators.base import Fields, cut
 from selfsim.analyses.hurst.fitting import families, interpolation, profile
 from selfsim.analyses.hurst.fitting.bands import Bands
 from selfsim.analyses.hurst.fitting.families import Family
 from selfsim.analyses.hurst.fitting.profile import NORMAL_QUANTILE, Profile
+from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.analyses.series.stretches import Batch, add_to
 from selfsim.numerics.types import Floats, Indices
 

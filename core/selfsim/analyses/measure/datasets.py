@@ -1,26 +1,28 @@
-"""A measurement as named arrays, for a job's file and for pandas and xarray alike."""
+"""A measurement as named arrays and as a summary, for a job and for the library alike."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from selfsim.results.arrays import PATH, SWEEP, Variable
+from selfsim.results.arrays import PATH, SWEEP, TRUE, Variable
 from selfsim.results.tables import MOMENTS
 from selfsim.statistics.base import Axis
 
 if TYPE_CHECKING:
-    from selfsim.analyses.measure.result import Measurement
+    from selfsim.analyses.measure.result import Figures
 
 PROBABILITIES = (0.001, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.999)
+_AXIS_KEYS = {"time": "times", "lag": "lags", "point": "points"}
+_MOST_SUMMARY_POINTS = 20_000  # For one curve, over all the values of a sweep. The file has every point.
 _ENDINGS = (*MOMENTS, "quantile", "resolution", "histogram", "edges", "bin", "edge", "lag", "point")
 
 
-def check_labels(labels: Sequence[str], taken: Sequence[str]) -> None:
+def check_labels(labels: Sequence[str], varied: Sequence[str]) -> None:
     """Refuse labels that would give two datasets one name."""
     own = [f"{label}{ending}" for label in labels for ending in ("", *(f"_{each}" for each in _ENDINGS))]
-    names = Counter([*own, *taken, PATH, "time", "probability", SWEEP])
+    names = Counter([*own, *varied, *(TRUE + name for name in varied), PATH, "time", "probability", SWEEP])
     if twice := [name for name, count in names.items() if count > 1]:
         raise ValueError(
             f"the result would have two datasets called {twice[0]}; give the statistic another label"
@@ -32,11 +34,11 @@ def dim_of(label: str, axis: Axis) -> str:
     return axis.name if axis.name == "time" else f"{label}_{axis.name}"
 
 
-def totals_of(result: "Measurement") -> dict[str, Variable]:
+def totals_of(statistics: Mapping[str, "Figures"], vary: Mapping[str, Any]) -> dict[str, Variable]:
     """The figures of all the paths."""
-    leading = (SWEEP,) if result.vary else ()
-    arrays = {name: Variable.of(leading, values) for name, values in result.vary.items()}
-    for label, figures in result.items():
+    leading = (SWEEP,) if vary else ()
+    arrays = {name: Variable.of(leading, values) for name, values in vary.items()}
+    for label, figures in statistics.items():
         dims: dict[str, tuple[Any, tuple[str, ...]]] = {
             name: (getattr(figures, name), ()) for name in MOMENTS
         }
@@ -56,3 +58,27 @@ def totals_of(result: "Measurement") -> dict[str, Variable]:
         for name, (values, own) in dims.items():
             arrays[f"{label}_{name}"] = Variable.of((*leading, *own)[: np.ndim(values)], values)
     return arrays
+
+
+def figures_of(figures: "Figures") -> dict[str, Any]:
+    """As a summary has them."""
+    if figures.axis is None:
+        quantiles = np.moveaxis(figures.quantile(PROBABILITIES), -1, 0)
+        return {
+            **{name: getattr(figures, name) for name in MOMENTS},
+            "quantiles": dict(zip(map(str, PROBABILITIES), quantiles, strict=True)),
+            "resolution": figures.resolution,
+        }
+    length = len(figures.axis.values)
+    most = max(8, _MOST_SUMMARY_POINTS * length // figures.mean.size)
+    # Too long a curve is thinned to points that are spread evenly on a log axis.
+    kept = (
+        np.arange(length)
+        if length <= most
+        else np.unique(np.rint(np.geomspace(1, length, most))).astype(int) - 1
+    )
+    summary = {_AXIS_KEYS[figures.axis.name]: figures.axis.values[kept]}
+    for name in ("count", "missing", "mean", "stderr"):
+        values = getattr(figures, name)
+        summary[name] = values[..., kept] if np.ndim(values) == figures.mean.ndim else values
+    return summary

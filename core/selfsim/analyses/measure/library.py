@@ -1,6 +1,6 @@
 """Measuring in the library: the paths are drawn, measured and forgotten a block at a time."""
 
-import warnings
+import inspect
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from selfsim.analyses.measure.measurer import Measurer
+from selfsim.analyses.computation import Totals
+from selfsim.analyses.measure.computation import Measure
+from selfsim.analyses.measure.doubts import doubts
 from selfsim.analyses.measure.result import Measurement
+from selfsim.analyses.measure.spec import MeasureOptions
 from selfsim.drawing.sampler import check_threads
 from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.drawing.source import Source
 from selfsim.drawing.sweep import Vary
 from selfsim.grids.given import GivenValues
 from selfsim.grids.time import Horizon, Spacing, Steps
 from selfsim.io.data import FileData
 from selfsim.numerics.cores import usable_cores
-from selfsim.numerics.threads import map_in_order
-from selfsim.numerics.types import Floats
 from selfsim.processes.base import Process
-from selfsim.reducers.base import ByGroup, State
+from selfsim.results.summaries import summary_of, warn_of
+from selfsim.specs.simulation import Simulation
 from selfsim.statistics.registry import Request
-
-_PART_SECONDS = 0.1  # The work that a thread does between merges.
-_FEWEST_RUNS = 16  # So that merging a long curve costs little beside measuring it.
 
 
 def measure(
@@ -84,66 +84,39 @@ def measure(
     >>> round(result["max"].mean, 1), result["msd"].mean.shape
     (1.0, (1025,))
     """
-    if not isinstance(keep, bool | np.bool_):
-        raise ValueError(f"keep must be True or False, got {keep!r}")
+    arguments = locals()
+    computation = Measure(MeasureOptions.from_arguments(arguments), source := _source(arguments))
+    reduced = computation.in_memory(computation.parts(), check_threads(threads) or usable_cores())
+    figures = computation.figures(reduced.groups)
+    summary = summary_of(source, {}, doubts(source, computation.statistics, figures))
+    result = Measurement(
+        {
+            label: replace(each, values=reduced.rows[label].whole()) if keep else each
+            for label, each in figures.items()
+        },
+        paths=source.paths,
+        vary=computation.listed,
+        warnings=warn_of(summary),
+        notes=summary["notes"],
+        _about=computation.result("measure", reduced, Totals(summary)),
+        accuracy=source.accuracy(),
+    )
+    return (
+        replace(result, seed=source.seed, method=source.method)
+        if isinstance(source, SimulatedPaths)
+        else result
+    )
+
+
+def _source(arguments: Mapping[str, Any]) -> Source:
+    process, parameters = arguments["process"], inspect.signature(measure).parameters
     if isinstance(process, np.ndarray | list):
         raise ValueError("measure takes a process, or what selfsim.read gave; use NumPy on paths in memory")
-    if isinstance(process, FileData):
-        unset = (steps, seed, horizon, options, dtype, vary, times, given)
-        if any(each is not None for each in unset) or (paths, grid, method, first, dim) != (
-            1,
-            "uniform",
-            "auto",
-            0,
-            1,
-        ):
+    if not isinstance(process, FileData):
+        (source := SimulatedPaths(Simulation.from_arguments(arguments))).check()
+        return source
+    for name in Simulation.model_fields.keys() - {"process"}:
+        value, default = arguments[name], parameters[name].default
+        if value is not default and (default is None or value != default):
             raise ValueError("data are measured as they stand; pass only statistics, keep and threads")
-        result = _run(Measurer(process.source, statistics), keep, threads)
-    else:
-        source = SimulatedPaths(
-            process,
-            steps,
-            paths,
-            seed=seed,
-            horizon=horizon,
-            grid=grid,
-            method=method,
-            options=options,
-            first=first,
-            dtype="float64" if dtype is None else dtype,
-            dim=dim,
-            vary=vary,
-            times=times,
-            given=given,
-        )
-        source.check()
-        result = replace(
-            _run(Measurer(source, statistics), keep, threads), seed=source.seed, method=source.method
-        )
-    for sentence in result.warnings:
-        warnings.warn(sentence, stacklevel=2)
-    return result
-
-
-def _run(measurer: Measurer, keep: bool, threads: int | None) -> Measurement:
-    source, threads = measurer.source, check_threads(threads)
-    accuracy, run_paths = source.accuracy(), source.run_paths()
-    runs = _PART_SECONDS / (source.cost.path_seconds + measurer.path_seconds) / run_paths
-    size = run_paths * max(_FEWEST_RUNS, int(runs))
-    kept: dict[str, Floats] = {}
-
-    def measure_part(start: int) -> State:
-        reducer = ByGroup(measurer.reducer, source.groups)
-        for run in source.runs(range(start, min(start + size, source.paths))):
-            values, update = measurer.measure(run)
-            reducer.update((run.group, update))
-            for label, each in values.items() if keep else ():
-                if label not in kept:
-                    kept.setdefault(label, np.empty((source.paths, *each.shape[1:])))
-                kept[label][run.first : run.first + len(each)] = each
-        return reducer.state()
-
-    total = ByGroup(measurer.reducer, source.groups)
-    for state in map_in_order(measure_part, range(0, source.paths, size), threads or usable_cores()):
-        total.merge(state)
-    return replace(measurer.result(total.finish(), kept), accuracy=accuracy)
+    return process.source

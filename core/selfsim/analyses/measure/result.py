@@ -1,21 +1,22 @@
 """What ``measure`` returns."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from selfsim.analyses.measure.datasets import check_labels, dim_of, totals_of
+from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of
 from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats
 from selfsim.reducers.histogram import histogram, stacked
 from selfsim.reducers.sketch import Bins
-from selfsim.results.arrays import PATH, NamedArrays, Variable
-from selfsim.results.frames import Convertible
+from selfsim.results.arrays import PATH, TRUE, NamedArrays, Variable
 from selfsim.results.html import card, first_rows
+from selfsim.results.result import Result
+from selfsim.results.views import Viewable
 from selfsim.statistics.base import Axis
 
 
@@ -52,8 +53,8 @@ class Figures:
     min: Any
     max: Any
     axis: Axis | None
-    values: NDArray[Any] | None
     _bins: list[Bins]
+    values: NDArray[Any] | None = None
 
     def __repr__(self) -> str:
         if np.ndim(self.mean):
@@ -102,7 +103,7 @@ def by_group(figures: list[Any], is_swept: bool) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Measurement(Mapping[str, Figures], Convertible):
+class Measurement(Mapping[str, Figures], Viewable):
     """The result of :func:`selfsim.measure`: a mapping from each statistic's label to its :class:`Figures`.
 
     Attributes
@@ -127,6 +128,8 @@ class Measurement(Mapping[str, Figures], Convertible):
     vary: dict[str, Floats]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    _about: Result
+    """With no figures, since those take long to lay out for a large sweep."""
     seed: int | None = None
     method: str | None = None
     accuracy: Accuracy | None = None
@@ -145,17 +148,24 @@ class Measurement(Mapping[str, Figures], Convertible):
 
     def _repr_html_(self) -> str:
         facts = {"seed": self.seed if self.seed is None else str(self.seed), "method": self.method}
-        table = first_rows(NamedArrays(totals_of(self), statistics=tuple(self)))
+        table = first_rows(NamedArrays(totals_of(self, self.vary), statistics=tuple(self)))
         return card(f"Measurement of {self.paths:,} paths", facts, table, self.warnings)
 
     def _arrays(self) -> NamedArrays:
-        check_labels(list(self), [*self.vary, *(f"true_{name}" for name in self.vary)])
+        check_labels(list(self), list(self.vary))
         kept = {
             label: Variable.of((PATH, dim_of(label, each.axis)) if each.axis else (PATH,), each.values)
             for label, each in self.items()
             if each.values is not None
         }
         for name, values in self.vary.items() if kept else ():
-            kept[f"true_{name}"] = Variable.of((PATH,), values.repeat(self.paths // len(values)))
+            kept[TRUE + name] = Variable.of((PATH,), values.repeat(self.paths // len(values)))
         drawn = {} if self.seed is None else {"seed": str(self.seed), "method": self.method}
-        return NamedArrays(totals_of(self) | kept, drawn, tuple(self))
+        return NamedArrays(totals_of(self, self.vary) | kept, drawn, tuple(self))
+
+    def _pictured(self) -> Result:
+        summary = {
+            **self._about.summary,
+            "statistics": {label: figures_of(each) for label, each in self.items()},
+        }
+        return replace(self._about, summary=summary, variables=self._arrays().variables)

@@ -14,6 +14,8 @@ from selfsim.drawing.source import Source
 from selfsim.drawing.stored import SeriesPaths
 from selfsim.io.series import Series
 from selfsim.numerics.types import Floats
+from selfsim.results.arrays import TRUE, Variable
+from selfsim.results.findings import Fatal, Finding
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,6 @@ class Given:
     source: Source
     is_one: bool = False
     """Whether a result is a number, and not an array of one."""
-    are_tracks: bool = False
-    """Whether several components belong together, as those of measured tracks do."""
     is_plain_table: bool = False
     """Whether nothing but the convention says that the series are the rows."""
 
@@ -30,7 +30,7 @@ class Given:
     def names(self) -> tuple[str, ...]:
         return tuple(self.source.names or map(str, range(1, self.source.paths + 1)))
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Finding]:
         return transposed(self.source.read(0, self.source.paths)) if self.is_plain_table else []
 
     @contextmanager
@@ -38,20 +38,25 @@ class Given:
         """Where many rows are too short, add that the series may lie in the columns."""
         try:
             yield
-        except ValueError as error:
-            if self.is_plain_table and self.source.points < self.source.paths and "too short" in str(error):
-                raise ValueError(f"{error}; each row is a series, so you may need to transpose x") from None
+        except Fatal as error:
+            found, is_tall = error.finding, self.source.points < self.source.paths
+            if self.is_plain_table and is_tall and found.code == "too-short":
+                advice = "; each row is a series, so you may need to transpose x"
+                raise Fatal(found.code, *found.parts, advice) from None
             raise
 
-    def in_shape(self, results: NDArray[Any]) -> Any:
-        """From one result for each row."""
-        return results if not self.is_one else results[0] if results.ndim > 1 else results.item()
+    def in_shape(self, rows: Mapping[str, Variable]) -> dict[str, Any]:
+        """The datasets of a result as its attributes, without the labels of the series."""
+        each = {name: rows[name].whole() for name in rows if name != "name" and not name.startswith(TRUE)}
+        if not self.is_one:
+            return each
+        return {name: values[0] if values.ndim > 1 else values.item() for name, values in each.items()}
 
 
 def take(x: Any) -> Given:
     """An array has a series in each row, and a DataFrame in each column. Memory may be shared."""
     if isinstance(source := getattr(x, "source", None), Source):
-        return Given(source, source.paths == 1 and (source.dim == 1 or not source.grid), source.grid is None)
+        return Given(source, source.paths == 1 and (source.dim == 1 or not source.grid))
     if isinstance(x, Mapping):
         return _of_parts(list(x.values()), [str(name) for name in x])
     are_series = isinstance(x, list | tuple) and len(x) > 0 and all(map(_is_sized, x))
@@ -85,7 +90,9 @@ def take(x: Any) -> Given:
     rows = rows[..., 0] if rows.shape[2:] == (1,) else rows
     shape, dim = (len(rows), rows.shape[1]), (*rows.shape, 1)[2]
     series = Series(shape, lambda start, stop: rows[start:stop], "", dim=dim, names=names)
-    return Given(SeriesPaths(series), values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
+    source = SeriesPaths(series)
+    source.are_tracks = False  # As simulate gives them, an array's components are series of their own.
+    return Given(source, values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
 
 
 def _are_fields(values: Floats) -> bool:
@@ -112,7 +119,7 @@ def _of_parts(given: Sequence[Any], names: list[str] | None) -> Given:
             )
         _check_finite(part, name)
     parts = [part[:, 0] for part in parts] if parts[0].shape[1:] == (1,) else parts
-    return Given(SeriesPaths(Series.of(parts, "", names=names)), are_tracks=True)
+    return Given(SeriesPaths(Series.of(parts, "", names=names)))
 
 
 def _check_finite(series: Floats, name: str) -> None:

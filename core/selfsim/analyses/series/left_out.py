@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from selfsim.analyses.series.stretches import SeriesSet
 from selfsim.io.messages import listed
 from selfsim.reducers.base import Sums
+from selfsim.results.findings import Fatal, Finding, warning
 
 SHORT, CONSTANT, PERIODIC = "too short", "constant", "periodic"
 _FIRST, _MOST_NAMED = "first ", 6
@@ -37,25 +38,30 @@ def count_left_out(first: int, causes: Mapping[str, NDArray[np.bool_]]) -> dict[
     return tally
 
 
+def code_of(cause: str) -> str:
+    return cause.replace(" ", "-")
+
+
 def number_left_out(tally: Mapping[str, Any]) -> int:
     return sum(tally.get(cause, 0) for cause in (SHORT, CONSTANT, PERIODIC))
 
 
-def left_out_sentences(
+def left_out_findings(
     tally: Mapping[str, Any], series: SeriesSet, total: int, reasons: Mapping[str, str]
-) -> Iterator[str]:
+) -> Iterator[Finding]:
     """``reasons`` says of each cause what such a series is."""
     for cause, reason in reasons.items():
         if count := tally.get(cause, 0):
             names = listed(map(series.name, tally[_FIRST + cause]), _MOST_NAMED)
             verb = "has no result, since it" if count == 1 else "have no result, since each"
-            yield (
+            text = (
                 f"{count:,} of the {total:,} series {verb} is {reason}: {names}{'.' * (count <= _MOST_NAMED)}"
             )
+            yield warning(code_of(cause), text, series=count)
 
 
-def refusal(tally: Mapping[str, Any], series: SeriesSet, reasons: Mapping[str, str]) -> ValueError:
+def refusal(tally: Mapping[str, Any], series: SeriesSet, reasons: Mapping[str, str]) -> Fatal:
     """For a source in which no series has a result."""
     cause = max(reasons, key=lambda cause: tally.get(cause, 0))
     others = ", and no other series has a result" * (series.count > 1)
-    return ValueError(f"{series.name(tally[_FIRST + cause][0])} is {reasons[cause]}{others}")
+    return Fatal(code_of(cause), f"{series.name(tally[_FIRST + cause][0])} is {reasons[cause]}{others}")

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from selfsim.analyses.choices import Data
+from selfsim.analyses.hurst.spec import Data
 from selfsim.drawing.source import Source
 from selfsim.processes.base import Process
 
@@ -10,9 +10,10 @@ from selfsim.processes.base import Process
 def check_uniform(source: Source) -> Source:
     if source.is_field:
         raise ValueError("the source holds fields, and tests and estimators take only series in time")
-    if source.has_driver:
+    if source.components:
+        both = " together with its driver ".join(source.components)
         raise ValueError(
-            "the source holds X together with its driver W, which has another law; "
+            f"the source holds {both}, which has another law; "
             "draw it without the driver, since a seed gives the same X either way"
         )
     if source.grid and not source.grid.is_even:
@@ -37,7 +38,7 @@ def horizon_of(source: Source, null: Process, asked: float | None) -> float | No
             ("noises", "a noise, such as fgn") if grid.is_noise else ("motions", "a motion, such as fbm")
         )
         raise ValueError(f"the source holds {held}, and {null.name} is not one; test against {fitting}")
-    if null.is_noise or asked == 0:
+    if null.is_noise or not (grid or source.description):
         return asked
     if grid and source.description is None and asked not in (None, grid.horizon):
         raise ValueError(f"horizon comes from the source, whose own is {grid.horizon:g}; got {asked:g}")

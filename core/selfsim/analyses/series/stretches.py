@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,6 +93,7 @@ class SeriesSet:
         """The most points without a gap, among the longest series."""
         return max(int(batch.longest.max()) for batch in self._first_or_longest())
 
+    @cached_property
     def sample(self) -> Floats:
         """A few of the first or the longest stretches, cut to one length. They show the kind of data."""
         rows = [

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, BinaryIO
 
 import h5py
@@ -15,7 +16,6 @@ from selfsim.io.formats.hdf5_chunks import check_storage
 from selfsim.io.messages import HOLDS_FIELDS, Refusal, check_size, listed, quoted
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
-from selfsim.methods.accuracy import Accuracy
 
 _MAX_OBJECTS = 10_000
 _COPY = "save a copy that holds the values themselves"
@@ -43,11 +43,7 @@ def open_hdf5(opened: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
             series = track_series(array, options) if are_tracks else array_series(array, options, spec)
         if spec is not None and _has_link(file, "name") and series.shape[0] == array.shape[0]:
             series = replace(series, names=_names(file, array.shape[0], max_bytes))
-        yield (
-            series
-            if spec is None
-            else replace(series, spec=spec, accuracy=Accuracy.from_json(_text(file, "accuracy")))
-        )
+        yield series if spec is None else series.as_drawn(spec, partial(_text, file))
 
 
 class _Unpacker:

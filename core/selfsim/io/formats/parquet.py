@@ -4,7 +4,6 @@ import json
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -18,7 +17,6 @@ from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
 from selfsim.io.tables.cells import Row, cell_of
 from selfsim.io.tables.rows import series_of_records
-from selfsim.methods.accuracy import Accuracy
 
 _BATCH_CELLS = 50_000
 
@@ -86,7 +84,7 @@ def _own_paths(table: Any, options: ReadOptions) -> Series | None:
     array = StoredArray("column 'value'", shape, values.dtype, values.__getitem__)
     array.check(None, most_axes=3)
     series = track_series(array, options) if len(shape) == 3 else array_series(array, options, spec)
-    return replace(series, spec=spec, accuracy=Accuracy.from_json(recorded.get("accuracy", "null")))
+    return series.as_drawn(spec, lambda name: recorded.get(name, "null"))
 
 
 def _cells(column: Any) -> list[str]:

@@ -8,6 +8,7 @@ from selfsim import BM, FARIMA, FBM, MBM, SubFBM
 from selfsim.analyses.acvf.design import design
 from selfsim.analyses.acvf.observed import Observed
 from selfsim.analyses.acvf.sparse_sums import cell_edges, sum_covariances, summation_rule
+from selfsim.analyses.acvf.spec import TestOptions
 
 STEPS = 700
 CASES = [
@@ -39,7 +40,7 @@ def test_the_sums_have_the_covariances_of_the_dense_forms(process, on, noise):
 @pytest.mark.parametrize("ar", [(-0.9999,), (1.6, -0.999)])
 def test_a_peak_that_the_series_cannot_resolve_is_refused(ar):
     with pytest.raises(ValueError, match="peak too narrow"):
-        design(FARIMA(d=0, ar=ar), 2049, scale="unknown").null()
+        design(TestOptions(null=FARIMA(d=0, ar=ar), scale="unknown"), 2049).null()
 
 
 def test_the_summation_rule_is_exact_for_cubics():
@@ -50,5 +51,5 @@ def test_the_summation_rule_is_exact_for_cubics():
 
 def test_a_million_white_steps_have_a_normal_correlation():
     steps = 2**20
-    null = design(BM(), steps + 1, scale="unknown").null()
+    null = design(TestOptions(null=BM(), scale="unknown"), steps + 1).null()
     assert np.sqrt(steps) * np.array(null.interval) == pytest.approx([-1.959964, 1.959964], abs=1e-4)

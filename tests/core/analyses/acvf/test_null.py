@@ -11,6 +11,7 @@ from selfsim import BM, FARIMA, FBM, FGN, MBM, BiFBM, SubFBM, TriFBM
 from selfsim.analyses.acvf.design import design
 from selfsim.analyses.acvf.null import Null
 from selfsim.analyses.acvf.quadratic_form import Form, normal_scores
+from selfsim.analyses.acvf.spec import TestOptions
 from tests.core import definitions
 
 STEPS = 41
@@ -39,7 +40,7 @@ def covariance_factor(process, horizon=None, noise=0.0, on="increments", mean="z
 
 
 def test_the_interval_is_the_published_one():
-    null = design(FBM(0.3), 201, horizon=200, noise=0.3).null()
+    null = design(TestOptions(null=FBM(0.3), horizon=200, noise=0.3), 201).null()
     assert null.exact
     assert null.interval == pytest.approx((-0.521754, -0.166548), abs=1e-5)
 
@@ -71,7 +72,9 @@ def test_the_interval_and_p_values_agree_with_imhofs_formula(process, options, l
         form, x = (products, r) if scale == "known" else (products - r * np.eye(STEPS) / STEPS, 0)
         return imhof(np.linalg.eigvalsh(factor.T @ form @ factor), x)
 
-    null = design(process, process.grid(STEPS).columns, lag=lag, level=0.02, scale=scale, **options).null()
+    null = design(
+        TestOptions(null=process, lag=lag, level=0.02, scale=scale, **options), process.grid(STEPS).columns
+    ).null()
     points = np.linspace(*null.interval, 5)
     below = np.array([cdf(r) for r in points])
     assert below[[0, -1]] == pytest.approx([0.01, 0.99], abs=5e-7)
@@ -81,20 +84,20 @@ def test_the_interval_and_p_values_agree_with_imhofs_formula(process, options, l
 @pytest.mark.parametrize("steps", [1, 2, 300])
 def test_far_tails_of_a_variance_are_those_of_chi_squared(steps):
     tails = np.geomspace(1e-28, 0.4, 30)
-    null = design(BM(), steps + 1, horizon=steps, lag=0).null()
+    null = design(TestOptions(null=BM(), horizon=steps, lag=0), steps + 1).null()
     for quantile in (stats.chi2.ppf, stats.chi2.isf):
         assert null.p_values(quantile(tails, steps) / steps) == pytest.approx(2 * tails, rel=1e-3, abs=0)
 
 
 def test_the_correlation_of_two_white_values_follows_the_arcsine_law():
     r = np.linspace(-0.999, 0.999, 41)
-    null = design(FGN(0.5), 2, scale="unknown").null()
+    null = design(TestOptions(null=FGN(0.5), scale="unknown"), 2).null()
     assert null.p_values(r) == pytest.approx(1 - 2 / np.pi * np.arcsin(np.abs(r)), abs=1e-6)
 
 
 def test_the_variance_of_white_noise_loses_a_degree_of_freedom_to_an_unknown_mean():
     tails = np.geomspace(1e-20, 0.4, 20)
-    null = design(FGN(0.5), 10, lag=0, mean="unknown").null()
+    null = design(TestOptions(null=FGN(0.5), lag=0, mean="unknown"), 10).null()
     assert null.p_values(stats.chi2.ppf(tails, 9) / 10) == pytest.approx(2 * tails, rel=1e-3, abs=0)
 
 
@@ -106,7 +109,7 @@ def test_a_difference_of_exponentials_has_laplaces_tails():
 
 @pytest.mark.parametrize("scale", ["known", "unknown"])
 def test_a_null_survives_json_bit_for_bit(scale):
-    null = design(SubFBM(0.3), 33, level=1e-12, scale=scale).null()
+    null = design(TestOptions(null=SubFBM(0.3), level=1e-12, scale=scale), 33).null()
     copy = Null.from_json(json.loads(json.dumps(null.to_json(), allow_nan=False)))
     points = np.linspace(*null.interval, 50)
     np.testing.assert_array_equal(copy.p_values(points), null.p_values(points))

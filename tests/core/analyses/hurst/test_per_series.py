@@ -8,14 +8,16 @@ import pytest
 
 import selfsim
 from selfsim import FBM, estimate_hurst, simulate
-from selfsim.analyses.choices import EstimateOptions
 from selfsim.analyses.hurst.estimators.registry import ESTIMATORS
 from selfsim.analyses.hurst.fitted_curves import fitted_curves
 from selfsim.analyses.hurst.per_series import Estimation
+from selfsim.analyses.hurst.spec import EstimateOptions
 from selfsim.analyses.series.arguments import take
 from selfsim.analyses.series.left_out import Tally
 from selfsim.analyses.series.stretches import SeriesSet
 from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.results.findings import sentences
+from selfsim.specs.simulation import Simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -33,16 +35,17 @@ def test_shards_add_up_to_the_whole(method):
     shards = [estimation.run(x[first : first + 5], first) for first in range(0, 22, 5)]
     for _, sums in shards[::-1]:
         tally.merge(sums)
-    whole, findings = estimate_hurst(x, method, data="noise"), estimation.findings(tally.finish(), 22, ())
+    whole = estimate_hurst(x, method, data="noise")
+    _, pooled, findings = estimation.conclude(tally.finish(), 22, False)
     np.testing.assert_allclose(
         np.concatenate([fields["hurst"] for fields, _ in shards]), whole.hurst, atol=1e-9
     )
-    assert tuple(findings.warnings) == whole.warnings
+    assert sentences(findings, "warning") == whole.warnings
     assert (
         "10 of the 22 series have no result" in whole.warnings[-1] and "row 3, row 5," in whole.warnings[-1]
     )
     if method != "local":
-        np.testing.assert_allclose(astuple(findings.pooled)[:2], astuple(whole.pooled)[:2], atol=1e-6)
+        np.testing.assert_allclose(astuple(pooled)[:2], astuple(whole.pooled)[:2], atol=1e-6)
 
 
 @pytest.mark.parametrize("method", [method for method in ESTIMATORS if method != "local"])
@@ -93,19 +96,22 @@ def test_missing_frames_do_not_bias_a_track(tmp_path, hurst):
 
 
 def test_a_plan_for_rows_too_long_for_memory_is_made_and_says_so():
-    assert estimation_of(SimulatedPaths(FBM(0.5), 2**26), "path").setup_bytes > 8 * 2**26
+    assert (
+        estimation_of(SimulatedPaths(Simulation(process=FBM(0.5), steps=2**26)), "path").setup_bytes
+        > 8 * 2**26
+    )
 
 
 def test_the_fitted_spectrum_follows_the_periodogram():
     x = simulate(FBM(hurst=0.8), 1024, 400, seed=7)
-    drawn = fitted_curves(estimation_of(take(x).source, "path"), x)["spectrum"]
+    drawn = fitted_curves(EstimateOptions(), "path", x)["spectrum"]
     assert drawn["frequency"][0] == pytest.approx(1 / 1024) and drawn["frequency"][-1] < 0.5
     np.testing.assert_allclose(drawn["power"], drawn["fit"], rtol=5 / np.sqrt(len(x)))
 
 
 def test_a_long_series_has_a_spectrum_short_enough_to_draw():
     x = simulate(FBM(hurst=0.8), 2**17, 1, seed=7)
-    drawn = fitted_curves(estimation_of(take(x).source, "noise", model="farima"), x)["spectrum"]
+    drawn = fitted_curves(EstimateOptions(model="farima"), "noise", x)["spectrum"]
     assert len(drawn["fit"]) < 2000 and min(drawn["fit"]) > 0
 
 
@@ -114,9 +120,7 @@ def test_a_long_series_has_a_spectrum_short_enough_to_draw():
 )
 def test_a_slopes_picture_shows_its_power_law(method, slope):
     x = simulate(FBM(hurst=0.7), 4096, 20, seed=8)
-    drawn = fitted_curves(estimation_of(take(x).source, "path", method=method, scales=(16, 128)), x)[
-        "log_log"
-    ]
+    drawn = fitted_curves(EstimateOptions(method=method, scales=(16, 128)), "path", x)["log_log"]
     assert (drawn["scales"][0], drawn["scales"][-1]) == (16, 128)
     assert np.polyfit(np.log(drawn["scales"]), np.log(drawn["curves"][""]), 1)[0] == pytest.approx(
         slope, abs=0.04

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
-from selfsim.analyses.choices import Data, EstimateOptions
 from selfsim.analyses.hurst.fitting.scaling import Scales
 from selfsim.analyses.hurst.fitting.spectral_fit import spectral_fit
+from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.numerics.types import Floats
 
 Fields: TypeAlias = dict[str, NDArray[Any]]

@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 import scipy.fft
 
-from selfsim.analyses.choices import ModelName
 from selfsim.analyses.hurst.estimators.base import Estimator, Fields, with_interval
 from selfsim.analyses.hurst.fitting import interpolation, spectrum
+from selfsim.analyses.hurst.spec import ModelName
 from selfsim.numerics.jit import compiled
 from selfsim.numerics.types import Complexes, Floats
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from selfsim.analyses.choices import EstimateOptions
 from selfsim.analyses.hurst.estimators.base import Estimator, Fields
 from selfsim.analyses.hurst.fitting import interpolation, profile, spectrum
 from selfsim.analyses.hurst.fitting.bands import bands_of
 from selfsim.analyses.hurst.fitting.spectral_fit import spectral_fit
+from selfsim.analyses.hurst.spec import EstimateOptions
 from selfsim.numerics.types import Floats
 
 _ROWS = 64  # Each row is tried at many H at once.

@@ -1,6 +1,5 @@
 """The estimators, and which of them a request calls for."""
 
-from selfsim.analyses.choices import EstimateOptions, MethodName
 from selfsim.analyses.hurst.estimators.base import Estimator
 from selfsim.analyses.hurst.estimators.dfa import DFA
 from selfsim.analyses.hurst.estimators.local import Local
@@ -13,6 +12,7 @@ from selfsim.analyses.hurst.estimators.short_memory import WithShortMemory
 from selfsim.analyses.hurst.estimators.stable import Stable
 from selfsim.analyses.hurst.estimators.variogram import Variogram
 from selfsim.analyses.hurst.estimators.whittle import Whittle
+from selfsim.analyses.hurst.spec import EstimateOptions, MethodName
 
 ESTIMATORS: dict[MethodName, type[Estimator]] = {
     "whittle": Whittle,

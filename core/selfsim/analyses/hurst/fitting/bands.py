@@ -10,10 +10,10 @@ import numpy as np
 import scipy.fft
 import scipy.linalg
 
-from selfsim.analyses.choices import ModelName
 from selfsim.analyses.hurst.fitting import spectrum
 from selfsim.analyses.hurst.fitting.interpolation import NODES
 from selfsim.analyses.hurst.fitting.spectral_fit import spectral_fit
+from selfsim.analyses.hurst.spec import ModelName
 from selfsim.numerics.types import Floats
 
 _LONG = 128  # From this length on, the periodogram loses little.

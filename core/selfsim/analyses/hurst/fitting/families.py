@@ -10,9 +10,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
-from selfsim.analyses.choices import ModelName
 from selfsim.analyses.hurst.fitting import interpolation, profile, spectrum
 from selfsim.analyses.hurst.fitting.bands import Bands
+from selfsim.analyses.hurst.spec import ModelName
 from selfsim.numerics.types import Floats
 
 Family: TypeAlias = Literal["noisy path", "noisy values", "short memory"]

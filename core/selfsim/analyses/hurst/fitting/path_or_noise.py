@@ -9,28 +9,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.analyses.choices import Data
 from selfsim.analyses.hurst.fitting.likelihood_ratios import CLEAR, PLAIN, SLIGHT, LikelihoodRatios, weigh
+from selfsim.analyses.hurst.spec import Data
 from selfsim.numerics.types import Floats
+from selfsim.results.findings import Fatal, Finding, Parts, warning
 
 _LEAST_COLUMNS, _MOST_COLUMNS = 32, 2**16
-_WAY_OUT = "pass data='path' or data='noise'"
+UNCLEAR = "path-or-noise"
+WAY_OUT: Parts = ("pass ", {"data": "path"}, " or ", {"data": "noise"})
 
 
-def decide(rows: Any) -> tuple[Data, tuple[str, ...]]:
+def decide(rows: Any) -> tuple[Data, tuple[Finding, ...]]:
     """Say whether the rows are paths or noises, with a warning if it was close. Raise if it is unclear."""
     rows = np.atleast_2d(np.asarray(rows, float))[:, :_MOST_COLUMNS]
     if rows.shape[1] < _LEAST_COLUMNS:
         if len(rows) > 1 and _start_at_zero(rows).all():
             return "path", ()
-        raise ValueError(f"the series is too short to tell a path from a noise; {_WAY_OUT}")
+        raise Fatal("too-short", "the series is too short to tell a path from a noise; ", *WAY_OUT)
     each = weigh(rows)
     if _start_at_zero(rows).all():
         return _decide_from_zero(rows, each)
     if min(each.plainly_path.mean(), each.plainly_noise.mean()) > 0.1:
         path, noise = each.plainly_path.argmax(), each.plainly_noise.argmax()
-        raise ValueError(
-            f"row {path} looks like a path and row {noise} like a noise; split them, or {_WAY_OUT}"
+        raise Fatal(
+            "paths-and-noises",
+            f"row {path} looks like a path and row {noise} like a noise; split them, or ",
+            *WAY_OUT,
         )
     whole = each.pooled()
     if whole.for_path > SLIGHT and whole.reverts:
@@ -43,7 +47,7 @@ def decide(rows: Any) -> tuple[Data, tuple[str, ...]]:
     elif whole.for_usual_path < SLIGHT and whole.for_path < PLAIN and whole.wandering < 4:
         sure = whole.for_usual_path < -SLIGHT and whole.for_path < SLIGHT
         return "noise", () if sure else (_close("noise", "a rough path would fit about as well"),)
-    raise ValueError(f"cannot tell whether the data are a rough path or a persistent noise; {_WAY_OUT}")
+    raise Fatal(UNCLEAR, "cannot tell whether the data are a rough path or a persistent noise; ", *WAY_OUT)
 
 
 def contradicted(rows: Floats, data: Data) -> NDArray[np.bool_]:
@@ -61,7 +65,7 @@ def contradicted(rows: Floats, data: Data) -> NDArray[np.bool_]:
     return doubted
 
 
-def _decide_from_zero(rows: Floats, each: LikelihoodRatios) -> tuple[Data, tuple[str, ...]]:
+def _decide_from_zero(rows: Floats, each: LikelihoodRatios) -> tuple[Data, tuple[Finding, ...]]:
     # One noise may start at 0 by chance, but several hardly do.
     whole, several, spiky = each.pooled(), len(rows) > 1, _stable_paths(rows).mean() > 0.5
     # A very rough path settles about a level of its own. Returns settle about 0, whose first is often 0.
@@ -78,13 +82,20 @@ def _decide_from_zero(rows: Floats, each: LikelihoodRatios) -> tuple[Data, tuple
         return "path", (_close("path", "they start at 0, though a noise fits them as well or better"),)
     if whole.for_path < -2 * PLAIN and whole.plainly_noise and not _heavy_tailed(rows).any():
         return "noise", ()
-    raise ValueError(
-        f"cannot tell what the data are: they start at 0 like a path, yet look like a noise; {_WAY_OUT}"
+    raise Fatal(
+        UNCLEAR,
+        "cannot tell what the data are: they start at 0 like a path, yet look like a noise; ",
+        *WAY_OUT,
     )
 
 
-def _close(data: Data, reason: str) -> str:
-    return f"The data were taken as a {data}, but that is not certain: {reason}. To settle it, {_WAY_OUT}."
+def _close(data: Data, reason: str) -> Finding:
+    return warning(
+        UNCLEAR,
+        f"The data were taken as a {data}, but that is not certain: {reason}. To settle it, ",
+        *WAY_OUT,
+        ".",
+    )
 
 
 def _start_at_zero(rows: Floats) -> NDArray[np.bool_]:

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from selfsim.analyses.choices import ModelName
 from selfsim.analyses.hurst.fitting import interpolation, spectrum
 from selfsim.analyses.hurst.fitting.goodness import fit_p_value
 from selfsim.analyses.hurst.fitting.interpolation import NODES
+from selfsim.analyses.hurst.spec import ModelName
 from selfsim.numerics.types import Floats
 
 # Ordinates beyond this one are pooled in narrow bands, which keeps the tables small at any length.

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 import scipy.fft
 
-from selfsim.analyses.choices import ModelName
 from selfsim.analyses.hurst.fitting.interpolation import NODES
+from selfsim.analyses.hurst.spec import ModelName
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.farima import FARIMA
 from selfsim.processes.fgn import FGN

@@ -17,7 +17,7 @@ def outcomes(rows):
             data, doubts = decide(row)
         except ValueError as error:
             data, doubts = None, (str(error),)
-        counts["doubt" if any("data='path' or data='noise'" in doubt for doubt in doubts) else data] += 1
+        counts["doubt" if any("data='path' or data='noise'" in str(doubt) for doubt in doubts) else data] += 1
     return counts
 
 

@@ -19,7 +19,7 @@ def test_the_scale_is_within_1_percent_from_alpha_0_8(hursts, alpha):
 
 @pytest.mark.parametrize("steps", [(2100, 2), (3, 2100), (2, 3, 4)], ids=str)
 def test_the_weights_are_products_of_those_of_stable_motion(steps, monkeypatch):
-    for module in ("fields.stable_sheet", "stable.matched_cells"):
+    for module in ("fields.stable_sheet", "non_gaussian.stable.matched_cells"):
         monkeypatch.setattr(
             f"selfsim.methods.{module}.stable_variates",
             lambda random, _, count, *law: np.ones((random.paths, count)),

@@ -1,0 +1,141 @@
+"""Some statistics of each path, and their figures over all the paths."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals
+from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of
+from selfsim.analyses.measure.doubts import doubts
+from selfsim.analyses.measure.result import Figures, by_group
+from selfsim.analyses.measure.spec import MeasureOptions
+from selfsim.drawing.source import Run, Source, cut
+from selfsim.methods.cost import Cost
+from selfsim.reducers.base import ByName, Reducer, Sums
+from selfsim.reducers.moments import Moments
+from selfsim.reducers.sketch import MAX_BINS, Sketch
+from selfsim.results.arrays import PATH, Array
+from selfsim.results.summaries import summary_of
+from selfsim.statistics.base import Statistic
+from selfsim.statistics.function import FunctionStatistic
+
+_PARTS: dict[str, type[Reducer]] = {"rows": Sums, "moments": Moments, "sketch": Sketch}
+_STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 32  # As they are stored, compressed.
+_PART_SECONDS = 0.1  # The work that a thread does between merges.
+_FEWEST_RUNS = 16  # So that merging a long curve costs little beside measuring it.
+
+
+class Measure(Computation[MeasureOptions]):
+    shows_progress = True
+
+    def __init__(self, spec: MeasureOptions, source: Source) -> None:
+        super().__init__(spec, source)
+        self.statistics: Mapping[str, Statistic] = spec.statistics
+        if source.lengths is not None:
+            raise ValueError(
+                "statistics need series of one length with no gaps; estimates and tests take these"
+            )
+        if source.points < 2:
+            raise ValueError(f"a path needs at least 2 values to be measured, got {source.points}")
+        for statistic in self.statistics.values():
+            statistic.check(source)
+
+    @cached_property
+    def _lengths(self) -> list[int | None]:
+        return [statistic.length(self.source) for statistic in self.statistics.values()]
+
+    @property
+    def _path_seconds(self) -> float:
+        return sum(statistic.path_seconds(self.source) for statistic in self.statistics.values())
+
+    def check_names(self) -> None:
+        varied = list(self.source.sweep.vary) if self.source.sweep else []
+        check_labels(list(self.statistics), varied)
+
+    def title(self, source: str) -> str:
+        return f"{', '.join(self.spec.statistics)[:200]} of {source}"
+
+    def cost(self) -> Cost:
+        run_bytes = 8 * self.source.run_paths() * (2 * self.source.size + sum(filter(None, self._lengths)))
+        return Cost(run_bytes, 0, 0, self._path_seconds)
+
+    def row_bytes(self) -> int:
+        return 8 * sum(length or 1 for length in self._lengths) if self.spec.keep else 0
+
+    def tally_bytes(self, paths: int) -> int:
+        sizes = (
+            _POINT_BYTES * length if length else _BIN_BYTES * min(paths, MAX_BINS) for length in self._lengths
+        )
+        return sum(sizes) + _STATISTIC_BYTES * len(self._lengths)
+
+    def stores_labels(self) -> bool:
+        return self.spec.keep
+
+    def parts(self) -> Iterator[Iterable[Run]]:
+        """For the library's threads. They are the same for any number of those, and so is the rounding."""
+        source, run_paths = self.source, self.source.run_paths()
+        runs = _PART_SECONDS / (source.cost.path_seconds + self._path_seconds) / run_paths
+        return map(self.runs, cut(range(source.paths), run_paths * max(_FEWEST_RUNS, int(runs))))
+
+    def reducer(self) -> Reducer:
+        return ByName(lambda _: ByName(lambda part: _PARTS[part]()))
+
+    def compute(self, shared: Shared, run: Run) -> Computed:
+        rows, source = np.asarray(run.values, np.float64), self.source
+        kept, tally = {}, {}
+        for label, statistic in self.statistics.items():
+            with np.errstate(over="ignore"):
+                each = (
+                    statistic.of_fields(rows, source.dim > 1)
+                    if source.is_field
+                    else statistic.of(rows, source.times)
+                )
+            if each.dtype != bool and np.isinf(each).any():
+                row = run.first + np.isinf(each).reshape(len(each), -1).any(axis=1).argmax()
+                raise ValueError(f"{label} is infinite for row {row}, so it has no mean; rescale the paths")
+            tally[label] = {"rows": {"rows": len(each)}, "moments": each} | (
+                {"sketch": each} if each.ndim == 1 else {}
+            )
+            if self.spec.keep:
+                dims = [dim_of(label, statistic.axis(source.times, size)) for size in each.shape[1:]]
+                kept[label] = Array((PATH, *dims), each.astype(np.float64, copy=False))
+        return Computed(kept, tally)
+
+    def figures(self, groups: list[dict[str, Any]]) -> dict[str, Figures]:
+        """At least one group must have seen a path."""
+        return {
+            label: self._figures(label, [group.get(label) for group in groups]) for label in self.statistics
+        }
+
+    def _figures(self, label: str, parts: list[Any]) -> Figures:
+        statistic, is_swept = self.statistics[label], self.source.groups is not None
+        shape = next(part for part in parts if part)["moments"]["mean"].shape
+        nothing = {name: np.broadcast_to(figure, shape) for name, figure in Moments().finish().items()}
+        unseen = {"rows": {"rows": 0}, "moments": nothing, "sketch": Sketch().finish()}
+        parts = [part or unseen for part in parts]
+        moments = [
+            part["moments"] | {"missing": part["rows"]["rows"] - part["moments"]["count"]} for part in parts
+        ]
+        if shape and not isinstance(statistic, FunctionStatistic):  # Our curves have a value at every point.
+            moments = [each | {name: each[name][0] for name in ("count", "missing")} for each in moments]
+        return Figures(
+            **{name: by_group([each[name] for each in moments], is_swept) for name in moments[0]},
+            axis=statistic.axis(self.source.times, shape[0]) if shape else None,
+            _bins=[] if shape else [part["sketch"] for part in parts],
+        )
+
+    @property
+    def listed(self) -> dict[str, Any]:
+        """The values of a sweep, along the figures' leading axis if they have one."""
+        return self.source.sweep.listed if self.source.sweep and self.source.groups else {}
+
+    def totals(self, reduced: Reduced) -> Totals:
+        figures, first = self.figures(reduced.groups), next(iter(self.statistics))
+        summary = {
+            "paths": sum(group[first]["rows"]["rows"] for group in reduced.groups if group),
+            "statistics": {label: figures_of(each) for label, each in figures.items()},
+        }
+        findings = doubts(self.source, self.statistics, figures)
+        return Totals(summary_of(self.source, summary, findings), totals_of(figures, self.listed))

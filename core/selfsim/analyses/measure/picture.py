@@ -1,0 +1,105 @@
+"""A panel for each statistic: a histogram, or a curve with its band."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+from numpy.typing import NDArray
+
+from selfsim.results.pictures import MAIN, log_time, some_values, value_legend
+from selfsim.results.result import Result
+from selfsim.statistics.registry import statistics
+
+_MOST_PANELS, _MOST_POINTS = 12, 2000
+
+Read = Callable[[str], NDArray[Any]]
+Shown = list[tuple[int, str, Any]]
+
+
+def draw(figure: Figure, result: Result) -> None:
+    summary = result.summary
+    labels, is_swept = list(summary["statistics"])[:_MOST_PANELS], "vary" in summary
+    columns = 2 if len(labels) == 4 else min(len(labels), 3)
+    rows = math.ceil(len(labels) / columns)
+    figure.set_size_inches(max(9, 4 * columns + 1.5 * is_swept), 1 + 3.4 * rows)
+    shown = some_values(summary["vary"]) if is_swept else [(0, "", MAIN)]
+    for place, label in enumerate(labels, 1):
+
+        def read(name: str, label: str = label) -> NDArray[Any]:
+            values = result.variables[f"{label}_{name}"].whole()
+            return values if is_swept else values[None]
+
+        axes, figures = figure.add_subplot(rows, columns, place), summary["statistics"][label]
+        if "quantiles" in figures:
+            _histogram(axes, read, shown, label)
+            continue
+        along = next(name for name in ("time", "lag", "point") if f"{name}s" in figures)
+        across = result.variables[along if along == "time" else f"{label}_{along}"].whole()
+        kind = statistics().get(result.spec["statistics"][label]["name"])
+        _curve(axes, read, shown, across, kind is not None and kind.is_power_law)
+        if along == "time" and axes.get_xscale() == "linear" and _is_geometric(across):
+            log_time(axes)
+        axes.set(xlabel={"time": "t", "lag": "lag, in steps"}.get(along, along), ylabel=label)
+    if is_swept:
+        value_legend(figure, figure.axes[0])
+
+
+def _is_geometric(times: NDArray[Any]) -> bool:
+    """Told from the times themselves, since a source job may be gone."""
+    ratios = times[times > 0][1:] / times[times > 0][:-1]
+    return len(ratios) > 1 and bool(np.allclose(ratios, ratios[0], rtol=1e-9, atol=0))
+
+
+def _histogram(axes: Axes, read: Read, shown: Shown, label: str) -> None:
+    all_counts, all_edges, missing = read("histogram"), read("edges"), int(read("missing").sum())
+    widths, ends = [], []
+    for group, name, colour in shown:
+        used = len(np.trim_zeros(all_counts[group], "b"))
+        counts, edges = all_counts[group][:used], all_edges[group][: used + 1]
+        if used:
+            axes.stairs(
+                counts / counts.sum() / np.diff(edges), edges, fill=not name, color=colour, label=name
+            )
+            widths.append(np.diff(edges))
+            ends += [edges[0], edges[-1]]
+        else:
+            axes.plot([], [], color=colour, label=name)  # for the legend
+    axes.set(xlabel=label, ylabel="density")
+    axes.set_title(f"{missing:,} paths with none are left out" if missing else "", fontsize=9, loc="right")
+    if not widths:
+        return
+    narrowest = min(np.median(each[each < 2 * each.min()]) for each in widths)
+    if max(ends) - min(ends) > 2000 * narrowest:  # The tails are heavy, or the values differ widely in scale.
+        axes.set_yscale("log")
+        if min(ends) > 0:
+            axes.set_xscale("log")
+        else:
+            axes.set_xscale("symlog", linthresh=10 ** math.ceil(math.log10(10 * narrowest)))
+            axes.locator_params(axis="x", numticks=7)
+            axes.set_xlim(min(ends), max(ends))
+
+
+def _curve(axes: Axes, read: Read, shown: Shown, across: NDArray[Any], is_power_law: bool) -> None:
+    means, stderrs, order = read("mean"), read("stderr"), across.argsort()
+    on_log_axes = is_power_law and bool((means[:, across > 0] > 0).any())
+    order = order[across[order] > 0] if on_log_axes else order
+    if len(order) > _MOST_POINTS:
+        spread = (np.geomspace if on_log_axes else np.linspace)(1, len(order), _MOST_POINTS)
+        order = order[np.unique(np.rint(spread)).astype(int) - 1]
+    # A log axis cannot show 0. There a curve stops, and a band goes down to the axis.
+    floor = means[means > 0].min() / 3 if on_log_axes else -np.inf
+    for group, name, colour in shown:
+        mean, width = means[group][order], 1.96 * stderrs[group][order]
+        mean = np.where(mean > floor, mean, np.nan)
+        low = np.maximum(mean - width, floor)
+        axes.fill_between(across[order], low, mean + width, color=colour, alpha=0.25, linewidth=0)
+        axes.plot(across[order], mean, color=colour, marker="." if len(order) <= 32 else "", label=name)
+    if on_log_axes:
+        axes.set(xscale="log", yscale="log")
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], floor))
+        axes.xaxis.set_minor_formatter(LogFormatter())  # whose labels are short enough not to collide
+    axes.set_title("mean, with its 95% interval", fontsize=9, loc="right")

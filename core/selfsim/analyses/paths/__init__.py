@@ -1,0 +1,1 @@
+"""The paths themselves, as a simulation or an upload stores them."""

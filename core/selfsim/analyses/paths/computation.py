@@ -1,0 +1,84 @@
+"""A simulation stores its source as it stands, and so does an upload."""
+
+from dataclasses import replace
+from typing import Any
+
+from selfsim.analyses.computation import (
+    Computation,
+    Computed,
+    Reduced,
+    Shared,
+    Totals,
+    as_coordinates,
+    names_of,
+    variables_of,
+)
+from selfsim.drawing.source import Run
+from selfsim.drawing.stored import SeriesPaths
+from selfsim.results.arrays import PATH, PATHS, Array, Arrays, Variable
+from selfsim.results.result import Result
+from selfsim.specs.parameters import Model
+
+
+class Simulate(Computation[Model]):
+    stores_paths = True
+    label_prefix = ""
+
+    def check_names(self) -> None:
+        source = self.source
+        if taken := {PATH, PATHS, *source.axes} & set(source.sweep.vary if source.sweep else ()):
+            raise ValueError(
+                f"vary: {taken.pop()} cannot be varied, since the result has a dataset of that name"
+            )
+
+    def title(self, source: str) -> str:
+        return source
+
+    def row_bytes(self) -> int:
+        return self.source.size * self.source.dtype.itemsize
+
+    def coordinates(self, shared: Shared) -> Arrays:
+        return as_coordinates(self.source.coordinates())
+
+    def compute(self, shared: Shared, run: Run) -> Computed:
+        return Computed({PATHS: Array((PATH, *self.source.axes), run.values)})
+
+
+class Upload(Simulate):
+    """Stores a file's series, and in its summary what analyses need to know of the file."""
+
+    source: SeriesPaths
+
+    def __init__(self, source: SeriesPaths) -> None:
+        super().__init__(Model(), source)
+
+    def row_bytes(self) -> int:
+        return super().row_bytes() + self.source.name_bytes + 8 * (self.source.lengths is not None)
+
+    def compute(self, shared: Shared, run: Run) -> Computed:
+        return Computed(
+            {
+                **super().compute(shared, run).rows,
+                **self._about(range(run.first, run.first + len(run.values))),
+            }
+        )
+
+    def _about(self, rows: range) -> Arrays:
+        lengths = self.source.lengths
+        own = {} if lengths is None else {"length": Array((PATH,), lengths[rows.start : rows.stop])}
+        return {**names_of(self.source, rows), **own}
+
+    def totals(self, reduced: Reduced) -> Totals:
+        source = self.source
+        read: dict[str, Any] = {"read": source.description, "paths": source.paths, "points": source.points}
+        read |= {"holds": source.holds} if source.holds else {}
+        return Totals({**read, "warnings": source.warnings, **source.origin()})
+
+    def unstored(self) -> Result:
+        """The result, with the series left where they are."""
+        source = self.source
+        paths = Variable(
+            (PATH, *source.axes), (source.paths, *source.axes.values()), source.dtype, source.read
+        )
+        reduced = Reduced({}, [], {PATHS: paths, **variables_of(self._about(range(source.paths)))})
+        return replace(self.result("upload", reduced, self.totals(reduced)), components=source.components)

@@ -1,0 +1,48 @@
+"""What the summaries of all analyses have in common."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from selfsim.drawing.source import Source
+from selfsim.results.findings import Finding, sentences
+
+
+def summary_of(source: Source, figures: dict[str, Any], findings: Iterable[Finding] = ()) -> dict[str, Any]:
+    """Add the count of paths, the findings as data and in words, a sweep's values, and what was read."""
+    findings = [*(source.sweep.findings if source.sweep else ()), *findings]
+    summary = {
+        "paths": source.paths,
+        **figures,
+        "warnings": [*source.warnings, *sentences(findings, "warning")],
+        "notes": sentences(findings, "note"),
+        "findings": [each.to_json() for each in findings],
+    }
+    if source.sweep and source.groups:
+        summary["vary"] = source.sweep.vary
+    if source.description:
+        summary["read"] = source.description
+    return summary
+
+
+def warn_of(summary: Mapping[str, Any], *others: Finding, but: str = "") -> tuple[str, ...]:
+    """Warn the caller of a public function, and give the sentences. A file's own came as it was read."""
+    own = (Finding.from_json(each) for each in summary["findings"] if each["code"] != but)
+    found = sentences([*others, *own], "warning")
+    for sentence in found:
+        warnings.warn(sentence, stacklevel=3)
+    return found
+
+
+def as_json(value: Any) -> Any:
+    """Arrays become lists. JSON has no NaN, so an unknown figure is null."""
+    if isinstance(value, np.ndarray | np.generic):
+        return as_json(value.tolist())
+    if isinstance(value, dict):
+        return {name: as_json(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

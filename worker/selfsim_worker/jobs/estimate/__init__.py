@@ -1,1 +1,0 @@
-"""Jobs that estimate the Hurst exponent of each path."""

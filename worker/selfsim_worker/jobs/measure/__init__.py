@@ -1,1 +1,0 @@
-"""Jobs that sum up statistics of paths without storing them."""

@@ -1,1 +1,0 @@
-"""Jobs that draw paths and store them."""

@@ -1,1 +1,0 @@
-"""Jobs that test each path against a process."""

@@ -1,1 +1,0 @@
-"""Users' files, stored as jobs that have succeeded."""
