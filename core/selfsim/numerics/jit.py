@@ -1,12 +1,17 @@
 """How our kernels are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import caching, cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, register_jitable
+from xxhash import xxh3_64_hexdigest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,11 +29,41 @@ def lean(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's own looks only at the function's file, and so keeps code whose inlined helpers have changed.
+
+    Each kind of CPU has files of its own, since the machines of a cluster may share a folder.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        name = f"{self._impl.filename_base}.{_processor()}"
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, _sources())
+
+
+@cache
+def _processor() -> str:
+    return xxh3_64_hexdigest(repr(cpu_target.target_context.codegen().magic_tuple()).encode())
+
+
+@cache
+def _sources() -> str:
+    """A digest of the files that hold kernels, and of those from which kernels may take constants."""
+    package = Path(__file__).parents[1]
+    texts = {path.relative_to(package).parts: path.read_bytes() for path in sorted(package.rglob("*.py"))}
+    ours = (
+        text
+        for parts, text in texts.items()
+        if parts[0] in ("numerics", "methods") or b"numerics.jit" in text
+    )
+    return xxh3_64_hexdigest(b"".join(ours))
+
+
 def _cached(function: Function, **options: bool) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
-    except RuntimeError:  # Neither the installation nor the home folder can be written.
-        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+    kernel = numba.njit(**_OPTIONS, **options)(function)
+    with suppress(RuntimeError):  # Neither the installation nor the home folder can be written.
+        kernel._cache = _Cache(function)
+    return cast(Function, kernel)
 
 
 def inlined(function: Function) -> Function:
