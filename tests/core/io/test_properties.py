@@ -1,6 +1,10 @@
 """Whatever the file, the reader gives its values exactly or a plain refusal."""
 
 import io
+import re
+import traceback
+from collections import Counter
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -9,6 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+import selfsim
+from selfsim.io.messages import Refusal
+from selfsim.io.options import TooLarge
 from tests.core.io.reading import DAYS, FLOW, read_file, workbook
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=100)
@@ -76,21 +83,28 @@ def test_a_bad_value_inside_is_refused_with_its_line(path, saved, bad, index):
 
 
 def read_or_refused(path, content, **options):
-    """Return the refusal, if there is one."""
+    """The values, or None for a refusal."""
     path.write_bytes(content)
     try:
         result = read_file(path, max_bytes=10**7, **options)
     except ValueError as error:
-        refusal, texts = error, [str(error)]
+        values, texts = None, [str(error)]
+        assert isinstance(error, Refusal | TooLarge)
+        # A library may raise anything on a damaged file. Our own code's crash must not pass for damage.
+        assert error.__cause__ is None or is_a_librarys(error.__cause__)
     else:
-        refusal, texts = None, [result.description, *result.warnings]
-        assert result.values.size
-        assert np.isfinite(result.values).all()
+        values, texts = result.values, [result.description, *result.warnings]
+        assert values.size
     for text in texts:
         assert text.isprintable()
         assert len(text) < 2000
         assert path.parent.name not in text
-    return refusal
+    return values
+
+
+def is_a_librarys(error):
+    raised_in = Path(traceback.extract_tb(error.__traceback__)[-1].filename)
+    return type(error).__module__ != "builtins" or not raised_in.is_relative_to(selfsim.__path__[0])
 
 
 CELLS = st.sampled_from(
@@ -134,13 +148,25 @@ OPTIONS = st.fixed_dictionaries(
 )
 
 
+def readings_of(rows, separator):
+    """Every number that the text can be taken to hold, as often as it does."""
+    found = Counter()
+    for line in map(separator.join, rows):
+        pieces = re.findall(r"-?\d+(?:\.\d+)?(?:e\d+)?", line)
+        with_comma = re.findall(r"(?<![\d.])(?=(-?\d*(?:\.\d{3})?,\d+(?:e\d+)?))", line)
+        found.update(map(float, pieces))
+        found.update(float(each.replace(".", "").replace(",", ".")) for each in with_comma)
+        found.update(1205.0 for each in pieces if each == "1.205")
+    return found
+
+
 @settings(SEEDED, max_examples=300)
 @given(st.lists(st.lists(CELLS, max_size=4), max_size=6), st.sampled_from(",;\t "), OPTIONS)
 @pytest.mark.filterwarnings("error")
-def test_any_text_is_read_or_refused_on_purpose(path, rows, separator, options):
-    refusal = read_or_refused(path, "\n".join(map(separator.join, rows)).encode(), **options)
-    # A cause would be an exception of our own code, passed off as damage to the file.
-    assert refusal is None or refusal.__cause__ is None
+def test_any_text_gives_its_own_numbers_or_is_refused_on_purpose(path, rows, separator, options):
+    values = read_or_refused(path, "\n".join(map(separator.join, rows)).encode(), **options)
+    if values is not None:
+        assert not Counter(values.ravel().tolist()) - readings_of(rows, separator)
 
 
 def binary_samples():
@@ -152,6 +178,8 @@ def binary_samples():
 
 
 BINARY = binary_samples()
+# A change in the values of a .npy file cannot be seen. The others are compressed, with a checksum.
+HELD = {"npy": np.load, "hdf5": lambda _: FLOW.reshape(3, 100), "xlsx": lambda _: FLOW[:20]}
 
 
 @pytest.mark.parametrize("name", BINARY)
@@ -163,5 +191,8 @@ def test_a_corrupt_file_is_read_or_refused(path, name, changes, cut):
     content = bytearray(BINARY[name])
     for place, byte in changes:
         content[place % len(content)] = byte
-    refusal = read_or_refused(path, content[: len(content) // 2] if cut else content)
-    assert refusal or not cut
+    values = read_or_refused(path, content[: len(content) // 2] if cut else content)
+    assert values is not None or changes or cut
+    if values is not None:
+        assert not cut
+        assert_array_equal(values, np.atleast_2d(HELD[name](path)))
