@@ -4,9 +4,14 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST = $(VENV)-lowest
 PARALLEL = --numprocesses auto --maxprocesses 4 --dist loadfile
+QUICK = "not slow and not faults and not image"
+AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 PYTEST = $(BIN)/pytest $(PARALLEL)
 
-.PHONY: run serve test test-long test-separate test-lowest lint docs bench methods table1 images screenshot chaos crowd scale sweep normals
+# The tests start many interpreters, each of which would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run serve test test-long test-separate test-lowest image test-image lint docs bench methods table1 images screenshot chaos crowd scale sweep normals
 
 run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 	mkdir -p out
@@ -17,17 +22,24 @@ serve: $(VENV)/installed  ## Run the service until Ctrl-C
 	$(BIN)/selfsim serve
 
 test: $(VENV)/dev  ## The quick tests
-	$(PYTEST) -m "not slow and not faults"
+	$(BIN)/python -m tests.compile_kernels
+	$(PYTEST) -m $(QUICK)
 
 test-separate: $(VENV)/dev  ## The service tests on redis-server, with the parts started one by one
-	$(BIN)/pytest tests/service --separate -m "not slow and not faults"
+	$(PYTEST) tests/service --separate -m $(QUICK)
 
 test-lowest: $(LOWEST)/dev  ## Jobs, limits and seeds, on the lowest versions that pyproject.toml allows
-	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/pytest $(PARALLEL) -m "not slow and not faults" tests/promises \
+	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/pytest $(PARALLEL) -m $(QUICK) tests/promises \
 		$(addprefix tests/service/test_,analyses.py broker_url.py flower.py http.py measures.py simulations.py)
 
 test-long: $(VENV)/dev  ## The other tests: large grids, killed processes and the docs' examples
 	$(PYTEST) -m "slow or faults"
+
+image:  ## Build the Dockerfile with buildah; it needs root
+	$(AS_ROOT) .ci/build-image
+
+test-image: $(VENV)/dev image  ## Run Compose's commands in that image
+	$(AS_ROOT) $(BIN)/pytest -m image tests/service/test_compose.py
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .

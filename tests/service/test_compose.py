@@ -1,21 +1,23 @@
-"""docker-compose.yml, without Docker: against its schema, and with its commands as local processes."""
+"""docker-compose.yml, without Docker: against its schema, and with its commands run in the image."""
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
+import selfsim
 from selfsim_storage.settings import Settings, variable
 from tests.service.stacks import Service, free_port, until
-from tests.service.trouble import assert_undisturbed, submit
+from tests.service.trouble import FBM, PATHS, SEED, STEPS, submit
 
 FILE = Path(__file__).parents[2] / "docker-compose.yml"
 SERVICES = yaml.safe_load(FILE.read_text())["services"]
+BUILDAH = ("buildah", "--storage-driver=vfs")
 
 
 def test_the_file_follows_the_compose_schema():
@@ -44,10 +46,11 @@ def test_every_limit_is_passed_through():
 
 
 class Composed(Service):
-    """Only the addresses, the ports and the volume's place differ from what the file says."""
+    """Only the addresses and the ports differ from what the file says. Redis is this machine's own."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, container):
         super().__init__(folder)
+        self.container = container
         self.variables = {"SELFSIM_TOKEN": self.env.pop("SELFSIM_TOKEN"), "SELFSIM_BROKER_PASSWORD": "f00d"}
         self.places = {
             "0.0.0.0": "127.0.0.1",
@@ -55,9 +58,7 @@ class Composed(Service):
             "6379": free_port(),
             "8000": self.port,
             "5555": self.flower_port,
-            "/data": self.env.pop("SELFSIM_DATA"),
         }
-        self.env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{self.env['PATH']}"
 
     def local(self, text):
         text = re.sub("|".join(map(re.escape, self.places)), lambda found: str(self.places[found[0]]), text)
@@ -67,28 +68,53 @@ class Composed(Service):
     def environment(self, name):
         return {key: self.local(value) for key, value in SERVICES[name]["environment"].items()}
 
+    def within(self, name, line):
+        """A command as it is run in a service's container."""
+        if "build" not in SERVICES[name]:
+            return line
+        settings = [f"--env={key}={value}" for key, value in self.environment(name).items()]
+        return [
+            *BUILDAH,
+            "run",
+            "--isolation=chroot",
+            f"--volume={self.data}:/data",
+            *settings,
+            self.container,
+            *line,
+        ]
+
     def is_healthy(self, name):
         form, *line = map(self.local, SERVICES[name]["healthcheck"]["test"])
-        line = line if form == "CMD" else ["sh", "-c", *line]
+        line = self.within(name, line if form == "CMD" else ["sh", "-c", *line])
         return not subprocess.run(line, env=self.env | self.environment(name), capture_output=True).returncode
 
     def start(self):
         self.data.mkdir()
+        os.chown(self.data, 1000, -1)  # as Docker gives a new volume the owner that it has in the image
         healthy = set()
         for name, copies in {"redis": 1, "flower": 1, "api": 1, "worker": 2}.items():
             assert set(SERVICES[name].get("depends_on", ())) <= healthy and not self.is_healthy(name)
             for copy in range(copies):
-                self.launch(
-                    f"{name} {copy}", *map(self.local, SERVICES[name]["command"]), **self.environment(name)
-                )
+                line = self.within(name, list(map(self.local, SERVICES[name]["command"])))
+                self.launch(f"{name} {copy}", *line, **self.environment(name))
             until(lambda name=name: self.is_healthy(name))
             healthy.add(name)
 
 
-@pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
-def test_the_files_commands_and_environment_run_a_job(tmp_path):
-    with Composed(tmp_path) as service:
+@pytest.fixture
+def container():
+    name = subprocess.check_output([*BUILDAH, "from", "--pull-never", "localhost/selfsim"], text=True).strip()
+    yield name
+    subprocess.run([*BUILDAH, "rm", name], check=True)
+
+
+@pytest.mark.image
+def test_the_files_commands_and_environment_run_a_job_in_the_image(tmp_path, container):
+    with Composed(tmp_path, container) as service:
         until(lambda: service.health()["workers"] == 2)
         job = submit(service, "simulate")
-        assert_undisturbed(service, job)
+        # The image has another build of Python, which may round otherwise.
+        np.testing.assert_allclose(
+            job.wait(120).paths, selfsim.simulate(FBM, STEPS, PATHS, seed=SEED), rtol=0, atol=1e-12
+        )
         until(lambda: service.tasks(job))

@@ -83,6 +83,7 @@ def test_a_job_without_a_seed_records_one_that_gives_it_again(service):
     np.testing.assert_array_equal(job.paths, service.client.submit(job.spec).wait().paths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 3])
 def test_the_number_of_workers_changes_nothing(tmp_path, batch, workers):
     job, expected = batch

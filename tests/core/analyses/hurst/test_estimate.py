@@ -115,7 +115,7 @@ def test_a_series_that_is_not_random_gets_no_silent_estimate(method, x):
         ({"method": "dfa", "scales": "2:16"}, "dfa needs scales of 3 or more"),
         ({"method": "dfa", "scales": (4, 100)}, "dfa needs 400 steps"),
         ({"log": True}, "log=True needs positive values, but row 0 has"),
-        ({"model": "arma"}, "model must be one of 'fgn', 'farima', got 'arma'"),
+        ({"model": "arma"}, "model must be 'fgn' or 'farima', got 'arma'"),
         ({"data": "motion"}, "data must be one of 'auto', 'path', 'noise', got 'motion'"),
         ({"method": "dfa", "model": "farima"}, "dfa takes no model='farima'"),
     ],
