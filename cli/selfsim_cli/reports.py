@@ -1,9 +1,10 @@
 """Jobs and their summaries in words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from selfsim.results.findings import Finding
+from selfsim.results.reports import about
 from selfsim.specs.kinds import kind_of
 from selfsim_cli.keywords import as_flag, as_flags
 from selfsim_cli.terminal import say, show, show_json, show_table
@@ -15,7 +16,7 @@ def report(status: dict[str, Any], as_json: bool) -> None:
     if as_json:
         show_json({**summary, **status})
     else:
-        show_table([*_about(status), *(words.lines(summary) if summary else ())])
+        show_table(list(about(status)))
         if summary and (table := words.table(summary)):
             show("")
             show_table(table)
@@ -35,20 +36,3 @@ def say_findings(summary: Mapping[str, Any], *lists: str) -> None:
 def outline(spec: dict[str, Any]) -> str:
     """What a job does, in a few words."""
     return kind_of(spec).report.outline(spec)
-
-
-def _about(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    spec, progress, accuracy = status["spec"], status["progress"], status["accuracy"]
-    if status["id"]:
-        yield "job", f"{status['id']}, {status['state']}, {progress['done']:,} of {progress['total']:,} paths"
-    yield spec["kind"], outline(spec)
-    if spec.get("label"):
-        yield "label", spec["label"]
-    if accuracy:
-        yield "accuracy", f"{'exact' if accuracy['exact'] else 'approximate'}, error {accuracy['error']:.2g}"
-    if status["waiting"]:
-        yield "waiting", status["waiting"]
-    if status["error"]:
-        yield "error", status["error"]
-    if read := (status["summary"] or {}).get("read"):
-        yield "read", read.removeprefix("Read ").removesuffix(".")

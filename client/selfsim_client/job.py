@@ -15,10 +15,12 @@ from selfsim.grids.time import Grid
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import NamedArrays
 from selfsim.results.frames import as_dataset, as_frame, require
+from selfsim.results.html import MOST_ROWS, card, grid
+from selfsim.results.reports import about
 from selfsim.results.targets import PICTURES, RESULTS, check_target, write_whole
+from selfsim.specs.kinds import kind_of
 from selfsim_client.connection import PATIENCE, Connection
 from selfsim_client.converting import converted
-from selfsim_client.display import job_html
 from selfsim_client.download import download
 from selfsim_client.errors import JobFailed, ServiceError
 from selfsim_client.paths import Paths
@@ -51,7 +53,12 @@ class Job:
         return f"<Job {self.id}{label}, {self.spec['kind']}, {self.state}>"
 
     def _repr_html_(self) -> str:
-        return job_html(self.status)
+        summary = self.summary or {}
+        rows = kind_of(self.spec).report.table(summary) if summary else []
+        table = grid(rows[0], rows[1 : MOST_ROWS + 1], len(rows) - 1) if rows else ""
+        return card(
+            f"Job {self.id}: {self.spec['kind']}", about(self.status), table, summary.get("warnings", ())
+        )
 
     @property
     def state(self) -> str:

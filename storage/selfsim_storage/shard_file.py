@@ -22,7 +22,7 @@ from pydantic import BaseModel
 from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
 
 from selfsim.results import upgrade
-from selfsim.results.arrays import PATH, Array, Arrays
+from selfsim.results.arrays import PATH, Variable, Variables
 from selfsim.results.upgrade import FORMAT_VERSION
 from selfsim_storage.errors import Damaged, Unreadable
 from selfsim_storage.files import is_passing, patiently, start_writeback, write_at
@@ -89,8 +89,8 @@ def write_shard(
     job: str,
     shard: int,
     rows: range,
-    blocks: Iterable[Arrays],
-    whole: Arrays,
+    blocks: Iterable[Variables],
+    whole: Variables,
     tally: Callable[[], Tally],
 ) -> int:
     """Fill an empty file, and return its size."""
@@ -103,7 +103,7 @@ def write_shard(
         write_at(descriptor, data, offset)
     for block in itertools.chain([first], blocks, [whole]):
         for name, array in block.items():
-            holes[name].write(array.values)
+            holes[name].write(array.whole())
     packed = pack(tally())
     index = Index(
         job=job,
@@ -117,8 +117,8 @@ def write_shard(
     return layout.size + len(packed)
 
 
-def _dataset(array: Array, shard: int, rows: int) -> Dataset:
-    dtype, shape = array.values.dtype.newbyteorder("<").str, array.values.shape
+def _dataset(array: Variable, shard: int, rows: int) -> Dataset:
+    dtype, shape = array.dtype.newbyteorder("<").str, array.shape
     if array.dims[:1] == (PATH,):
         return Dataset(dtype=dtype, shape=(rows, *shape[1:]), dims=array.dims, shard=None)
     return Dataset(dtype=dtype, shape=shape, dims=array.dims, shard=shard)

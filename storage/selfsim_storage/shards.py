@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from xxhash import xxh3_64
 
 from selfsim.results import upgrade
-from selfsim.results.arrays import Array, Arrays
+from selfsim.results.arrays import Variable, Variables
 from selfsim_storage.errors import Damaged
 from selfsim_storage.files import publishing
 from selfsim_storage.records import Dataset, Record
@@ -47,8 +47,8 @@ class Shards:
     def write(
         self,
         shard: int,
-        blocks: Iterable[Arrays],
-        whole: Mapping[str, Array] = {},
+        blocks: Iterable[Variables],
+        whole: Mapping[str, Variable] = {},
         tally: Callable[[], Tally] = dict,
     ) -> int:
         """Store a shard, whole or not at all, and return its size.

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from selfsim.results.arrays import Array
+from selfsim.results.arrays import Variable
 from selfsim_storage import job as job_module
 from selfsim_storage.errors import Damaged, Unreadable
 from selfsim_storage.records import Outcome, Record
@@ -21,7 +21,7 @@ def job(tmp_path):
         spec={"kind": "simulate"}, title="", paths=2, columns=3, axes={"time": 3}, shard_paths=2, bytes=48
     )
     made = Store.create(Settings(data=tmp_path)).submit(record)
-    made.shards.write(0, [{"paths": Array(("path", "time"), np.ones((2, 3)))}])
+    made.shards.write(0, [{"paths": Variable.of(("path", "time"), np.ones((2, 3)))}])
     return made
 
 

@@ -12,7 +12,7 @@ from selfsim_storage.records import Outcome
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.runner import Runner
-from selfsim_worker.jobs.stored import runner_of
+from selfsim_worker.jobs.sources import runner_of
 from selfsim_worker.jobs.submission import submit
 from selfsim_worker.queue.broker_state import Lease, connect, queues_of
 from selfsim_worker.queue.dispatch import Dispatcher

@@ -15,20 +15,19 @@ from selfsim.drawing.source import Run, Source
 from selfsim.methods.cost import Cost
 from selfsim.numerics.threads import map_in_order
 from selfsim.reducers.base import ByGroup, Reducer, State, Sums
-from selfsim.results.arrays import PATH, TRUE, Array, Arrays, Variable
+from selfsim.results.arrays import PATH, TRUE, Variable, Variables, along_own_axes
 from selfsim.results.result import Result
 from selfsim.results.summaries import as_json
 from selfsim.specs.parameters import Model
 
 S = TypeVar("S", bound=Model)
 Shared: TypeAlias = Mapping[str, Any]
-Variables: TypeAlias = Mapping[str, Variable]
 
 
 class Computed(NamedTuple):
     """What one run of paths gives."""
 
-    rows: Arrays
+    rows: Variables
     """Its rows of each dataset that runs along the paths."""
     tally: Any = MappingProxyType({})
     """What the reducer is to take in."""
@@ -97,7 +96,7 @@ class Computation(ABC, Generic[S]):
         """What gives more of that, for the picture alone. The library puts it off, so it must pickle."""
         return dict
 
-    def coordinates(self, shared: Shared) -> Arrays:
+    def coordinates(self, shared: Shared) -> Mapping[str, Any]:
         """The values along the other axes of the datasets that run along the paths."""
         return {}
 
@@ -121,35 +120,42 @@ class Computation(ABC, Generic[S]):
     def reducers(self) -> ByGroup:
         return ByGroup(self.reducer, self.source.groups)
 
-    def take(self, shared: Shared, run: Run, reducers: ByGroup) -> Arrays:
+    def take(self, shared: Shared, run: Run, reducers: ByGroup) -> Variables:
         """Compute a run, add it to the tallies, and give its rows."""
         rows, tally = self.compute(shared, run)
         reducers.update((run.group, tally))
         labels = self.source.labels(run.first, run.first + len(run.values)) if self.stores_labels() else {}
-        return {**rows, **{self.label_prefix + name: Array((PATH,), each) for name, each in labels.items()}}
+        return {
+            **rows,
+            **{self.label_prefix + name: Variable.of((PATH,), each) for name, each in labels.items()},
+        }
 
     def in_memory(self, parts: Iterable[Iterable[Run]] | None = None, threads: int = 1) -> Reduced:
         """Take all the runs. A thread takes one of the ``parts`` at a time; by default there is one."""
         shared, total = self.set_up(), self.reducers()
-        held: dict[str, Array] = {}
+        held: dict[str, Variable] = {}
 
         def take_part(runs: Iterable[Run]) -> State:
             reducers = self.reducers()
             for run in runs:
-                for name, (dims, values) in self.take(shared, run, reducers).items():
+                for name, rows in self.take(shared, run, reducers).items():
                     if name not in held:
-                        shape = (self.source.paths, *values.shape[1:])
-                        held.setdefault(name, Array(dims, np.empty(shape, values.dtype)))
-                    held[name].values[run.first : run.first + len(values)] = values
+                        held.setdefault(
+                            name,
+                            Variable.of(
+                                rows.dims, np.empty((self.source.paths, *rows.shape[1:]), rows.dtype)
+                            ),
+                        )
+                    held[name].read(run.first, run.first + rows.shape[0])[:] = rows.whole()
             return reducers.state()
 
         for state in map_in_order(take_part, parts or [self.runs(range(self.source.paths))], threads):
             total.merge(state)
-        return Reduced(shared, total.finish(), variables_of(held))
+        return Reduced(shared, total.finish(), held)
 
     def result(self, kind: str, reduced: Reduced, totals: Totals) -> Result:
         """As a job of this kind would have it."""
-        accuracy, coordinates = self.source.accuracy(), variables_of(self.coordinates(reduced.shared))
+        accuracy, coordinates = self.source.accuracy(), along_own_axes(self.coordinates(reduced.shared))
         return Result(
             {"kind": kind, **self.spec.model_dump(mode="json")},
             self.title(self.source.title),
@@ -160,20 +166,11 @@ class Computation(ABC, Generic[S]):
         )
 
 
-def variables_of(arrays: Arrays) -> dict[str, Variable]:
-    return {name: Variable.of(*each) for name, each in arrays.items()}
-
-
-def names_of(source: Source, rows: range) -> Arrays:
+def names_of(source: Source, rows: range) -> Variables:
     """The dataset ``name``, in UTF-8, if a file gave its series names."""
     if source.names is None:
         return {}
     names = np.array(
         [name.encode() for name in source.names[rows.start : rows.stop]], f"S{source.name_bytes}"
     )
-    return {"name": Array((PATH,), names)}
-
-
-def as_coordinates(values: Mapping[str, Any]) -> Arrays:
-    """Arrays that each give the values along the axis of their own name."""
-    return {name: Array((name,), each) for name, each in values.items()}
+    return {"name": Variable.of((PATH,), names)}

@@ -15,14 +15,11 @@ TRUE = "true_"
 BLOCK_VALUES = 2**18
 
 
-class Array(NamedTuple):
-    """Values with a name for each axis. If the first is ``path``, they are some rows of a dataset."""
+class Axis(NamedTuple):
+    """What a curve runs along, such as ``"time"`` or ``"lag"``, and the values there."""
 
-    dims: tuple[str, ...]
+    name: str
     values: NDArray[Any]
-
-
-Arrays: TypeAlias = Mapping[str, Array]
 
 
 @dataclass(frozen=True)
@@ -47,15 +44,23 @@ class Variable:
         return self.read(0, (*self.shape, 1)[0])
 
 
+Variables: TypeAlias = Mapping[str, Variable]
+
+
 def _rows(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
     return array[start:stop] if array.ndim else array
+
+
+def along_own_axes(values: Mapping[str, ArrayLike]) -> Variables:
+    """Each gives the values along the axis of its own name."""
+    return {name: Variable.of((name,), each) for name, each in values.items()}
 
 
 @dataclass(frozen=True)
 class NamedArrays:
     """A variable that has the name of its one axis gives the values along that axis."""
 
-    variables: Mapping[str, Variable]
+    variables: Variables
     attributes: Mapping[str, Any] = field(default_factory=dict)
     statistics: tuple[str, ...] = ()
     """A measure's labels."""

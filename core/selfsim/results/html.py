@@ -1,6 +1,6 @@
 """What a notebook shows of a result. Whatever a user wrote stays text."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from numbers import Integral, Real
 from typing import Any
@@ -15,11 +15,11 @@ _MOST_COLUMNS, _MOST_LISTED, _MOST_CHARACTERS = 12, 6, 400
 _LEFT = 'style="text-align: left"'
 
 
-def card(title: str, facts: Mapping[str, Any], table: str = "", warnings: Iterable[str] = ()) -> str:
+def card(title: str, facts: Iterable[tuple[str, Any]], table: str = "", warnings: Iterable[str] = ()) -> str:
     """A heading, the facts that are known, a table and any warnings."""
     rows = "".join(
         f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(brief(value))}</td></tr>"
-        for name, value in facts.items()
+        for name, value in facts
         if value is not None
     )
     doubts = "".join(f"<p><b>Warning:</b> {escape(sentence)}</p>" for sentence in warnings)
@@ -51,8 +51,6 @@ def brief(value: Any) -> str:
         return f"{value:,}"
     if isinstance(value, Real):
         return "" if value != value else f"{value:.4g}"
-    if isinstance(value, Mapping):
-        value = ", ".join(f"{name} {brief(each)}" for name, each in value.items() if each is not None)
-    elif isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple | np.ndarray):
         value = f"[{', '.join(map(brief, value[:_MOST_LISTED]))}{', ...' * (len(value) > _MOST_LISTED)}]"
     return text if len(text := str(value)) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."

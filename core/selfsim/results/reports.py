@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from selfsim.results.titles import source_title
 from selfsim.results.upgrade import Json as Json
+from selfsim.specs.kinds import kind_of
 
 Lines: TypeAlias = Iterator[tuple[str, str]]
 Rows: TypeAlias = list[list[str]]
@@ -65,3 +66,24 @@ def figure(value: Any, form: str = ".4g") -> str:
 
 def span(ends: Sequence[float | None], form: str) -> str:
     return f"from {figure(ends[0], form)} to {figure(ends[1], form)}"
+
+
+def about(status: Json) -> Lines:
+    """What a job is, how far it has come, and its results so far."""
+    spec, progress, accuracy = status["spec"], status["progress"], status["accuracy"]
+    report, summary = kind_of(spec).report, status["summary"] or {}
+    if status["id"]:
+        yield "job", f"{status['id']}, {status['state']}, {progress['done']:,} of {progress['total']:,} paths"
+    yield spec["kind"], report.outline(spec)
+    if spec.get("label"):
+        yield "label", spec["label"]
+    if accuracy:
+        yield "accuracy", f"{'exact' if accuracy['exact'] else 'approximate'}, error {accuracy['error']:.2g}"
+    if status["waiting"]:
+        yield "waiting", status["waiting"]
+    if status["error"]:
+        yield "error", status["error"]
+    if read := summary.get("read"):
+        yield "read", read.removeprefix("Read ").removesuffix(".")
+    if summary:
+        yield from report.lines(summary)

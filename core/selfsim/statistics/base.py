@@ -1,23 +1,17 @@
 """What a statistic must supply."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
+from selfsim.results.arrays import Axis
 from selfsim.specs.parameters import Between, Model
 
 Level = Annotated[float, Between(-1e300, 1e300, "[]")]
-
-
-class Axis(NamedTuple):
-    """What a curve runs along: ``"time"``, ``"lag"`` or ``"point"``, and its values."""
-
-    name: str
-    values: NDArray[Any]
 
 
 class Statistic(Model):

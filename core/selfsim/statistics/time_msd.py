@@ -8,8 +8,9 @@ from pydantic import Field, field_validator
 from selfsim.drawing.source import Source
 from selfsim.grids.time import MAX_STEPS
 from selfsim.numerics.types import Floats
+from selfsim.results.arrays import Axis
 from selfsim.specs.parameters import Between
-from selfsim.statistics.base import Axis, Curve
+from selfsim.statistics.base import Curve
 
 Lags = Annotated[
     tuple[Annotated[int, Between(1, MAX_STEPS, "[]")], ...], Field(min_length=1, max_length=2**16)

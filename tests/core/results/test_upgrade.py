@@ -13,7 +13,7 @@ from selfsim.results.result import Result
 from selfsim.specs.kinds import KINDS
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
-from selfsim_worker.jobs.stored import recorded_spec, runner_of
+from selfsim_worker.jobs.sources import recorded_spec, runner_of
 from selfsim_worker.jobs.submission import submit
 
 SEASON = "The data repeat every 12 steps, which can pass for long memory. Remove that season, with season=12."

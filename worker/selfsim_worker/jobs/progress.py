@@ -10,7 +10,7 @@ from selfsim_storage.errors import Conflict, Damaged, NoSuchJob
 from selfsim_storage.job import Job
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.runner import Runner
-from selfsim_worker.jobs.stored import recorded_spec, runner_of
+from selfsim_worker.jobs.sources import recorded_spec, runner_of
 
 _MOST_JOBS = 16
 _MOST_GROUPS = 1000  # More would take seconds to sum up, and the memory of a worker.

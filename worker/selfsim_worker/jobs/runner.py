@@ -10,7 +10,7 @@ from selfsim.analyses.computation import Computation, Reduced, Totals
 from selfsim.drawing.source import Run
 from selfsim.numerics.threads import map_in_order
 from selfsim.reducers.base import ByGroup
-from selfsim.results.arrays import Array, Arrays
+from selfsim.results.arrays import Variables, along_own_axes
 from selfsim.results.findings import Fatal
 from selfsim.results.summaries import as_json
 from selfsim_storage.errors import Damaged, Unreadable
@@ -56,12 +56,12 @@ class Runner:
     def make_shard(self, shard: int) -> int:
         """Compute and store one shard, and return its size."""
         reducers, runs = self.computation.reducers(), self.computation.runs(self.job.record.rows(shard))
-        whole = self.computation.coordinates(self._setup.shared) if shard == 0 else {}
+        whole = along_own_axes(self.computation.coordinates(self._setup.shared)) if shard == 0 else {}
         return self.job.shards.write(
             shard, self._blocks(runs, reducers), whole, lambda: self._kept(reducers.state())
         )
 
-    def _blocks(self, runs: Iterable[Run], reducers: ByGroup) -> Iterator[Arrays]:
+    def _blocks(self, runs: Iterable[Run], reducers: ByGroup) -> Iterator[Variables]:
         with _blaming_input():
             for run in runs:
                 rows = self.computation.take(self._setup.shared, run, reducers)
@@ -88,11 +88,7 @@ class Runner:
                 reducers.merge(shards.tally(shard))
             summary, totals = self.totals(reducers, datasets := shards.datasets())
             if totals:
-                shards.write(
-                    job.record.totals_shard,
-                    [],
-                    {name: Array(each.dims, each.whole()) for name, each in totals.items()},
-                )
+                shards.write(job.record.totals_shard, [], totals)
                 datasets = shards.datasets(with_totals=True)
         except Damaged as damage:
             discard(job, damage)

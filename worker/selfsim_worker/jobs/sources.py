@@ -1,4 +1,4 @@
-"""The source that a spec names: a simulation, or the paths of another job."""
+"""From a spec to what runs it, with the source that it names: a simulation, or the paths of another job."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,14 +10,16 @@ from selfsim.drawing.kept_samplers import SamplerCache
 from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.drawing.source import Source
 from selfsim.drawing.stored import ResultPaths
+from selfsim.results import upgrade
 from selfsim.specs.jobs import JobSpec
+from selfsim.specs.kinds import kind_of
 from selfsim.specs.simulation import Simulation
 from selfsim_storage.errors import Damaged, NoSuchJob
 from selfsim_storage.job import Job
 from selfsim_storage.repair import discard, heal
 from selfsim_storage.results import result_so_far
 from selfsim_storage.store import Store
-from selfsim_worker.jobs.runner import DamagedSource
+from selfsim_worker.jobs.runner import DamagedSource, Runner
 
 kept_samplers = cache(SamplerCache)
 """Together, the samplers of a process stay within the memory that one job is allowed."""
@@ -76,3 +78,12 @@ def settled(spec: JobSpec, source: SimulatedPaths) -> JobSpec:
             "source": given.model_copy(update={"simulate": given.simulate.model_copy(update=source.settled)})
         }
     )
+
+
+def recorded_spec(job: Job) -> JobSpec:
+    """Raises ValueError if this installation lacks the job's kind, or a plug-in that it names."""
+    return kind_of(job.record.spec).spec(**upgrade.spec(job.record.spec))
+
+
+def runner_of(store: Store, job: Job, spec: JobSpec) -> Runner:
+    return Runner(job, kind_of(job.record.spec).computation(spec, open_source(store, spec)))

@@ -10,8 +10,7 @@ from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
 from selfsim_worker.jobs.runner import Stopped, failure
-from selfsim_worker.jobs.sources import NotYet, kept_samplers
-from selfsim_worker.jobs.stored import recorded_spec, runner_of
+from selfsim_worker.jobs.sources import NotYet, kept_samplers, recorded_spec, runner_of
 from selfsim_worker.queue.broker_state import BROKER_ERRORS
 from selfsim_worker.queue.dispatch import Dispatcher
 

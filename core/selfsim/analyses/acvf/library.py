@@ -63,7 +63,7 @@ class TestResult(Viewable):
 
     def _repr_html_(self) -> str:
         facts = {"result": self._headline(), "accepts": self.interval, "null": self.note}
-        return card("Autocovariance test", facts, first_rows(self._arrays()), self.warnings)
+        return card("Autocovariance test", facts.items(), first_rows(self._arrays()), self.warnings)
 
     def _headline(self) -> str:
         if np.ndim(self.p_value) == 0:

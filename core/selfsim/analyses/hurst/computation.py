@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.analyses.computation import Computed, Reduced, Shared, Totals, as_coordinates
+from selfsim.analyses.computation import Computed, Reduced, Shared, Totals
 from selfsim.analyses.hurst.first_look import first_look
 from selfsim.analyses.hurst.fitted_curves import fitted_curves
 from selfsim.analyses.hurst.per_series import Estimation
@@ -20,7 +20,6 @@ from selfsim.analyses.series.recorded_grid import data_of
 from selfsim.analyses.series.signs import CALL_FOR_PREPARATION
 from selfsim.drawing.source import Run, Source
 from selfsim.methods.cost import Cost
-from selfsim.results.arrays import Arrays
 from selfsim.results.findings import Finding
 
 _AVERAGED = (
@@ -91,8 +90,8 @@ class Estimate(SeriesComputation[EstimateOptions]):
             else partial(fitted_curves, self.spec, shared["data"], self.series_set.sample)
         )
 
-    def coordinates(self, shared: Shared) -> Arrays:
-        return {**super().coordinates(shared), **as_coordinates(dict(self._estimation(shared).axes.values()))}
+    def coordinates(self, shared: Shared) -> Mapping[str, Any]:
+        return {**super().coordinates(shared), **dict(self._estimation(shared).axes.values())}
 
     def compute(self, shared: Shared, run: Run) -> Computed:
         estimation = self._estimation(shared)

@@ -99,7 +99,7 @@ class HurstEstimate(Viewable):
             "robust interval": self.pooled and self.pooled.robust_interval,
             "data": f"taken as a {self.data}: {self.points:,} values",
         }
-        return card(f"Estimate by {self.method}", facts, first_rows(self._arrays()), self.warnings)
+        return card(f"Estimate by {self.method}", facts.items(), first_rows(self._arrays()), self.warnings)
 
     def _headline(self) -> str:
         count = np.size(self.at_bound)

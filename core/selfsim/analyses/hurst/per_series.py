@@ -7,7 +7,7 @@ import numpy as np
 
 from selfsim.analyses.hurst import pooling
 from selfsim.analyses.hurst.doubts import Doubts, count_doubts, has_heavy_tails
-from selfsim.analyses.hurst.estimators.base import Axis, Estimator, Fields
+from selfsim.analyses.hurst.estimators.base import Estimator, Fields
 from selfsim.analyses.hurst.estimators.registry import find_estimator
 from selfsim.analyses.hurst.fitting import interpolation, profile, robust
 from selfsim.analyses.hurst.fitting.bands import bands_of
@@ -19,6 +19,7 @@ from selfsim.analyses.series import left_out
 from selfsim.analyses.series.left_out import CONSTANT, PERIODIC, SHORT, Tally
 from selfsim.analyses.series.stretches import Batch, SeriesSet, add_to
 from selfsim.numerics.types import Floats, Indices
+from selfsim.results.arrays import Axis
 from selfsim.results.findings import Fatal, Finding, note
 
 _MARGIN = 0.01  # An estimate this near to 0 or 1 is at its bound.

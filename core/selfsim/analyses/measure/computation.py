@@ -16,7 +16,7 @@ from selfsim.methods.cost import Cost
 from selfsim.reducers.base import ByName, Reducer, Sums
 from selfsim.reducers.moments import Moments
 from selfsim.reducers.sketch import MAX_BINS, Sketch
-from selfsim.results.arrays import PATH, Array
+from selfsim.results.arrays import PATH, Variable
 from selfsim.results.summaries import summary_of
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.function import FunctionStatistic
@@ -100,7 +100,7 @@ class Measure(Computation[MeasureOptions]):
             )
             if self.spec.keep:
                 dims = [dim_of(label, statistic.axis(source.times, size)) for size in each.shape[1:]]
-                kept[label] = Array((PATH, *dims), each.astype(np.float64, copy=False))
+                kept[label] = Variable.of((PATH, *dims), each.astype(np.float64, copy=False))
         return Computed(kept, tally)
 
     def figures(self, groups: list[dict[str, Any]]) -> dict[str, Figures]:

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from selfsim.results.arrays import PATH, SWEEP, TRUE, Variable
+from selfsim.results.arrays import PATH, SWEEP, TRUE, Axis, Variable
 from selfsim.results.tables import MOMENTS
-from selfsim.statistics.base import Axis
 
 if TYPE_CHECKING:
     from selfsim.analyses.measure.result import Figures

@@ -13,11 +13,10 @@ from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats
 from selfsim.reducers.histogram import histogram, stacked
 from selfsim.reducers.sketch import Bins
-from selfsim.results.arrays import PATH, TRUE, NamedArrays, Variable
+from selfsim.results.arrays import PATH, TRUE, Axis, NamedArrays, Variable
 from selfsim.results.html import card, first_rows
 from selfsim.results.result import Result
 from selfsim.results.views import Viewable
-from selfsim.statistics.base import Axis
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +148,7 @@ class Measurement(Mapping[str, Figures], Viewable):
     def _repr_html_(self) -> str:
         facts = {"seed": self.seed if self.seed is None else str(self.seed), "method": self.method}
         table = first_rows(NamedArrays(totals_of(self, self.vary), statistics=tuple(self)))
-        return card(f"Measurement of {self.paths:,} paths", facts, table, self.warnings)
+        return card(f"Measurement of {self.paths:,} paths", facts.items(), table, self.warnings)
 
     def _arrays(self) -> NamedArrays:
         check_labels(list(self), list(self.vary))

@@ -3,19 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from selfsim.analyses.computation import (
-    Computation,
-    Computed,
-    Reduced,
-    Shared,
-    Totals,
-    as_coordinates,
-    names_of,
-    variables_of,
-)
+from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals, names_of
 from selfsim.drawing.source import Run
 from selfsim.drawing.stored import SeriesPaths
-from selfsim.results.arrays import PATH, PATHS, Array, Arrays, Variable
+from selfsim.results.arrays import PATH, PATHS, Variable, Variables
 from selfsim.results.result import Result
 from selfsim.specs.parameters import Model
 
@@ -37,11 +28,11 @@ class Simulate(Computation[Model]):
     def row_bytes(self) -> int:
         return self.source.size * self.source.dtype.itemsize
 
-    def coordinates(self, shared: Shared) -> Arrays:
-        return as_coordinates(self.source.coordinates())
+    def coordinates(self, shared: Shared) -> dict[str, Any]:
+        return self.source.coordinates()
 
     def compute(self, shared: Shared, run: Run) -> Computed:
-        return Computed({PATHS: Array((PATH, *self.source.axes), run.values)})
+        return Computed({PATHS: Variable.of((PATH, *self.source.axes), run.values)})
 
 
 class Upload(Simulate):
@@ -63,9 +54,9 @@ class Upload(Simulate):
             }
         )
 
-    def _about(self, rows: range) -> Arrays:
+    def _about(self, rows: range) -> Variables:
         lengths = self.source.lengths
-        own = {} if lengths is None else {"length": Array((PATH,), lengths[rows.start : rows.stop])}
+        own = {} if lengths is None else {"length": Variable.of((PATH,), lengths[rows.start : rows.stop])}
         return {**names_of(self.source, rows), **own}
 
     def totals(self, reduced: Reduced) -> Totals:
@@ -80,5 +71,5 @@ class Upload(Simulate):
         paths = Variable(
             (PATH, *source.axes), (source.paths, *source.axes.values()), source.dtype, source.read
         )
-        reduced = Reduced({}, [], {PATHS: paths, **variables_of(self._about(range(source.paths)))})
+        reduced = Reduced({}, [], {PATHS: paths, **self._about(range(source.paths))})
         return replace(self.result("upload", reduced, self.totals(reduced)), components=source.components)

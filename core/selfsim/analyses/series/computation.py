@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.analyses.computation import Computation, Reduced, Shared, Variables, as_coordinates, names_of
+from selfsim.analyses.computation import Computation, Reduced, Shared, names_of
 from selfsim.analyses.series.left_out import Tally
 from selfsim.analyses.series.stretches import SeriesSet
 from selfsim.drawing.source import Run, Source
 from selfsim.drawing.sweep import name_values
-from selfsim.results.arrays import PATH, Array, Arrays
+from selfsim.results.arrays import PATH, Variable, Variables
 from selfsim.results.findings import Finding, note, warning
 from selfsim.results.summaries import summary_of
 from selfsim.specs.preparation import Preparation
@@ -45,21 +45,21 @@ class SeriesComputation(Computation[P]):
     def reducer(self) -> Tally:
         return Tally()
 
-    def rows_of(self, run: Run, fields: Mapping[str, NDArray[Any]], axes: Mapping[str, str] = {}) -> Arrays:
+    def rows_of(
+        self, run: Run, fields: Mapping[str, NDArray[Any]], axes: Mapping[str, str] = {}
+    ) -> Variables:
         """The datasets' rows, from a result for each series. ``axes`` names any second axis."""
         components = ("component",) * (self.series_set.per_row > 1)
         rows = {
-            name: Array(
+            name: Variable.of(
                 (PATH, *([axes[name]] if name in axes else []), *components), self.series_set.in_shape(values)
             )
             for name, values in fields.items()
         }
         return {**rows, **names_of(self.source, range(run.first, run.first + len(run.values)))}
 
-    def coordinates(self, shared: Shared) -> Arrays:
-        return as_coordinates(
-            {"component": np.arange(self.source.dim)} if self.series_set.per_row > 1 else {}
-        )
+    def coordinates(self, shared: Shared) -> Mapping[str, Any]:
+        return {"component": np.arange(self.source.dim)} if self.series_set.per_row > 1 else {}
 
     @abstractmethod
     def summarise(self, shared: Shared, sums: Mapping[str, Any]) -> tuple[dict[str, Any], list[Finding]]:

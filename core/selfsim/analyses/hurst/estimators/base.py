@@ -13,15 +13,9 @@ from selfsim.analyses.hurst.fitting.scaling import Scales
 from selfsim.analyses.hurst.fitting.spectral_fit import spectral_fit
 from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.numerics.types import Floats
+from selfsim.results.arrays import Axis
 
 Fields: TypeAlias = dict[str, NDArray[Any]]
-
-
-class Axis(NamedTuple):
-    """The second axis of a field."""
-
-    name: str
-    values: NDArray[Any]
 
 
 class Estimator(ABC):

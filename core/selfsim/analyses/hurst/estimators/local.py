@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from selfsim.analyses.hurst.estimators.base import Axis, Estimator, Fields, with_interval
+from selfsim.analyses.hurst.estimators.base import Estimator, Fields, with_interval
 from selfsim.analyses.hurst.estimators.variogram import block_squares
 from selfsim.analyses.hurst.fitting.scaling import BlockSums, Scales
 from selfsim.numerics.types import Floats, Indices
+from selfsim.results.arrays import Axis
 
 _WINDOW = 16  # Blocks in a window.
 _MOST_TIMES = 33

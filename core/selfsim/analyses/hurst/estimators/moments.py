@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 
 from selfsim.analyses.hurst.estimators.base import (
-    Axis,
     Fields,
     LogLog,
     SlopeEstimator,
@@ -17,6 +16,7 @@ from selfsim.analyses.hurst.fitting import scaling, spectrum
 from selfsim.analyses.hurst.fitting.scaling import BlockSums, Scales
 from selfsim.analyses.hurst.fitting.spectral_fit import spectral_fit
 from selfsim.numerics.types import Floats
+from selfsim.results.arrays import Axis
 
 _ORDERS = np.array([0.5, 1, 1.5, 2, 3])
 _LOWEST, _SECOND = 0, 3

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from selfsim.analyses.hurst.estimators.base import Axis, Estimator, Fields
+from selfsim.analyses.hurst.estimators.base import Estimator, Fields
 from selfsim.analyses.hurst.fitting import interpolation, profile, spectrum
 from selfsim.analyses.hurst.fitting.spectral_fit import spectral_fit
 from selfsim.analyses.hurst.spec import EstimateOptions
 from selfsim.numerics.types import Floats
+from selfsim.results.arrays import Axis
 
 
 class WithShortMemory(Estimator):
