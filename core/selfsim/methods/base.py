@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
 import numpy as np
 
 from selfsim.grids.time import MAX_STEPS, Grid, Spacing
-from selfsim.methods.accuracy import EXACT, Accuracy, covariance_error
+from selfsim.methods.accuracy import EXACT, Accuracy
 from selfsim.methods.cost import Cost
 from selfsim.numerics.randomness import Impulses, Randomness, SeededRandomness
 from selfsim.numerics.types import Floats, Indices
-from selfsim.processes.base import GaussianProcess, Process
+from selfsim.processes.base import Process
 from selfsim.specs.parameters import Model
 
 P = TypeVar("P", bound=Process)
@@ -96,16 +96,9 @@ class Method(ABC, Generic[P]):
         """A copy that draws each path under its own parameters, as a method set up for those would."""
         raise NotImplementedError
 
+    @abstractmethod
     def accuracy(self) -> Accuracy:
-        """By default, push an identity matrix through :meth:`draw`, on a coarser grid if need be."""
-        assert isinstance(self.process, GaussianProcess)
-        grid = self.grid.coarsened(256)
-        probe = self if grid == self.grid else type(self)(self.process, grid, self.options)
-        increments = (grid.increments(block[:, 0]) for block in probe.responses())
-        produced = sum((block.T @ block for block in increments), np.zeros((grid.steps, grid.steps)))
-        error = covariance_error(self.process, grid, produced, np.arange(grid.steps))
-        where = "" if probe is self else f", on a coarser grid of {grid.steps} steps"
-        return self.judge(error, f"computed from the whole covariance{where}")
+        """How far the law of :meth:`draw` is from that of the process."""
 
     def judge(self, error: float, note: str) -> Accuracy:
         """The accuracy that goes with a computed error."""
