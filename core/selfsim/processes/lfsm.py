@@ -13,7 +13,6 @@ from selfsim.processes.time_varying import Knots, knots_of, number_or_list, numb
 from selfsim.specs.parameters import Between, Fraction, Model
 
 _SKEWNESS = Between(-1, 1, "[]")
-Alpha = Annotated[float, Between(0, 2, "(]")]
 Beta = Annotated[float, _SKEWNESS]
 
 
@@ -40,15 +39,36 @@ BetaOverTime = Annotated[
 ]
 
 
-def check_strictly_stable(alpha: float, beta: float | Sequence[float]) -> None:
-    if alpha == 1 and knots_of(beta).any():
-        raise ValueError(
-            f"beta must be 0 when alpha is 1, got {beta}: "
-            "a skewed measure is then not strictly stable; take another alpha"
-        )
+class Stable(Process):
+    """A process that a strictly stable random measure drives.
+
+    Parameters come in the reverse order of the bases, so list this one before the base that has ``hurst``.
+    """
+
+    alpha: Annotated[float, Between(0, 2, "(]")]
+    """The index of stability: the smaller, the heavier the tails."""
+    beta: Beta = 0.0
+    """The skewness of the random measure; 0 is symmetric."""
+
+    @model_validator(mode="after")
+    def _is_strictly_stable(self) -> Self:
+        if self.alpha == 1 and knots_of(self.beta).any():
+            raise ValueError(
+                f"beta must be 0 when alpha is 1, got {self.beta}: "
+                "a skewed measure is then not strictly stable; take another alpha"
+            )
+        return self
+
+    def has_heavy_tails(self) -> bool:
+        return self.alpha < 2
 
 
-class LFSM(Process):
+class _OneHurst(Process):
+    hurst: Fraction
+    """The index of self-similarity H."""
+
+
+class LFSM(Stable, _OneHurst):
     """Linear fractional stable motion: self-similar, with stationary increments and heavy tails.
 
     X(t) is the integral of ``(t - s)_+^d - (-s)_+^d``, with ``d = hurst - 1 / alpha``, against an
@@ -58,17 +78,8 @@ class LFSM(Process):
     """
 
     name: Literal["lfsm"] = "lfsm"
-    hurst: Fraction
-    """The index of self-similarity H."""
-    alpha: Alpha
-    """The index of stability: the smaller, the heavier the tails."""
-    beta: BetaOverTime = 0.0
+    beta: BetaOverTime = 0.0  # type: ignore[assignment]
     """The skewness of the random measure; 0 is symmetric. A list is spread evenly over the horizon."""
-
-    @model_validator(mode="after")
-    def _is_strictly_stable(self) -> Self:
-        check_strictly_stable(self.alpha, self.beta)
-        return self
 
     @property
     def first_beta(self) -> float:
@@ -84,9 +95,6 @@ class LFSM(Process):
         """The exponent ``d = hurst - 1 / alpha`` of the kernel; 0 where only rounding says otherwise."""
         d = self.hurst - 1 / self.alpha
         return d if abs(d) > 1e-15 else 0.0
-
-    def has_heavy_tails(self) -> bool:
-        return self.alpha < 2
 
     def magnitude(self, grid: Grid) -> float:
         return self.sigma * math.pow(grid.horizon, self.hurst)

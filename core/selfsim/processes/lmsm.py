@@ -1,16 +1,14 @@
 """Linear multifractional stable motion."""
 
 import math
-from typing import Literal, Self
-
-from pydantic import model_validator
+from typing import Literal
 
 from selfsim.grids.time import Grid
-from selfsim.processes.lfsm import LFSM, Alpha, Beta, check_strictly_stable
+from selfsim.processes.lfsm import LFSM, Stable
 from selfsim.processes.time_varying import Multifractional
 
 
-class LMSM(Multifractional):
+class LMSM(Stable, Multifractional):
     """Linear multifractional stable motion: heavy tails, and a Hurst exponent that varies with time.
 
     X(t) is the value at t of the ``LFSM`` with the exponent H(t), where one stable random measure drives
@@ -18,22 +16,10 @@ class LMSM(Multifractional):
     """
 
     name: Literal["lmsm"] = "lmsm"
-    alpha: Alpha
-    """The index of stability: the smaller, the heavier the tails."""
-    beta: Beta = 0.0
-    """The skewness of the random measure; 0 is symmetric."""
-
-    @model_validator(mode="after")
-    def _is_strictly_stable(self) -> Self:
-        check_strictly_stable(self.alpha, self.beta)
-        return self
 
     def at(self, hurst: float) -> LFSM:
         """The motion that it would be with a constant exponent."""
         return LFSM(hurst=hurst, alpha=self.alpha, beta=self.beta, sigma=self.sigma)
-
-    def has_heavy_tails(self) -> bool:
-        return self.alpha < 2
 
     def magnitude(self, grid: Grid) -> float:
         return self.sigma * math.pow(grid.horizon, self.hurst_on(grid)[-1])

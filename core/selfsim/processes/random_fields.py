@@ -1,14 +1,12 @@
 """Random fields and sheets, on two or three axes."""
 
 import math
-from typing import Annotated, Literal, Self
-
-from pydantic import model_validator
+from typing import Annotated, Literal
 
 from selfsim.grids.space import FieldGrid
 from selfsim.grids.time import Grid
 from selfsim.processes.base import RandomField
-from selfsim.processes.lfsm import LFSM, Alpha, Beta, check_strictly_stable
+from selfsim.processes.lfsm import LFSM, Stable
 from selfsim.specs.parameters import Between, Fraction, PerAxis
 
 
@@ -71,7 +69,7 @@ class FBSheet(Sheet):
         return float(2 ** len(sides_of(grid)) / 3 * (epsilon * self.cell_ratio(grid)) ** 2)
 
 
-class LFSSheet(Sheet):
+class LFSSheet(Stable, Sheet):
     """The linear fractional stable sheet, whose kernel is the product of one stable motion's for each axis.
 
     The scale of the increment on a rectangle is ``sigma`` times the product of its ``side^H``. With
@@ -79,22 +77,10 @@ class LFSSheet(Sheet):
     """
 
     name: Literal["lfssheet"] = "lfssheet"
-    alpha: Alpha
-    """The index of stability: the smaller, the heavier the tails."""
-    beta: Beta = 0.0
-    """The skewness of the random measure; 0 is symmetric."""
-
-    @model_validator(mode="after")
-    def _is_strictly_stable(self) -> Self:
-        check_strictly_stable(self.alpha, self.beta)
-        return self
 
     def motion(self, hurst: float) -> LFSM:
         """The motion whose kernel is that of an axis."""
         return LFSM(hurst=hurst, alpha=self.alpha, beta=self.beta)
-
-    def has_heavy_tails(self) -> bool:
-        return self.alpha < 2
 
     def rounding_error(self, grid: Grid, epsilon: float) -> float:
         # Each corner of a cell gains an error of up to epsilon X, and scales add in their alpha-th powers.
