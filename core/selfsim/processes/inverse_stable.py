@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Literal
 
 from selfsim.grids.time import Grid
-from selfsim.processes.base import NonGaussianMotion
+from selfsim.processes.base import NonGaussianMotion, Process
 from selfsim.specs.parameters import Between, Scale
 
 Index = Annotated[float, Between(0, 1, "(]")]
@@ -29,7 +29,7 @@ class InverseStable(NonGaussianMotion):
         return self.index
 
 
-class FractionalPoisson(NonGaussianMotion):
+class FractionalPoisson(Process):
     """The fractional Poisson process: counts of events, with heavy-tailed waits between them.
 
     It is a Poisson process read at the inverse stable subordinator (Meerschaert, Nane and Vellaisamy, 2011),
@@ -42,10 +42,6 @@ class FractionalPoisson(NonGaussianMotion):
     """The index of the waits' Mittag-Leffler law."""
     rate: Scale = 1.0
     """Events for each unit of the random clock."""
-
-    @property
-    def similarity(self) -> float:
-        return self.index
 
     def _events(self, grid: Grid) -> float:
         return self.rate * math.pow(grid.horizon, self.index)
