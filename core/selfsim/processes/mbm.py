@@ -18,12 +18,14 @@ from selfsim.processes.well_balanced_field import Step
 class GaussianMultifractional(Multifractional, GaussianProcess):
     """``B(t, H(t))``, for a field B that is fBm at each H. A subclass supplies the field's covariances."""
 
+    @staticmethod
     @abstractmethod
-    def field_covariance(self, s: Floats, a: Floats, t: Floats, b: Floats) -> Floats:
+    def field_covariance(s: Floats, a: Floats, t: Floats, b: Floats) -> Floats:
         """Cov(B(s, a), B(t, b))."""
 
+    @staticmethod
     @abstractmethod
-    def step_covariance(self, early: Step, late: Step, gap: Floats, same: NDArray[np.bool_]) -> Floats:
+    def step_covariance(early: Step, late: Step, gap: Floats, same: NDArray[np.bool_]) -> Floats:
         """The covariance of the field's changes over two steps that are ``gap`` apart, or the ``same``."""
 
     def level_covariance(self, grid: Grid, i: Indices, j: Indices) -> Floats:
@@ -63,11 +65,8 @@ class MBM(GaussianMultifractional):
 
     name: Literal["mbm"] = "mbm"
 
-    def field_covariance(self, s: Floats, a: Floats, t: Floats, b: Floats) -> Floats:
-        return well_balanced_field.field_covariance(s, a, t, b)
-
-    def step_covariance(self, early: Step, late: Step, gap: Floats, same: NDArray[np.bool_]) -> Floats:
-        return well_balanced_field.step_covariance(early, late, gap, same)
+    field_covariance = staticmethod(well_balanced_field.field_covariance)
+    step_covariance = staticmethod(well_balanced_field.step_covariance)
 
 
 class OneSidedMBM(GaussianMultifractional):
@@ -81,8 +80,5 @@ class OneSidedMBM(GaussianMultifractional):
 
     name: Literal["one-sided-mbm"] = "one-sided-mbm"
 
-    def field_covariance(self, s: Floats, a: Floats, t: Floats, b: Floats) -> Floats:
-        return one_sided_field.field_covariance(s, a, t, b)
-
-    def step_covariance(self, early: Step, late: Step, gap: Floats, same: NDArray[np.bool_]) -> Floats:
-        return one_sided_field.step_covariance(early, late, gap, same)
+    field_covariance = staticmethod(one_sided_field.field_covariance)
+    step_covariance = staticmethod(one_sided_field.step_covariance)
