@@ -139,17 +139,13 @@ class StableLamperti(Method[LFSM]):
         earlier, columns = math.exp(hurst * log_ratio), np.array([max(start, 1), stop]) - 1
         (inside, inside_repeats), (before, repeats) = summation_rule(lag), summation_rule(start)
         old = np.concatenate([self._past[:, columns], self._early @ self._filter.fading(1.0 * columns)])
+        weights = self._filter.weights
         masses = (
-            law.masses(self._values(inside), alpha, inside_repeats)
-            + law.masses(self._values(lag + before) - earlier * self._values(before), alpha, repeats)
+            law.masses(weights(inside), alpha, inside_repeats)
+            + law.masses(weights(lag + before) - earlier * weights(before), alpha, repeats)
             + law.masses(old @ [-earlier, 1], alpha)
         )
         return np.asarray(masses / (-math.expm1(log_ratio)) ** (alpha * hurst))
-
-    def _values(self, ages: Floats) -> Floats:
-        """The weight of each cell (rows) in U, these numbers of steps after its own."""
-        later = self._filter.gains @ self._filter.fading(np.maximum(ages - 1, 0))
-        return np.where(ages == 0, self._filter.first[:, None], later)
 
 
 def _log_step(grid: Grid) -> float:

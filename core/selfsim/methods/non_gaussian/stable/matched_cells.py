@@ -179,10 +179,9 @@ class MatchedCells(StableMethod):
 
     def _values(self, ages: Floats) -> Floats:
         """The weight of each cell (rows) in the path's value, these numbers of steps after its own."""
-        first, gains = self._filter.first[:, None], self._filter.gains
         if self._gives_steps:
-            return first + gains @ self._filter.totals(ages)
-        return np.where(ages == 0, first, gains @ self._filter.fading(np.maximum(ages - 1, 0)))
+            return self._filter.first[:, None] + self._filter.gains @ self._filter.totals(ages)
+        return self._filter.weights(ages)
 
 
 def _cells(process: LFSM, options: CellOptions) -> int:

@@ -86,6 +86,10 @@ class Recursion:
         """What is left of each part of the state (rows) after these numbers of steps (columns)."""
         return np.asarray(self.decays[:, None] ** steps)
 
+    def weights(self, ages: Floats) -> Floats:
+        """The weight of each input (rows) in the output, these numbers of steps after its own."""
+        return np.where(ages == 0, self.first[:, None], self.gains @ self.fading(np.maximum(ages - 1, 0)))
+
     def totals(self, steps: Floats) -> Floats:
         """The sums of :meth:`fading` from 0 to ``steps - 1``."""
         rates = -np.log(np.maximum(self.decays, 1e-300))[:, None]
