@@ -7,7 +7,8 @@ from typing import Any
 from selfsim.grids.time import Grid
 from selfsim.methods.base import GENERAL, Method
 from selfsim.methods.self_similar.lamperti import exponentials
-from selfsim.methods.self_similar.lamperti.stationary import NEGLIGIBLE, embed_levels
+from selfsim.methods.self_similar.lamperti.stationary import embed_levels
+from selfsim.numerics.embedding import NEGLIGIBLE
 from selfsim.processes.base import Process, SelfSimilarProcess
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian

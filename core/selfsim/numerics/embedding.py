@@ -12,6 +12,8 @@ from selfsim.numerics.randomness import Randomness, SeededRandomness
 from selfsim.numerics.sums import running_sum
 from selfsim.numerics.types import Floats
 
+NEGLIGIBLE = 1e-11  # A share of negative eigenvalues above rounding, and far below what "exact" allows.
+
 
 class Embedding:
     """The stationary sequence of period ``length`` with a given autocovariance.

@@ -1,14 +1,12 @@
 """Stationary noises, and motions that are their sums, by one FFT for two paths."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method, NoOptions
 from selfsim.methods.cost import Cost
-from selfsim.numerics.embedding import Embedding
+from selfsim.numerics.embedding import NEGLIGIBLE, Embedding
 from selfsim.numerics.fft import fast_length
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.types import Floats
@@ -18,8 +16,6 @@ from selfsim.processes.fbm import StationaryIncrements
 from selfsim.processes.fgn import FGN
 
 Stationary = GaussianNoise | StationaryIncrements
-
-_NEGLIGIBLE = 1e-11  # A change in the correlations far above rounding, and far below what "exact" allows.
 
 
 def increment_autocovariance(process: Stationary, grid: Grid, count: int) -> Floats:
@@ -41,11 +37,8 @@ def with_autocovariance(process: Stationary, cost: Cost) -> Cost:
     """Add the cost of summing a FARIMA's ARMA part, which does not depend on the grid."""
     if not isinstance(process, FARIMA):
         return cost
-    return replace(
-        cost,
-        setup_bytes=cost.setup_bytes + 250 * process.memory,
-        setup_seconds=cost.setup_seconds + (2e-6 + 2e-7 * sum(map(bool, process.ar))) * process.memory,
-    )
+    lag_seconds = 2e-6 + 2e-7 * sum(map(bool, process.ar))
+    return cost + Cost(250 * process.memory, lag_seconds * process.memory, 0, 0)
 
 
 def _lengths(process: Stationary, grid: Grid) -> list[int]:
@@ -94,7 +87,7 @@ class Circulant(Method[Stationary]):
                 needed = length if length == lengths[0] else lengths[-1]
                 known = increment_autocovariance(process, grid, needed // 2 + 1)
             embedding = Embedding(known[: length // 2 + 1])
-            if embedding.negative_share <= _NEGLIGIBLE or _cannot_fail(process, grid, length):
+            if embedding.negative_share <= NEGLIGIBLE or _cannot_fail(process, grid, length):
                 return embedding
         raise ValueError(
             f"{process!r} on {grid.steps:,} steps has negative eigenvalues in every circulant embedding "

@@ -3,13 +3,12 @@
 import numpy as np
 
 from selfsim.grids.time import Grid
-from selfsim.numerics.embedding import Embedding
+from selfsim.numerics.embedding import NEGLIGIBLE, Embedding
 from selfsim.numerics.fft import fast_length
 from selfsim.numerics.types import Floats
 from selfsim.processes.base import SelfSimilarProcess
 
 _MIN_LAGS = 25  # What the shortest embedding has room for.
-NEGLIGIBLE = 1e-11  # A share of negative eigenvalues above rounding, and far below what "exact" allows.
 
 
 def period(lags: int) -> int:
