@@ -37,17 +37,11 @@ class WithShortMemory(Estimator):
 
     def estimate(self, noise: Floats) -> Fields:
         fitted, order = spectral_fit(self.options.model, self.points), self.options.ar_order
-        power, angles, widths = (
-            spectrum.periodogram(noise),
-            spectrum.angles(self.points),
-            np.diff(fitted.edges),
-        )
-        logs = np.log(fitted.sums / widths)
-        inverse = np.exp(np.average(logs, axis=1, weights=widths, keepdims=True) - logs)
+        power, angles = spectrum.periodogram(noise), spectrum.angles(self.points)
         # By row, node of H and lag.
         covariances = np.stack(
             [
-                spectrum.band_sums(power * np.cos(lag * angles), fitted.edges) @ inverse.T
+                spectrum.band_sums(power * np.cos(lag * angles), fitted.edges) @ fitted.inverse.T
                 for lag in range(order + 1)
             ],
             axis=-1,

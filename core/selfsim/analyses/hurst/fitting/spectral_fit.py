@@ -34,7 +34,8 @@ class SpectralFit:
         self._levels = np.average(logs, axis=1, weights=self._widths, keepdims=True)
         # With a geometric mean of 1, the profile likelihood is the log of sum(periodogram / spectrum).
         self._logs = logs - self._levels
-        self._inverse = np.exp(-self._logs)
+        self.inverse = np.exp(-self._logs)
+        """One over the spectrum at each node and band, scaled to a geometric mean of 1."""
         self._products = (self._logs * self._widths) @ self._logs.T
 
         self.inflation = np.zeros(len(NODES))
@@ -49,7 +50,7 @@ class SpectralFit:
     def fit(self, noise: Floats) -> tuple[Floats, Floats]:
         """Each row's H, and the p-value of its goodness of fit."""
         power = spectrum.periodogram(noise)
-        hurst = interpolation.minimise(np.log(spectrum.band_sums(power, self.edges) @ self._inverse.T))
+        hurst = interpolation.minimise(np.log(spectrum.band_sums(power, self.edges) @ self.inverse.T))
         return hurst, self.goodness(power / self.expected(hurst), hurst)
 
     def expected(self, hurst: Floats) -> Floats:
