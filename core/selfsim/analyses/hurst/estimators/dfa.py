@@ -7,10 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from selfsim.analyses.hurst.estimators.base import Fields, LogLog, SlopeEstimator, with_interval
 from selfsim.analyses.hurst.fitting import scaling
-from selfsim.analyses.hurst.fitting.scaling import BlockSums, Scales
+from selfsim.analyses.hurst.fitting.scaling import HURSTS, BlockSums, Scales
 from selfsim.numerics.types import Floats
-
-_HURSTS = np.linspace(0.001, 0.999, 200)
 
 
 class DFA(SlopeEstimator):
@@ -37,9 +35,7 @@ class DFA(SlopeEstimator):
     def estimate(self, noise: Floats) -> Fields:
         scales, squares = self.scales, self._squares(noise)
         expected = _expected_slopes(scales._replace(blocks=0))
-        hurst, stderr = squares.jackknife(
-            lambda means: scaling.calibrated(scales.slope(means) / 2, expected, _HURSTS)
-        )
+        hurst, stderr = squares.jackknife(lambda means: scaling.calibrated(scales.slope(means) / 2, expected))
         given = self._squares(np.cumsum(noise, axis=1)) if self.data == "path" else squares
         return {
             **with_interval(hurst, stderr, scales.blocks - 1),
@@ -73,7 +69,7 @@ def _mean_squares(series: Floats, size: int) -> Floats:
 
 @lru_cache(maxsize=16)
 def _expected_slopes(windows: Scales) -> Floats:
-    """The slope of fGn's expected fluctuations, for each of ``_HURSTS``.
+    """The slope of fGn's expected fluctuations, for each of ``HURSTS``.
 
     The mean square is the sum over lags of lag^2H times that diagonal of the projection on lines.
     """
@@ -82,5 +78,5 @@ def _expected_slopes(windows: Scales) -> Floats:
         lags = np.arange(1.0, window)
         pairs = window - lags
         diagonals = pairs / window * (1 + (pairs**2 - 1 - 3 * lags**2) / (window**2 - 1))
-        squares.append([lags ** (2 * hurst) @ diagonals / window for hurst in _HURSTS])
+        squares.append([lags ** (2 * hurst) @ diagonals / window for hurst in HURSTS])
     return windows.slope(np.transpose(squares)) / 2

@@ -13,14 +13,13 @@ from selfsim.analyses.hurst.estimators.base import (
     with_interval,
 )
 from selfsim.analyses.hurst.fitting import scaling, spectrum
-from selfsim.analyses.hurst.fitting.scaling import BlockSums, Scales
+from selfsim.analyses.hurst.fitting.scaling import HURSTS, BlockSums, Scales
 from selfsim.analyses.hurst.fitting.spectral_fit import spectral_fit
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import Axis
 
 _ORDERS = np.array([0.5, 1, 1.5, 2, 3])
 _LOWEST, _SECOND = 0, 3
-_HURSTS = np.linspace(0.001, 0.999, 200)
 
 
 class Moments(SlopeEstimator):
@@ -47,7 +46,7 @@ class Moments(SlopeEstimator):
 
         def statistics(means: Floats) -> Floats:
             second, lowest = (scales.slope(means[:, at]) / _ORDERS[at] for at in (_SECOND, _LOWEST))
-            return np.stack([scaling.calibrated(second, expected, _HURSTS), second - lowest])
+            return np.stack([scaling.calibrated(second, expected), second - lowest])
 
         (hurst, difference), (stderr, difference_stderr) = moments.jackknife(statistics)
         stderr = np.maximum(stderr, self._gaussian_stderr(hurst, expected))
@@ -60,12 +59,12 @@ class Moments(SlopeEstimator):
 
     def _gaussian_stderr(self, hurst: Floats, expected_slopes: Floats) -> Floats:
         """That for fBm. Under long memory the jackknife's blocks are dependent, and it says too little."""
-        hurst, angles = np.clip(np.nan_to_num(hurst), _HURSTS[0], _HURSTS[-1]), spectrum.angles(self.points)
+        hurst, angles = np.clip(np.nan_to_num(hurst), HURSTS[0], HURSTS[-1]), spectrum.angles(self.points)
         power, weights = spectral_fit("fgn", self.points).expected(hurst), np.zeros((len(hurst), len(angles)))
         for lag, weight in zip(self.scales.sizes, self.scales.weights, strict=True):
             shares = power * (np.sin(lag * angles / 2) / np.sin(angles / 2)) ** 2
             weights += weight / 2 * shares / shares.sum(axis=1, keepdims=True)
-        rates = np.interp(hurst, _HURSTS, np.gradient(expected_slopes, _HURSTS))
+        rates = np.interp(hurst, HURSTS, np.gradient(expected_slopes, HURSTS))
         return np.asarray(np.linalg.norm(weights, axis=1) / rates)
 
     def log_log(self, noise: Floats) -> LogLog:
@@ -85,8 +84,8 @@ class Moments(SlopeEstimator):
 
 @lru_cache(maxsize=16)
 def _expected_slopes(lags: Scales, points: int) -> Floats:
-    """Half the slope of fBm's mean square increment about its mean step, for each of ``_HURSTS``."""
-    squares, power = [], 2 * _HURSTS
+    """Half the slope of fBm's mean square increment about its mean step, for each of ``HURSTS``."""
+    squares, power = [], 2 * HURSTS
     for lag in lags.sizes:
         early = np.arange(float(lag))
         with_whole = np.array([np.sum((points - early) ** p - early**p) for p in power]) / (points - lag + 1)

@@ -8,6 +8,8 @@ import numpy as np
 from selfsim.numerics.types import Floats, Indices
 
 _MOST_BLOCKS, _PER_OCTAVE = 64, 4
+HURSTS = np.linspace(0.001, 0.999, 200)
+"""Where the expected slopes of fGn are worked out."""
 
 
 class Scales(NamedTuple):
@@ -109,6 +111,6 @@ def windows(series: Floats, size: int) -> Floats:
     return np.asarray(cut - (cut @ np.full(size, 1 / size))[..., None])
 
 
-def calibrated(slope: Floats, expected: Floats, hursts: Floats) -> Floats:
-    """The H at which fGn has this slope, given those ``expected`` at some. Beyond them the bias is held."""
-    return np.asarray(slope + np.interp(slope, expected, hursts - expected))
+def calibrated(slope: Floats, expected: Floats) -> Floats:
+    """The H at which fGn has this slope, given those at ``HURSTS``. Beyond them the bias is held."""
+    return np.asarray(slope + np.interp(slope, expected, HURSTS - expected))
