@@ -53,7 +53,7 @@ class WithNoise(Estimator):
                 return deviance, scale * sizes[0], scale * sizes[1]
 
             ends = (np.full(hurst.shape, end) for end in (-20.0, 12.0))
-            return at(profile.golden_section(lambda log_size: at(log_size)[0], *ends)[0])
+            return at(profile.golden_section(lambda log_size: at(log_size)[0], *ends))
 
         found = profile.of_function(lambda hurst: fit(hurst)[0], len(rows), 2 if self.points < 4096 else 3)
         _, signal, noise = fit(found.hurst[:, None])

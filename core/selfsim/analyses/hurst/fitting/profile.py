@@ -71,8 +71,8 @@ def vertex(values: Floats) -> tuple[Floats, Floats]:
     return middle + shift, at + shift * (slope + shift * bend / 2)
 
 
-def golden_section(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """Where each of many functions with one valley is least, to a millionth of the range, and its value."""
+def golden_section(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """Where each of many functions with one valley is least, to a millionth of the range."""
     best = low + _GOLDEN * (high - low)
     least = function(best)
     for _ in range(29):
@@ -82,7 +82,7 @@ def golden_section(function: Callable[[Floats], Floats], low: Floats, high: Floa
         worse, best = np.where(is_better, best, trial), np.where(is_better, trial, best)
         low, high = np.where(worse < best, worse, low), np.where(worse < best, high, worse)
         least = np.minimum(least, value)
-    return best, least
+    return best
 
 
 def _ends(inside: NDArray[np.bool_]) -> tuple[Indices, Indices]:
