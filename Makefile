@@ -29,6 +29,7 @@ test-separate: $(VENV)/dev  ## The service tests on redis-server, with the parts
 	$(PYTEST) tests/service --separate -m $(QUICK)
 
 test-lowest: $(LOWEST)/dev  ## Jobs, limits and seeds, on the lowest versions that pyproject.toml allows
+	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/python -m tests.compile_kernels
 	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/pytest $(PARALLEL) -m $(QUICK) tests/promises \
 		$(addprefix tests/service/test_,analyses.py broker_url.py flower.py http.py measures.py simulations.py)
 
