@@ -28,6 +28,7 @@ def spec(kind, texts):
         (NUMBERS, "0.2, -0.8 1e-3", [0.2, -0.8, 0.001]),
         (NUMBERS, "0.1:0.5:0.2", [0.1, 0.3, 0.5]),
         ({"anyOf": [INTEGER, NUMBERS]}, "1,024x64", [1024, 64]),
+        ({"anyOf": [INTEGER, NUMBERS]}, "[1e2 x 64]", [100, 64]),
         (NUMBER, "1,500", "1,500"),  # It may be a decimal comma, so the model refuses it.
         ({"anyOf": [NUMBER, {"type": "string"}]}, "unknown", "unknown"),
         ({"type": "string"}, "[007]", "[007]"),
@@ -63,6 +64,16 @@ def test_a_field_takes_a_value_for_each_axis(steps):
     texts = {"process": "fbsheet", "process.hurst": "0.3,0.8", "simulation.horizon": "1,2.5"}
     made = spec("simulate", texts | {"simulation.steps": steps})
     assert (made["steps"], made["horizon"], made["process"]["hurst"]) == ([64, 32], [1, 2.5], [0.3, 0.8])
+
+
+def test_a_lag_with_a_thousands_comma_is_one_lag():
+    assert spec("test", {"source": "simulate", "null": "bm", "job.lag": "1,024"})["lag"] == 1024
+
+
+@pytest.mark.parametrize("text", ["uniform:0.1:0.9:4", '{"uniform": [0.1, 0.9], "count": 4}'])
+def test_a_sweep_may_draw_its_values(text):
+    made = spec("simulate", {"simulation.vary": f"hurst={text}"})
+    assert made["vary"] == {"hurst": {"uniform": [0.1, 0.9], "count": 4}}
 
 
 def test_an_analysis_keeps_its_own_fields_apart_from_those_of_its_simulation():

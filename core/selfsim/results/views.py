@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, Self, overload
 
 from selfsim.results.arrays import NamedArrays
 from selfsim.results.frames import as_dataset, as_frame
@@ -19,13 +19,20 @@ if TYPE_CHECKING:
 class Viewable(ABC):
     """A result in memory."""
 
+    _result: Result
+
+    def _viewing(self, result: Result, **more: Any) -> Self:
+        """Keep what the views are made from. As fields, those would get into ``dataclasses.asdict``."""
+        vars(self).update(more, _result=result)
+        return self
+
     @abstractmethod
     def _arrays(self) -> NamedArrays:
         """Under the names that a job's file would give them."""
 
-    @abstractmethod
     def _pictured(self) -> Result:
-        """With all that its picture needs, some of which is worked out only now."""
+        """With all that its picture needs, some of which may be worked out only now."""
+        return self._result
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The result as a table. It needs pandas.

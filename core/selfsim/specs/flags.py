@@ -83,8 +83,10 @@ def value_of(name: str, texts: Sequence[str], forms: Forms, flag: Flag, lists: L
         # A fraction takes no such commas, since 1,500 may mean 1.5.
         if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text) and (",0" in text or not takes_lists):
             return number(text.replace(",", ""))
-        if takes_lists and re.fullmatch(r"[\d,]+(x[\d,]+)+", text):  # A field's steps, as 1,024x64.
-            return [value_of(name, [each], {"integer": {}}, flag) for each in text.split("x")]
+        if takes_lists and re.fullmatch(
+            r"[\[(]?[\d,.e ]+(x[\d,.e ]+)+[\])]?", text
+        ):  # A field's steps, as 1,024x64.
+            return [value_of(name, [each.strip("[]() ")], {"integer": {}}, flag) for each in text.split("x")]
     value = number(text)
     if not takes_lists or (not isinstance(value, str) and forms.keys() != {"array"}):
         return value
@@ -126,7 +128,7 @@ def parse_given(pairs: Sequence[str], lists: Lists) -> dict[str, Any]:
 def parse_vary(pairs: Sequence[str], lists: Lists) -> dict[str, Any]:
     def values(text: str) -> Any:
         if not text.startswith("uniform:"):
-            return lists(text)
+            return value_of("vary", [text], {"array": {}}, Flag(), lists)
         if text.count(":") != 3:
             raise ValueError(f"vary takes drawn values as NAME=uniform:LOW:HIGH:COUNT, got {text!r}")
         *ends, count = map(number, text.split(":")[1:])

@@ -44,8 +44,8 @@ class Between:
         wanted = "whole number" if kind is int else "number"
         if isinstance(value, bool | np.bool_):
             raise ValueError(f"{name} must be a {wanted} {self}, got {value}")
-        with suppress(TypeError):  # pydantic would round one of NumPy's large integers.
-            value = operator.index(value)
+        # pydantic would round one of NumPy's large integers, and refuse 1e19.
+        value = _as_int(value) if kind is int else value
         try:
             number = convert(value)
         except ValidationError:
@@ -161,13 +161,17 @@ def _explain_one(error: Mapping[str, Any], known: Iterable[str] | None) -> str:
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
     """Return a function's argument as an int from low to high. 1e6 counts as whole."""
-    try:
-        number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
-    except TypeError:
-        number = None
-    if number is None or isinstance(value, bool | np.bool_) or not low <= number <= high:
+    number = _as_int(value)
+    if not isinstance(number, int) or isinstance(value, bool | np.bool_) or not low <= number <= high:
         raise ValueError(f"{name} must be a whole number from {low:,} to {high:,}, got {_shown(value)}")
     return number
+
+
+def _as_int(value: Any) -> Any:
+    """Whatever is not a whole number stays as it is."""
+    with suppress(TypeError):
+        return int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
+    return value
 
 
 def _shown(value: Any) -> str:

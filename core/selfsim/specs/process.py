@@ -54,4 +54,5 @@ def kind_named(name: Any) -> type[Process] | None:
 
 def _as_json(process: Process) -> dict[str, Any]:
     """In the library a parameter may be a function, which is only mentioned."""
-    return process.model_dump(mode="json", fallback=lambda _: "[...]")
+    functions = {name: "[...]" for name, value in process if callable(value)}
+    return process.model_dump(mode="json", exclude=set(functions), fallback=lambda _: "[...]") | functions

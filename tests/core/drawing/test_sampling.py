@@ -254,3 +254,4 @@ def test_numpys_numbers_and_whole_floats_count_as_whole_numbers():
     np.testing.assert_array_equal(
         selfsim.simulate(MOTION, np.int32(8), 1e1, dtype=np.float32, **keywords), plain
     )
+    np.testing.assert_array_equal(*(selfsim.simulate(MOTION, 8, seed=seed) for seed in (1e19, 10**19)))

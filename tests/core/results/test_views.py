@@ -1,7 +1,10 @@
 """The library's results as text, HTML, DataFrames and Datasets; and the writers' use of memory."""
 
 import inspect
+import json
+import pickle
 import sys
+from dataclasses import asdict
 from itertools import accumulate
 
 import numpy as np
@@ -90,3 +93,20 @@ def test_a_writer_gives_bytes_long_before_it_has_read_everything(form, name, dim
     )
     assert any(total > 10_000 for total in accumulate(map(len, pieces)))
     assert 0 < sum(asked) <= 2 * BLOCK_VALUES
+
+
+def test_a_process_with_a_function_for_a_parameter_is_measured_tested_and_pictured():
+    process = selfsim.MBM(lambda t: 0.3 + 0.3 * t)
+    paths = selfsim.simulate(process, 32, 4, seed=1)
+    measured = selfsim.measure(process, 32, 4, seed=1, statistics="max")
+    assert measured["max"].mean == pytest.approx(paths.max(axis=1).mean())
+    for result in (measured, selfsim.acvf_test(paths, process)):
+        assert "mbm(hurst=[...])" in result.plot().get_suptitle()
+
+
+def test_a_result_holds_its_figures_and_not_the_data():
+    (path,) = selfsim.simulate(FBM, 2**17, seed=1)
+    estimate, tested = selfsim.estimate_hurst(path), selfsim.acvf_test(path[:200], FBM, scale="unknown")
+    assert len(pickle.dumps(estimate)) < path.nbytes / 10
+    assert json.loads(json.dumps(asdict(estimate)))["hurst"] == estimate.hurst
+    assert json.loads(json.dumps(asdict(tested)))["p_value"] == tested.p_value

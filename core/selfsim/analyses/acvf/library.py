@@ -12,7 +12,6 @@ from selfsim.analyses.series.arguments import take
 from selfsim.processes.base import Process
 from selfsim.results.arrays import NamedArrays
 from selfsim.results.html import card, first_rows
-from selfsim.results.result import Result
 from selfsim.results.summaries import warn_of
 from selfsim.results.views import Viewable
 
@@ -53,7 +52,6 @@ class TestResult(Viewable):
     exact: bool
     note: str
     warnings: tuple[str, ...]
-    _result: Result
     worst_lag: Any = None
     names: tuple[str, ...] = ()
 
@@ -73,9 +71,6 @@ class TestResult(Viewable):
 
     def _arrays(self) -> NamedArrays:
         return NamedArrays(self._result.variables, {"note": self.note})
-
-    def _pictured(self) -> Result:
-        return self._result
 
 
 def acvf_test(
@@ -163,6 +158,5 @@ def acvf_test(
         note=null.note,
         warnings=warn_of(totals.summary or {}, *given.doubts(), but=APPROXIMATE_NULL),  # `exact` tells that
         names=given.names,
-        _result=computation.result("test", reduced, totals),
         **values,
-    )
+    )._viewing(computation.result("test", reduced, totals))

@@ -26,7 +26,6 @@ _SCALE_FLAG = Flag(
 _LAG_FLAG = Flag(
     metavar="LIST",
     help="The lag of the autocovariance, or several to be tested together, as 1,2,4 or 1:10.  [default: 1]",
-    parse=lambda texts, lists: lists(texts[-1]),
 )
 
 

@@ -34,6 +34,7 @@ _AVERAGED = (
     "moment_hurst",
 )
 _RENAMED = {"low": "interval_low", "high": "interval_high"}
+_MOST_KEPT = 2**13  # More values than this take more room in a result than the curves fitted to them.
 _LENGTH_SECONDS = 0.01  # For the tables of each further length.
 _TALLY_BYTES = 2**13  # As the planner counts it: merging these few arrays is quick for their size.
 
@@ -84,11 +85,10 @@ class Estimate(SeriesComputation[EstimateOptions]):
         return {"data": data, "points": points, "findings": [each.to_json() for each in findings]}
 
     def for_picture(self, shared: Shared) -> Callable[[], dict[str, Any]]:
-        return (
-            dict
-            if self.source.sweep
-            else partial(fitted_curves, self.spec, shared["data"], self.series_set.sample)
-        )
+        if self.source.sweep:
+            return dict
+        fit = partial(fitted_curves, self.spec, shared["data"], sample := self.series_set.sample)
+        return fit if sample.size <= _MOST_KEPT else partial(dict, fit())
 
     def coordinates(self, shared: Shared) -> Mapping[str, Any]:
         return {**super().coordinates(shared), **dict(self._estimation(shared).axes.values())}

@@ -1,6 +1,6 @@
 """Estimates in the library."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
@@ -71,8 +71,6 @@ class HurstEstimate(Viewable):
     model: str
     warnings: tuple[str, ...]
     at_bound: Any
-    _result: Result
-    _fit: Callable[[], dict[str, Any]]
     fit_p_value: PerPath | None = None
     alpha: PerPath | None = None
     alpha_stderr: PerPath | None = None
@@ -117,7 +115,7 @@ class HurstEstimate(Viewable):
         )
 
     def _pictured(self) -> Result:
-        return replace(self._result, setup=self._fit())
+        return replace(self._result, setup=vars(self)["_fit"]())
 
 
 def estimate_hurst(
@@ -194,13 +192,11 @@ def estimate_hurst(
         names=given.names,
         data=summary["data"],
         points=summary["points"],
-        method=method,
-        model=model,
+        method=options.method,
+        model=options.model,
         warnings=warn_of(summary, *given.doubts()),
         notes=summary["notes"],
         times=summary.get("times"),
         orders=summary.get("orders"),
-        _result=computation.result("estimate", reduced, totals),
-        _fit=computation.for_picture(reduced.shared),
         **values,
-    )
+    )._viewing(computation.result("estimate", reduced, totals), _fit=computation.for_picture(reduced.shared))

@@ -89,7 +89,7 @@ def measure(
     reduced = computation.in_memory(computation.parts(), check_threads(threads) or usable_cores())
     figures = computation.figures(reduced.groups)
     summary = summary_of(source, {}, doubts(source, computation.statistics, figures))
-    result = Measurement(
+    return Measurement(
         {
             label: replace(each, values=reduced.rows[label].whole()) if keep else each
             for label, each in figures.items()
@@ -98,14 +98,10 @@ def measure(
         vary=computation.listed,
         warnings=warn_of(summary),
         notes=summary["notes"],
-        _about=computation.result("measure", reduced, Totals(summary)),
+        seed=source.seed if isinstance(source, SimulatedPaths) else None,
+        method=source.method if isinstance(source, SimulatedPaths) else None,
         accuracy=source.accuracy(),
-    )
-    return (
-        replace(result, seed=source.seed, method=source.method)
-        if isinstance(source, SimulatedPaths)
-        else result
-    )
+    )._viewing(computation.result("measure", reduced, Totals(summary)))
 
 
 def _source(arguments: Mapping[str, Any]) -> Source:

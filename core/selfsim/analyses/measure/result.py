@@ -127,8 +127,6 @@ class Measurement(Mapping[str, Figures], Viewable):
     vary: dict[str, Floats]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
-    _about: Result
-    """With no figures, since those take long to lay out for a large sweep."""
     seed: int | None = None
     method: str | None = None
     accuracy: Accuracy | None = None
@@ -163,8 +161,9 @@ class Measurement(Mapping[str, Figures], Viewable):
         return NamedArrays(totals_of(self, self.vary) | kept, drawn, tuple(self))
 
     def _pictured(self) -> Result:
+        """The figures are laid out only now, since for a large sweep that takes long."""
         summary = {
-            **self._about.summary,
+            **self._result.summary,
             "statistics": {label: figures_of(each) for label, each in self.items()},
         }
-        return replace(self._about, summary=summary, variables=self._arrays().variables)
+        return replace(self._result, summary=summary, variables=self._arrays().variables)

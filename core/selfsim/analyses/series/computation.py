@@ -115,14 +115,14 @@ class SeriesComputation(Computation[P]):
         return [f"{name}, component {k}" if per_row > 1 else name for name in rows for k in range(per_row)]
 
     def _by_value(self, findings: list[list[Finding]]) -> Iterator[Finding]:
-        """Each warning once, after the values of the sweep that it is true of."""
+        """Each one once, after the values of the sweep that it is true of."""
         assert self.source.sweep is not None
         where: dict[str, tuple[Finding, list[str]]] = {}
         for values, found in zip(self.source.sweep.values(range(len(findings))), findings, strict=True):
-            for finding in (each for each in found if each.severity == "warning"):
+            for finding in found:
                 where.setdefault(str(finding), (finding, []))[1].append(name_values(values))
         for finding, names in list(where.values())[:_MOST_FINDINGS]:
             more = f" and {len(names) - _MOST_NAMED:,} more values" * (len(names) > _MOST_NAMED)
             yield finding.after(f"At {'; '.join(names[:_MOST_NAMED])}{more}: ")
         if (left := len(where) - _MOST_FINDINGS) > 0:
-            yield warning("more", f"There are {left:,} more such warnings, at later values.")
+            yield warning("more", f"There are {left:,} more such findings, at later values.")
