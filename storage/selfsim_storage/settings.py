@@ -78,6 +78,15 @@ class Settings(BaseSettings):
     def _cleaned(cls, secret: Any, info: ValidationInfo) -> Any:
         return clean_secret(variable(str(info.field_name)), secret) if isinstance(secret, str) else secret
 
+    @field_validator("data")
+    @classmethod
+    def _on_a_disk(cls, folder: Path) -> Path:
+        if scheme := re.match(r"([a-zA-Z][\w+.-]+):(/|$)", str(folder)):  # A Path has made one slash of two.
+            raise ValueError(
+                f"{variable('data')} or --data must be a folder on a mounted disk, not at {scheme[1]}://"
+            )
+        return folder
+
     @field_validator("flower_path")
     @classmethod
     def _from_the_root(cls, path: str) -> str:

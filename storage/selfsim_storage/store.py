@@ -21,6 +21,7 @@ from selfsim_storage.settings import Settings, size
 _ID = re.compile(r"[0-9a-f]{16}")
 _FOLDER_VERSION = 1  # Jobs have versions of their own.
 _STALE_SECONDS = 3600
+_PRIVATE = 0o700
 _DISPENSABLE = ("keys", "tmp", "trash")
 
 
@@ -43,16 +44,21 @@ class Store:
 
     @classmethod
     def create(cls, settings: Settings) -> "Store":
-        """Open the data folder, making it first if need be."""
+        """Open the data folder, making it first if need be, and close what it holds to other accounts.
+
+        A folder that exists keeps its own mode, since it may hold more than ours.
+        """
         root = settings.data.expanduser()
-        root.mkdir(parents=True, exist_ok=True)
+        root.mkdir(_PRIVATE, parents=True, exist_ok=True)
         if not (root / "selfsim.json").exists():
             identity = json.dumps({"format_version": _FOLDER_VERSION, "id": secrets.token_hex(4)})
             with locked(root / "admission.lock"):
                 publish(root / "selfsim.json", identity, root, replace=False)
         store = cls(settings)
-        for name in ("jobs", "open", *_DISPENSABLE):
-            (root / name).mkdir(exist_ok=True)
+        for name in ("jobs", "open", "flower", *_DISPENSABLE):
+            (root / name).mkdir(_PRIVATE, exist_ok=True)
+            with suppress(PermissionError):  # It is another account's, or the disk has no modes.
+                (root / name).chmod(_PRIVATE)
         return store
 
     def job(self, id: str) -> Job:

@@ -52,7 +52,7 @@ def run_flower(settings: Settings, host: str, port: int) -> None:
 def _keep_history(folder: Path) -> None:
     """Flower starts before the API, so it may be the first to need the data folder."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(0o700, parents=True, exist_ok=True)
     except OSError as error:
         logger.warning("Flower keeps no history, since it cannot make %s: %s", folder, error.strerror)
         return
