@@ -73,22 +73,28 @@ def _by_path(result: NamedArrays) -> Table:
                 columns = {PATH: index[PATH] + result.first + start}
                 columns |= {dim: coordinates[dim][index[dim]] for dim in axes}
                 for name, values in held.items():
-                    columns |= _spread(name, variables[name].dims, values, index, coordinates)
+                    columns |= _spread(name, variables, values, index, coordinates)
                 yield columns
 
     return Table(sizes[PATH] * math.prod(shape), blocks())
 
 
 def _spread(
-    name: str, dims: tuple[str, ...], values: NDArray[Any], index: Columns, coordinates: Columns
+    name: str, variables: dict[str, Variable], values: NDArray[Any], index: Columns, coordinates: Columns
 ) -> Columns:
-    """One column; or one for each place along an axis that the rows do not run along, such as ``ar_1``."""
+    """One column; or one for each place along an axis that the rows do not run along, such as ``ar_1``.
+
+    If another variable has such a name, the places stand in brackets, which no label can hold.
+    """
+    dims = variables[name].dims
     others = [dim for dim in dims if dim not in index]
     columns = {}
     for places in np.ndindex(*(len(coordinates[dim]) for dim in others)):
         fixed = dict(zip(others, places, strict=True))
         heading = "_".join([name, *(f"{coordinates[dim][place]:.15g}" for dim, place in fixed.items())])
         columns[heading] = values[tuple(fixed[dim] if dim in fixed else index[dim] for dim in dims)]
+    if others and columns.keys() & variables.keys():
+        return {f"{name}[{heading[len(name) + 1 :]}]": column for heading, column in columns.items()}
     return columns
 
 

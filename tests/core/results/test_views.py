@@ -110,3 +110,11 @@ def test_a_result_holds_its_figures_and_not_the_data():
     assert len(pickle.dumps(estimate)) < path.nbytes / 10
     assert json.loads(json.dumps(asdict(estimate)))["hurst"] == estimate.hurst
     assert json.loads(json.dumps(asdict(tested)))["p_value"] == tested.p_value
+
+
+def test_a_label_that_is_also_the_heading_of_a_curves_column_loses_neither():
+    statistics = {"a": {"name": "time-msd"}, "a_1": {"name": "min"}}
+    table = selfsim.measure(FBM, 8, paths=3, seed=1, statistics=statistics, keep=True).to_pandas()
+    paths = selfsim.simulate(FBM, 8, paths=3, seed=1)
+    np.testing.assert_allclose(table["a[1]"], np.mean(np.diff(paths) ** 2, axis=1))
+    np.testing.assert_allclose(table["a_1"], paths.min(axis=1))
