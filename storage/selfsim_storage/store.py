@@ -194,6 +194,10 @@ class Store:
                 if entry.parent != self.scratch or entry.stat().st_mtime < time.time() - age:
                     shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
 
+    def is_full(self) -> bool:
+        """Whether even the smallest job would be refused."""
+        return shutil.disk_usage(self.root).free <= self.settings.min_free_bytes
+
     def is_writable(self) -> bool:
         folders = (self.root / name for name in ("jobs", "open", "tmp"))
         return (self.root / "selfsim.json").exists() and all(os.access(each, os.W_OK) for each in folders)

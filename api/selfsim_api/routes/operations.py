@@ -37,7 +37,7 @@ _COUNTERS = {
 
 
 class Health(BaseModel):
-    """`workers` counts worker processes. A degraded service accepts jobs, but they wait or may fail."""
+    """`workers` counts worker processes. On a degraded service, jobs wait, fail or are refused."""
 
     status: Literal["ok", "degraded", "down"]
     broker: bool
@@ -54,14 +54,16 @@ class Health(BaseModel):
 )
 async def health(service: TheService, response: Response) -> Health:
     """Tell whether the broker, storage and the workers are there. Needs no token."""
-    storage, leases = await asyncio.gather(
-        _answer_of(_DISK_CHECKS, service.store.is_writable), _answer_of(_BROKER_CHECKS, service.broker.leases)
+    storage, full, leases = await asyncio.gather(
+        _answer_of(_DISK_CHECKS, service.store.is_writable),
+        _answer_of(_DISK_CHECKS, service.store.is_full),
+        _answer_of(_BROKER_CHECKS, service.broker.leases),
     )
     workers = sum(lease.processes for lease in leases or ())
     if leases is None or not storage:
         response.status_code = 503
         return Health(status="down", broker=leases is not None, storage=bool(storage), workers=workers)
-    problem = service.reconciler.problem
+    problem = "the disk is full, so new jobs are refused" if full else service.reconciler.problem
     status: Literal["ok", "degraded"] = "ok" if workers and not problem else "degraded"
     return Health(status=status, broker=True, storage=True, workers=workers, problem=problem)
 

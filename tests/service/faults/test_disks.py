@@ -125,5 +125,7 @@ def test_a_full_disk_fails_a_job_that_a_retry_then_completes(tmp_path, troubles,
         with pytest.raises(JobFailed, match="the disk is full"):
             job.wait(120)
         assert service.http.post("/v1/jobs", json=job.spec).status_code == 507
+        assert service.health()["status"] == "degraded" and "disk is full" in service.health()["problem"]
         ballast.unlink()
+        assert "problem" not in service.health()
         assert_undisturbed(service, job.retry())
