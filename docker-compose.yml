@@ -97,7 +97,7 @@ services:
       redis: {condition: service_healthy}
     healthcheck:
       <<: *checks
-      test: [CMD, python, -c, "import httpx; httpx.get('http://127.0.0.1:5555${SELFSIM_FLOWER_PATH:-}/healthcheck', trust_env=False).raise_for_status()"]
+      test: [CMD, python, -c, "import httpx; from selfsim_storage.settings import Settings; httpx.get(f'http://127.0.0.1:5555{Settings().flower_path}/healthcheck', trust_env=False).raise_for_status()"]
 
 volumes:
   data:

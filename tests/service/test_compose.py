@@ -52,6 +52,8 @@ class Composed(Service):
         super().__init__(folder)
         self.container = container
         self.variables = {"SELFSIM_TOKEN": self.env.pop("SELFSIM_TOKEN"), "SELFSIM_BROKER_PASSWORD": "f00d"}
+        self.variables["SELFSIM_FLOWER_PATH"] = "/lab/flower/"  # with the slash that people often add
+        self.flower_url += "/lab/flower"
         self.places = {
             "0.0.0.0": "127.0.0.1",
             "@redis:": "@127.0.0.1:",
