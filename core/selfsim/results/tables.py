@@ -91,11 +91,12 @@ def _spread(
     columns = {}
     for places in np.ndindex(*(len(coordinates[dim]) for dim in others)):
         fixed = dict(zip(others, places, strict=True))
-        heading = "_".join([name, *(f"{coordinates[dim][place]:.15g}" for dim, place in fixed.items())])
-        columns[heading] = values[tuple(fixed[dim] if dim in fixed else index[dim] for dim in dims)]
-    if others and columns.keys() & variables.keys():
-        return {f"{name}[{heading[len(name) + 1 :]}]": column for heading, column in columns.items()}
-    return columns
+        where = "_".join(f"{coordinates[dim][place]:.15g}" for dim, place in fixed.items())
+        columns[where] = values[tuple(fixed[dim] if dim in fixed else index[dim] for dim in dims)]
+    if not others:
+        return {name: columns[""]}
+    is_taken = any(f"{name}_{where}" in variables for where in columns)
+    return {f"{name}[{where}]" if is_taken else f"{name}_{where}": each for where, each in columns.items()}
 
 
 def _of_statistic(result: NamedArrays, label: str) -> Columns:
