@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
@@ -16,6 +16,7 @@ from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.cost import Cost
 from selfsim.numerics.types import Floats, Indices
+from selfsim.specs.preparation import Preparation
 
 _RUN_BYTES = 2**22  # Small enough to stay in cache from the draw to its use, and large enough to hide Python.
 _UNEQUAL_RUN, _LEAST_SIZE = 2**21, 128  # In values. A shorter row has as much to keep.
@@ -153,6 +154,14 @@ class Source(ABC):
             return self.read(start, stop)
         runs = self.runs(range(start, stop))
         return [row[: lengths[k]].copy() for run in runs for k, row in enumerate(run.values, run.first)]
+
+    def prepared(self, rows: Floats, start: int, asked: Preparation, name: Callable[[int], str]) -> Floats:
+        """Rows of one length from ``start`` on, as the user asked to have them analysed."""
+        return asked.prepare(np.asarray(rows, np.float64), name)
+
+    def place(self, row: int, point: int) -> str:
+        """Where the user finds a point of a row, such as "line 122"."""
+        return f"point {point + 1:,}" if self.description else f"index {point:,}"
 
     def series_runs(self, rows: range) -> Iterator[Run]:
         """Runs of :meth:`series`. Those of unequal rows are long, since each length in a run has its cost."""

@@ -70,9 +70,9 @@ class SeriesSet:
         """From what :meth:`Source.series` gave."""
 
         def prepared(rows: Floats, start: int) -> Floats:
-            rows = np.asarray(rows, np.float64)
-            if self.preparation.preparation_notes:
-                rows = self.preparation.prepare(rows, lambda row: self.name((start + row) * self.per_row))
+            rows = self.source.prepared(
+                rows, start, self.preparation, lambda row: self.name((start + row) * self.per_row)
+            )
             return np.moveaxis(rows, 1, -1).reshape(-1)
 
         if isinstance(values, list):
