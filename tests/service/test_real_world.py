@@ -8,6 +8,9 @@ import pytest
 import xarray
 
 import selfsim
+from selfsim_storage.settings import Settings
+from selfsim_storage.store import Store
+from selfsim_worker.jobs.sources import paths_of
 from tests.service.trouble import result
 
 FILES = Path(__file__).parents[1] / "real-world"
@@ -173,3 +176,16 @@ def test_a_downloaded_upload_of_tracks_reads_as_its_file_did(service, tmp_path, 
     assert again.names == first.names
     for found, expected in zip(again.values, first.values, strict=True):
         np.testing.assert_array_equal(found, expected)
+
+
+def test_an_upload_keeps_its_lines_and_its_phases(service, tmp_path):
+    values = 10 * np.sin(np.arange(240) * np.pi / 6) + selfsim.simulate(selfsim.FGN(0.7), 240, seed=1)[0]
+    values[[20, 100, 101]], values[150] = -999, -5000
+    np.savetxt(path := tmp_path / "warmth.csv", values, header="warmth")
+    upload = service.client.upload(path, missing_code=[-999, -5000])
+    source = paths_of(Store(Settings(data=service.data)).job(upload.id))
+    assert [source.place(0, point) for point in (0, 19, 20, 235)] == [f"line {n}" for n in (2, 21, 23, 241)]
+    options = {"method": "whittle", "data": "noise"}
+    expected = selfsim.estimate_hurst(selfsim.read(path, missing_code=[-999, -5000], season=12), **options)
+    later = service.client.estimate(upload, season=12, **options).wait()
+    assert later.summary["hurst"] == near(expected.hurst) and expected.hurst == near(0.7, 0.15)

@@ -1,6 +1,6 @@
 """Paths that exist already: in an open file, in memory, or in a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,15 +11,33 @@ from selfsim.drawing.source import Source
 from selfsim.drawing.sweep import Sweep
 from selfsim.grids.space import FieldGrid
 from selfsim.grids.time import Grid
+from selfsim.io.places import Numbering, Places
 from selfsim.io.series import Series
 from selfsim.methods.accuracy import Accuracy
-from selfsim.numerics.types import Indices
+from selfsim.numerics.types import Floats, Indices
 from selfsim.results.arrays import PATHS, decoded
 from selfsim.results.result import Result
+from selfsim.specs.preparation import Preparation
 
 
 class StoredPaths(Source):
-    """Paths that may come with a record of how they were drawn."""
+    """Paths that may come with a record of how they were drawn, or of where they stood in a file."""
+
+    @property
+    def places(self) -> Places | None:
+        return None
+
+    @property
+    def steps(self) -> Numbering | None:
+        """Each point's step on its clock, if some were left out."""
+        return None
+
+    def place(self, row: int, point: int) -> str:
+        return self.places.name(row * self.points + point) if self.places else super().place(row, point)
+
+    def prepared(self, rows: Floats, start: int, asked: Preparation, name: Callable[[int], str]) -> Floats:
+        steps = self.steps.of_rows(start, rows.shape, self.points) if asked.season and self.steps else None
+        return asked.prepare(np.asarray(rows, np.float64), name, steps)
 
     def recall(self, recorded: Mapping[str, Any]) -> None:
         """Take the grid and the sweep from a simulation's spec, or from what :meth:`origin` gave."""
@@ -52,6 +70,14 @@ class SeriesPaths(StoredPaths):
     @property
     def names(self) -> Sequence[str] | None:
         return self._series.names
+
+    @cached_property
+    def places(self) -> Places | None:
+        return self._series.places()
+
+    @property
+    def steps(self) -> Numbering | None:
+        return self._series.steps
 
     @cached_property
     def lengths(self) -> Indices | None:
@@ -89,6 +115,15 @@ class ResultPaths(StoredPaths):
     @cached_property
     def lengths(self) -> Indices | None:
         return self._of_upload("length")
+
+    @cached_property
+    def places(self) -> Places | None:
+        runs = self._of_upload("cell_runs")
+        return None if runs is None else Places(Numbering(runs), **self._result.summary["places"])
+
+    @cached_property
+    def steps(self) -> Numbering | None:
+        return None if (runs := self._of_upload("step_runs")) is None else Numbering(runs)
 
     def _of_upload(self, name: str) -> NDArray[Any] | None:
         variable = self._result.variables.get(name)

@@ -96,7 +96,7 @@ def read(
     header: Literal["yes", "no"] | None = None,
     lines: str | None = None,
     missing: Literal["refuse", "none", "skip"] = "refuse",
-    missing_code: float | None = None,
+    missing_code: float | Sequence[float] | None = None,
     log: bool = False,
     season: int | None = None,
 ) -> FileData:
@@ -123,8 +123,8 @@ def read(
     missing : {"refuse", "none", "skip"}
         With ``"skip"``, rows that have no value are left out and counted. With ``"none"``, a code such as
         -999 is a value.
-    missing_code : float, optional
-        A number that stands for a missing value.
+    missing_code : float or list, optional
+        The numbers that stand for a missing value.
     log, season
         As for :func:`estimate_hurst`.
 

@@ -9,6 +9,7 @@ import numpy as np
 from selfsim.io.messages import Refusal, counted
 from selfsim.io.missing import code_refusal, find_code
 from selfsim.io.options import ReadOptions
+from selfsim.io.places import Numbering, Places
 from selfsim.io.series import Series, extent, series_name
 from selfsim.numerics.types import Floats, Indices
 
@@ -29,6 +30,7 @@ class Stacked:
     frames: Indices | None = None
     """The number of each point's step, for tracks. What a track lacks is then a gap."""
     notes: list[str] = field(default_factory=list)
+    lines: Indices | None = None
 
     @classmethod
     def of_rows(
@@ -74,6 +76,14 @@ class Stacked:
             parts = [_prepared(part, options, series_name(names, k)) for k, part in enumerate(parts)]
         if self.frames is None and options.season:
             parts = [part[~np.isnan(part.reshape(len(part), spread.shape[1])[:, 0])] for part in parts]
+        sizes = np.array(list(map(len, parts)))
+        row = np.repeat(np.arange(len(parts)), lengths)
+        at = places - 1 if self.frames is not None else np.arange(len(known))
+        points = row * sizes.max() + at - (np.cumsum(sizes) - sizes)[row]
+        if self.frames is None and len(inside):
+            rest["steps"] = Numbering.of(points, known)
+        if (lines := self.lines) is not None:
+            rest["places"] = lambda: Places(Numbering.of(points, lines[known]), 1, "line {0}")
         sentences = [f"Read {extent(lengths)} from {source}.", *self.notes, *options.preparation_notes]
         return Series.of(parts, " ".join(sentences), names=names, **rest)
 
@@ -109,7 +119,7 @@ def is_declared(values: Floats, options: ReadOptions) -> Any:
     if (code := options.missing_code) is None:
         return np.zeros(values.shape, bool)
     with np.errstate(over="ignore"):
-        return (values == code) | (values == float(np.float32(code)))
+        return np.isin(values, np.append(code, np.float32(code)))
 
 
 def _prepared(part: Floats, options: ReadOptions, name: str) -> Floats:

@@ -45,8 +45,17 @@ class ReadOptions(Preparation):
     missing: Literal["refuse", "none", "skip"] = "refuse"
     """With skip, rows that have no value are left out and counted. With none, nothing is missing: an empty
     line is only spacing, and a code such as -999 is a value."""
-    missing_code: float | None = None
-    """A number that stands for a missing value, such as -1. Rows that have it are left out and counted."""
+    missing_code: float | Annotated[list[float], Field(max_length=100)] | None = None
+    """A number that stands for a missing value, such as -1, or several. Their rows are left out."""
+
+    @field_validator("missing_code", mode="before")
+    @classmethod
+    def _split(cls, codes: Any) -> Any:
+        """A URL gives them as text, joined by commas."""
+        if not isinstance(codes, str | list | tuple):
+            return codes
+        each = (codes if isinstance(codes, str) else ",".join(map(str, codes))).split(",")
+        return each if len(each) > 1 else each[0]
 
     @field_validator("column", "group", mode="before")
     @classmethod

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from selfsim.io.messages import counted, quoted
+from selfsim.io.places import Numbering, Places
 from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats
 from selfsim.results import upgrade
@@ -53,6 +54,8 @@ class Series:
     names: Sequence[str] | None = None
     holds: Literal["path"] | None = None
     parts: Sequence[Floats] | None = field(default=None, repr=False)
+    places: Callable[[], Places | None] = lambda: None
+    steps: Numbering | None = None
 
     def as_drawn(self, spec: dict[str, Any], attribute: Callable[[str], str]) -> "Series":
         """With what a file of selfsim's own records, given a way to get each of its attributes as JSON."""

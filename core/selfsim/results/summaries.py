@@ -34,7 +34,8 @@ def warn_of(summary: Mapping[str, Any], *others: Finding, but: str = "") -> tupl
     found = sentences([*others, *own], "warning")
     for sentence in found:
         warnings.warn(sentence, stacklevel=3)
-    return found
+    of_file = len(summary["warnings"]) - sum(each["severity"] == "warning" for each in summary["findings"])
+    return (*summary["warnings"][:of_file], *found)
 
 
 def as_json(value: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from selfsim.numerics.types import Floats
+from selfsim.numerics.types import Floats, Indices
 from selfsim.specs.parameters import Between, Model
 
 Season = Annotated[int, Between(2, 10**7, "[]")]
@@ -36,8 +36,11 @@ class Preparation(Model):
                 f"season={self.season} needs at least {2 * self.season:,} values, got {points:,}"
             )
 
-    def prepare(self, rows: Floats, name: Callable[[int], str]) -> Floats:
-        """Series along the second axis, with NaN for gaps. One shorter than two seasons becomes all gaps."""
+    def prepare(self, rows: Floats, name: Callable[[int], str], steps: Indices | None = None) -> Floats:
+        """Series along the second axis, with NaN for gaps. One shorter than two seasons becomes all gaps.
+
+        Where points were left out, ``steps`` counts each row's points by its clock, and so gives the phases.
+        """
         if self.log:
             if (faulty := rows <= 0).any():
                 place = np.unravel_index(faulty.argmax(), rows.shape)
@@ -47,29 +50,33 @@ class Preparation(Model):
                 )
             rows = np.log(rows)
         if self.season:
-            rows = np.moveaxis(_without_season(np.moveaxis(rows, 1, -1), self.season), -1, 1)
+            steps = np.arange(rows.shape[1])[None] if steps is None else steps
+            steps = steps[:, None] if rows.ndim == 3 else steps
+            rows = np.moveaxis(_without_season(np.moveaxis(rows, 1, -1), steps, self.season), -1, 1)
         return np.ascontiguousarray(rows)
 
 
-def _without_season(series: Floats, season: int) -> Floats:
-    points = series.shape[-1]
+def _without_season(series: Floats, steps: Indices, season: int) -> Floats:
+    """Time is the last axis."""
+    shape, points = series.shape, series.shape[-1]
     if points < 2 * season:
         return np.full_like(series, np.nan)
-    years, steps, both = _by_phase(series, season), _by_phase(np.diff(series), season), (-2, -1)
+    series, steps = series.reshape(-1, points), np.broadcast_to(steps, shape).reshape(-1, points)
+    phases = steps % season + season * np.arange(len(series))[:, None]
+
+    def by_phase(values: Floats) -> tuple[Floats, Floats]:
+        """Each phase's mean, and each series' variance about those."""
+        known, size = ~np.isnan(values), season * len(series)
+        at = phases[known]
+        means = np.bincount(at, values[known], size) / np.bincount(at, minlength=size)
+        variance = np.sum((values - means[phases]) ** 2, 1, where=known) / known.sum(1)
+        return means.reshape(-1, season), variance[:, None]
+
     with np.errstate(all="ignore"):
-        means, mean_steps = _mean(years, -2), _mean(steps, -2)
+        moves = np.where(np.diff(steps, append=steps[:, -1:]) == 1, np.diff(series, append=np.nan), np.nan)
+        (means, spread), (mean_moves, move_spread) = by_phase(series), by_phase(moves)
         # A phase's mean holds part of a path's wandering, so there the season is taken from the steps.
-        rises = mean_steps - mean_steps.mean(axis=-1, keepdims=True)
-        wanders = _mean((steps - mean_steps) ** 2, both) < _WANDERING * _mean((years - means) ** 2, both)
-        shape = np.where(wanders & np.isfinite(rises).all(-1, keepdims=True), rises.cumsum(-1) - rises, means)
-    return np.asarray((years - shape).reshape(*series.shape[:-1], -1)[..., :points])
-
-
-def _by_phase(series: Floats, season: int) -> Floats:
-    padding = [(0, 0)] * (series.ndim - 1) + [(0, -series.shape[-1] % season)]
-    return np.pad(series, padding, constant_values=np.nan).reshape(*series.shape[:-1], -1, season)
-
-
-def _mean(values: Floats, axis: int | tuple[int, int]) -> Floats:
-    known = ~np.isnan(values)
-    return np.asarray(values.sum(axis, where=known, keepdims=True) / known.sum(axis, keepdims=True))
+        rises = mean_moves - mean_moves.mean(axis=1, keepdims=True)
+        wanders = (move_spread < _WANDERING * spread) & np.isfinite(rises).all(1, keepdims=True)
+        seasons = np.where(wanders, rises.cumsum(1) - rises, means)
+    return np.asarray(series - seasons.ravel()[phases]).reshape(shape)

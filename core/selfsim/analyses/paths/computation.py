@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals, names_of
 from selfsim.drawing.source import Run
 from selfsim.drawing.stored import SeriesPaths
@@ -63,7 +65,18 @@ class Upload(Simulate):
         source = self.source
         read: dict[str, Any] = {"read": source.description, "paths": source.paths, "points": source.points}
         read |= {"holds": source.holds} if source.holds else {}
-        return Totals({**read, "warnings": source.warnings, **source.origin()})
+        numberings = {"step_run": source.steps}
+        if places := source.places:
+            read["places"], numberings["cell_run"] = (
+                {"width": places.width, "words": places.words},
+                places.cells,
+            )
+        arrays = {
+            f"{axis}s": Variable.of((axis, "run_part"), np.ascontiguousarray(each.runs))
+            for axis, each in numberings.items()
+            if each
+        }
+        return Totals({**read, "warnings": source.warnings, **source.origin()}, arrays)
 
     def unstored(self) -> Result:
         """The result, with the series left where they are."""

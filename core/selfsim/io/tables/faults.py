@@ -41,7 +41,13 @@ class Cells:
         return Refusal(f"{self.place(row, column)}: the cell {held}; {NEVER_FILLED}, so mend it, or {SKIP}")
 
     def by_column(self, block: Floats) -> Stacked:
-        return Stacked.of_rows(block.T, lambda a, b: self.place(b, a), lambda a, b: self.refusal(b, a))
+        stacked = Stacked.of_rows(block.T, lambda a, b: self.place(b, a), lambda a, b: self.refusal(b, a))
+        stacked.lines = np.tile(self.lines, block.shape[1])
+        return stacked
+
+    @property
+    def lines(self) -> Indices:
+        return np.array([self.table.line(row) for row in self.rows])
 
     def check_garbled(self) -> None:
         """Refuse the first cell that holds neither a value nor a mark for a missing one."""

@@ -82,7 +82,7 @@ class LongTable:
         cells.check_garbled()
         values, titles = table.values[order[:, None], chosen], [names[k] for k in kept] if grouping else None
         if grouping or len(chosen) == 1 or (positions(table, chosen) == chosen and not options.series):
-            stacked = Stacked(values, lengths, cells.place, cells.refusal)
+            stacked = Stacked(values, lengths, cells.place, cells.refusal, lines=cells.lines)
         else:  # Several series share the times.
             stacked, titles = cells.by_column(values), [table.layout.name(at) or str(at + 1) for at in chosen]
             frames = None if frames is None else np.tile(frames, len(chosen))

@@ -1,7 +1,7 @@
 """Choose the series in a table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from selfsim.io.arrays import FEW
 from selfsim.io.gaps import Stacked, is_declared
 from selfsim.io.messages import Refusal, counted, keyword, listed, quoted
 from selfsim.io.options import ReadOptions
+from selfsim.io.places import Numbering, Places
 from selfsim.io.series import Series, extent
 from selfsim.io.tables.axes import axis_warnings, find_axes, is_named_index, is_named_time, numeric_columns
 from selfsim.io.tables.cells import Kind, kind_of
@@ -87,6 +88,9 @@ def choose_series(table: Table, options: ReadOptions, where: str = "") -> Series
     if options.missing != "none":
         cells.check_codes(block, choice.in_rows)
     whole = _whole(values, source, warnings, choice.names)
+    if not choice.in_rows:
+        lines = Numbering.of(np.arange(values.size), np.tile(cells.lines, len(values)))
+        whole = replace(whole, places=lambda: Places(lines, 1, "line {0}"))
     return (as_exported(table, values, whole, source) if choice.in_rows else whole).prepared(options)
 
 
