@@ -97,7 +97,7 @@ def read(
     lines: str | None = None,
     missing: Literal["refuse", "none", "skip"] = "refuse",
     missing_code: float | Sequence[float] | None = None,
-    log: bool = False,
+    log: bool | None = None,
     season: int | None = None,
 ) -> FileData:
     """Read the series of a file, as the command does.

@@ -61,9 +61,9 @@ class Stacked:
         steps[bounds[:-1][np.diff(bounds) > 0]] = 1
         self._note(len(self.values) - len(known) - len(inside), int((steps - 1).sum()))
         # Rows that are left out stay as gaps until a season is removed, so that its phases are right.
-        is_spread = self.frames is not None or options.season
+        is_spread = self.frames is not None or options.period
         places = np.cumsum(
-            np.minimum(steps, steps if options.season else _LONGEST_GAP + 1) if is_spread else steps > 0
+            np.minimum(steps, steps if options.period else _LONGEST_GAP + 1) if is_spread else steps > 0
         )
         if places[-1] > (_LONGEST_GAP + 1) * len(self.values):
             raise Refusal("the gaps are too long for a season to be removed; leave out season=")
@@ -74,7 +74,7 @@ class Stacked:
         if options.preparation_notes:
             options.check_season(max(map(len, parts)))
             parts = [_prepared(part, options, series_name(names, k)) for k, part in enumerate(parts)]
-        if self.frames is None and options.season:
+        if self.frames is None and options.period:
             parts = [part[~np.isnan(part.reshape(len(part), spread.shape[1])[:, 0])] for part in parts]
         sizes = np.array(list(map(len, parts)))
         row = np.repeat(np.arange(len(parts)), lengths)

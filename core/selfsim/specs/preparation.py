@@ -8,7 +8,7 @@ import numpy as np
 from selfsim.numerics.types import Floats, Indices
 from selfsim.specs.parameters import Between, Model
 
-Season = Annotated[int, Between(2, 10**7, "[]")]
+Season = Annotated[int, Between(1, 10**7, "[]")]
 _WANDERING = 0.3  # The steps' share of the variance. It is 2 for white noise, and falls to 0 for a long path.
 
 
@@ -19,21 +19,27 @@ class CannotPrepare(ValueError):
 class Preparation(Model):
     """Options of the reader, and of tests and estimates alike."""
 
-    log: bool = False
-    """Analyse the logarithms of the values, as suits prices."""
+    log: bool | None = None
+    """Analyse the logarithms of the values, as suits prices. False says that they are not wanted."""
     season: Season | None = None
-    """The length of a season in steps, such as 12 for months. The mean of each of its phases is removed."""
+    """The length of a season in steps, such as 12 for months. The mean of each of its phases is removed.
+    1 says that there is no season."""
+
+    @property
+    def period(self) -> int:
+        """That of the season to remove, or 0."""
+        return self.season if self.season and self.season > 1 else 0
 
     @property
     def preparation_notes(self) -> tuple[str, ...]:
-        logs = ("Logarithms were taken.",) * self.log
-        return (*logs, f"A season of {self.season:,} steps was removed.") if self.season else logs
+        logs = ("Logarithms were taken.",) * bool(self.log)
+        return (*logs, f"A season of {self.season:,} steps was removed.") if self.period else logs
 
     def check_season(self, points: int) -> None:
         """For the length of the longest series."""
-        if self.season and points < 2 * self.season:
+        if points < 2 * self.period:
             raise CannotPrepare(
-                f"season={self.season} needs at least {2 * self.season:,} values, got {points:,}"
+                f"season={self.season} needs at least {2 * self.period:,} values, got {points:,}"
             )
 
     def prepare(self, rows: Floats, name: Callable[[int], str], steps: Indices | None = None) -> Floats:
@@ -49,10 +55,10 @@ class Preparation(Model):
                     f"at point {place[1] + 1:,}"
                 )
             rows = np.log(rows)
-        if self.season:
+        if self.period:
             steps = np.arange(rows.shape[1])[None] if steps is None else steps
             steps = steps[:, None] if rows.ndim == 3 else steps
-            rows = np.moveaxis(_without_season(np.moveaxis(rows, 1, -1), steps, self.season), -1, 1)
+            rows = np.moveaxis(_without_season(np.moveaxis(rows, 1, -1), steps, self.period), -1, 1)
         return np.ascontiguousarray(rows)
 
 

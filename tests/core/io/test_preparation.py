@@ -75,3 +75,9 @@ def test_weekends_and_holidays_are_no_gaps_but_a_missing_month_is(read):
     for left_out, warnings in (([40, 41, *range(100, 300, 25)], 0), (range(100, 130), 1)):
         frame = pd.DataFrame({"date": days.delete(left_out)[:300], "close": FLOW})
         assert len(read(frame.to_csv(index=False)).warnings) == warnings
+
+
+def test_a_user_can_say_that_there_is_nothing_to_prepare(read):
+    result = read(column(FLOW), log=False, season=1)
+    assert_array_equal(result.values, [FLOW])
+    assert result.description == read(column(FLOW)).description
