@@ -66,11 +66,6 @@ class Source(ABC):
             return self.description.removeprefix("Read ").removesuffix(".")[:300]
         return f"{self.paths:,} series of {self.points:,} values"
 
-    @cached_property
-    def are_tracks(self) -> bool:
-        """Whether the components of a row belong together, as those of measured tracks do."""
-        return self.grid is None
-
     @property
     def names(self) -> Sequence[str] | None:
         """Of the rows, if a file gave them."""

@@ -55,12 +55,18 @@ def note(code: str, *parts: str | Options, **figures: float) -> Finding:
 class Fatal(ValueError):
     """Raised for a finding that leaves no result."""
 
-    def __init__(self, code: str, *parts: str | Options) -> None:
+    def __init__(self, code: str, *parts: str | Options, **figures: float) -> None:
         super().__init__(code, *parts)  # so that it pickles
-        self.finding = Finding(code, parts, "error")
+        self.finding = Finding(code, parts, "error", figures)
 
     def __str__(self) -> str:
         return str(self.finding)
+
+
+def refuse(findings: Iterable[Finding]) -> None:
+    """Raise for the first, if there is any."""
+    for finding in findings:
+        raise Fatal(finding.code, *finding.parts, **finding.figures)
 
 
 def sentences(findings: Iterable[Finding], severity: Severity) -> tuple[str, ...]:

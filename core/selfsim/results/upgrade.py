@@ -3,7 +3,7 @@
 Each function takes stored JSON and goes by its shape, since one job can hold the work of several releases.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 Json: TypeAlias = Mapping[str, Any]
@@ -35,11 +35,18 @@ def record(stored: Json) -> Json:
     return {"format_version": 1, "axes": {"time": stored["columns"]} if holds_paths else None, **stored}
 
 
-def spec(stored: Json) -> Json:
-    """As a request of today would have it."""
+def spec(stored: Json, is_drawn: Callable[[str], bool] = lambda job: False) -> Json:
+    """As a request of today would have it. ``is_drawn`` tells whether selfsim drew the paths of a job."""
     fields = {name: value for name, value in stored.items() if name != "stream_version"}
     if drawn := fields.get("source", {}).get("simulate"):
         fields["source"] = {"simulate": spec(drawn)}
+    if fields.get("kind") in ("test", "estimate") and "jumps" not in fields:
+        # It goes on as it began: with its own defaults, and with no refusal that it did not have.
+        fields |= {"jumps": "keep", "log": bool(fields.get("log")), "season": fields.get("season") or 1}
+        if fields["kind"] == "test":
+            return {"mean": "zero", **fields}
+        is_apart = drawn or is_drawn(fields["source"]["job"])
+        return fields | {"ageing": "ignore", "components": "apart" if is_apart else "together"}
     return fields
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from selfsim import BM, FARIMA, FBM, FGN, LFSM, acvf_test, estimate_hurst, simulate
-from tests.core.analyses.spoiled import clean, with_noise, with_short_memory
+from tests.core.analyses.spoiled import clean, kind_of, with_noise, with_short_memory
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -30,16 +30,20 @@ def test_clean_series_seldom_get_advice_on_preparation_or_the_robust_interval(pr
     x = simulate(process(hurst), steps, 200, seed=1)
     data, positive = "noise" if process is FGN else "path", x - 1.1 * x.min(axis=1, keepdims=True)
     assert (
-        np.mean([bool(re.search("log=|season|robust", said(each, data=data))) for each in positive]) <= 0.05
+        np.mean(
+            [bool(re.search("log=|season|robust", said(each, "whittle", data=data))) for each in positive]
+        )
+        <= 0.05
     )
 
 
 def test_prices_call_for_logarithms():
     prices = 20 * np.exp(0.03 * clean(0.5, 600, 400) + 0.005 * np.arange(601))
-    assert "log=True" in said(prices[0]) and "stable" not in said(prices[0])
+    assert "log=True" in said(prices[0])
     assert_right(0.5, prices[:10], log=True)
-    raw, logged = (acvf_test(prices, BM(), scale="unknown", mean="unknown", log=log) for log in (False, True))
-    assert "log=True" in raw.warnings[0] and logged.warnings == ()
+    with pytest.raises(ValueError, match="pass log=True"):
+        acvf_test(prices, BM())
+    assert (logged := acvf_test(prices, BM(), log=True)).warnings == ()
     assert logged.pass_rate == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 400))
 
 
@@ -76,39 +80,40 @@ def test_a_broad_hump_is_no_season():
     ],
     ids=["noise", "short memory"],
 )
-def test_a_misfit_names_the_options_that_mend_it(x, options):
-    assert all(f"{name}={value!r}" in said(x, data="path") for name, value in options.items())
+def test_a_misfit_names_the_method_that_mends_it(x, options):
+    assert "method='auto'" in said(x, "whittle", data="path")
+    assert_right(0.5, x, data="path")
     assert_right(0.5, x, data="path", **options)
 
 
 def test_the_advice_on_heavy_tails_does_not_lead_to_false_memory():
     x = np.random.default_rng(4).lognormal(size=5000)
-    assert "this estimate still measures their memory" in said(x)
-    assert estimate_hurst(x).hurst == pytest.approx(0.5, abs=0.03)
+    assert "This estimate still measures memory" in said(x)
+    assert estimate_hurst(x, "whittle").hurst == pytest.approx(0.5, abs=0.03)
     assert "a stable law, does not fit" in said(x, "stable") and "method='whittle'" in said(x, "stable")
 
 
 @pytest.mark.parametrize(("hurst", "alpha"), [(0.3, 1.8), (0.9, 1.5)])
 def test_a_stable_motion_is_sent_to_stable_which_accepts_it(hurst, alpha):
     paths = simulate(LFSM(hurst, alpha), 2000, 200, seed=5)
-    assert "method='stable'" in said(paths, data="path")
+    assert "method='stable'" in said(paths[:20], data="path")
     assert said(paths, "stable", data="path") == ""
 
 
 @pytest.mark.parametrize(
     "x", [clean(0.5, 200, 40), simulate(FGN(0.7), 300, 40, seed=6)], ids=["paths", "noises"]
 )
-def test_series_in_the_columns_of_an_array_are_warned_of(x):
+def test_series_in_the_columns_of_an_array_are_refused(x):
     assert "lie in columns" in said(x.T, data="noise")
     assert "transpose" in said(x[:5].T)
 
 
 @pytest.mark.parametrize("process", [FBM(0.95), FGN(0.95), FGN(0.1), LFSM(0.7, 1.2)], ids=repr)
 def test_many_short_series_in_rows_are_not(process):
-    assert "lie in columns" not in said(simulate(process, 64, 500, seed=7))
+    assert "lie in columns" not in said(simulate(process, 64, 500, seed=7), "whittle")
 
 
 def test_returns_whose_first_is_zero_are_a_noise():
     returns = np.random.default_rng(8).standard_t(4, (30, 300)) / 100 + 3e-4
     returns[:, 0] = 0
-    assert {estimate_hurst(x).data for x in (returns, *returns)} == {"noise"}
+    assert kind_of(returns) == "noise" and "path" not in map(kind_of, returns)

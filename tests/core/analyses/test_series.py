@@ -47,15 +47,6 @@ def test_the_series_of_a_list_or_a_dict_may_differ_in_length():
     assert (take(table).names, take(named).names) == (("1", "2", "3"), ("a", "7", "none"))
 
 
-def test_a_lists_tracks_go_together_and_an_arrays_do_not():
-    tracks = np.arange(24.0).reshape(3, 4, 2)
-    assert (
-        take(list(tracks)).source.are_tracks
-        and take([pd.DataFrame(each) for each in tracks]).source.are_tracks
-    )
-    assert not take(tracks).source.are_tracks
-
-
 @pytest.mark.parametrize(
     ("x", "message"),
     [
@@ -65,7 +56,7 @@ def test_a_lists_tracks_go_together_and_an_arrays_do_not():
         ([[1, 2, 3], [1, np.nan]], "row 1 has NaN at index 1"),
         ([0] * 50, "the series is constant"),
         ([[7] * 50] * 3, "row 0 is constant, and no other series has a result"),
-        ([1, 2], "too short: whittle needs 32 values, got 2$"),
+        ([1, 2], "too short: auto needs 7 values, got 2$"),
         ([], "too short"),
         (np.arange(9.0)[:, None], "transpose"),
         (np.empty((0, 5)), "no series"),

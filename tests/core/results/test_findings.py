@@ -28,8 +28,8 @@ def test_an_option_is_a_keyword_in_python_a_flag_in_the_command_and_data_in_json
 
 
 def test_a_refusal_has_its_options_even_from_another_process():
-    with pytest.raises(Fatal, match="pass data='path' or data='noise'") as refusal:
-        selfsim.estimate_hurst(100 + selfsim.simulate(selfsim.FBM(hurst=0.04), 2**14, seed=7))
+    with pytest.raises(Fatal, match=r"pass data='path'.* pass data='noise'") as refusal:
+        selfsim.estimate_hurst(selfsim.simulate(selfsim.FOU(0.1, 100), 2**13, seed=7))
     finding = pickle.loads(pickle.dumps(refusal.value)).finding
     assert (finding.code, finding.severity) == ("path-or-noise", "error")
     assert [part for part in finding.parts if not isinstance(part, str)] == [

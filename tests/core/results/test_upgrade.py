@@ -30,7 +30,7 @@ def test_an_estimate_that_was_set_up_with_sentences_finishes_with_them(tmp_path)
         Store.create(Settings(data=tmp_path)),
         {"process": selfsim.FBM(0.7), "steps": 256, "seed": 1},
     )
-    job = submit(store, KINDS["estimate"].spec(source={"simulate": batch}))
+    job = submit(store, KINDS["estimate"].spec(source={"simulate": batch}, method="whittle"))
     shared = {"data": "path", "doubts": [SEASON], "notes": [], "points": 256}
     (job.folder / "setup.json").write_text(json.dumps({"shared": shared}))
     list(runner_of(store, job, recorded_spec(job)).run_here(1))
@@ -38,7 +38,9 @@ def test_an_estimate_that_was_set_up_with_sentences_finishes_with_them(tmp_path)
     assert (
         summary["warnings"] == [SEASON] and Finding.from_json(summary["findings"][0]).code == "needs-season"
     )
-    np.testing.assert_allclose(summary["hurst"], selfsim.estimate_hurst(selfsim.simulate(**batch)).hurst)
+    np.testing.assert_allclose(
+        summary["hurst"], selfsim.estimate_hurst(selfsim.simulate(**batch), "whittle").hurst
+    )
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,9 @@ def test_results_are_public_and_brief():
 
 
 def test_an_estimates_table_has_each_series_component_and_order():
-    estimate = selfsim.estimate_hurst(selfsim.simulate(FBM, 128, 3, seed=1, dim=2), "moments")
+    estimate = selfsim.estimate_hurst(
+        selfsim.simulate(FBM, 128, 3, seed=1, dim=2), "moments", components="apart"
+    )
     row = estimate.to_pandas().set_index("component", append=True).loc[2, 1]
     assert (row.hurst, row.interval_high) == (estimate.hurst[2, 1], estimate.interval[1][2, 1])
     assert row[f"moment_hurst_{estimate.orders[1]:g}"] == estimate.moment_hurst[2, 1, 1]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from selfsim.analyses.acvf.diagnostics import Expected, diagnose
 from selfsim.analyses.acvf.exact_forms import ExactForms
@@ -13,10 +14,12 @@ from selfsim.analyses.acvf.null import (
     acceptance_interval,
     tabulate_correlation,
     tabulate_covariance,
+    two_sided,
 )
 from selfsim.analyses.acvf.observed import Observed, is_stationary
 from selfsim.analyses.acvf.several_lags import DRAWS, MOST_DRAWN, JointNull, null_draws
 from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs, TestOptions
+from selfsim.analyses.series.changing_variance import inflation
 from selfsim.grids.time import Grid
 from selfsim.numerics.types import Floats
 from selfsim.processes.base import GaussianProcess, Process, RandomField
@@ -124,29 +127,40 @@ class Design:
         is_left = np.vecdot(values, values) > 1e-30 * np.vecdot(rows, rows) * (self.mean == "unknown")
         with np.errstate(all="ignore"):
             statistics = np.where(is_left[:, None], self._statistics(values), 0)
-        if isinstance(null, JointNull):
-            statistic, p_value, worst = null.judge(statistics)
-            fields = {"worst_lag": np.where(is_left, np.take(self.lags, worst), np.nan)}
-        else:
-            statistic, p_value, fields = statistics[:, 0], null.p_values(statistics[:, 0]), {}
-        statistic, p_value = np.where(is_left, [statistic, p_value], np.nan)
+        fields = self._judge(null, statistics, np.ones(statistics.shape))
+        factors = self._inflation(values, is_left & (fields["p_value"] < self.level))
+        if (changes := (factors > 1).any(axis=1)).any():
+            fields = self._judge(null, statistics, factors)
+        fields = {name: np.where(is_left, each, np.nan) for name, each in fields.items()}
         centred = self.mean == "unknown" and not self._on_levels
         codes += diagnose(
             rows,
             values if centred else steps,
-            p_value,
+            fields["p_value"],
             null.expected,
             is_noise=self.grid.is_noise,
             known_scale=self.scale == "known",
             centred=centred,
             stationary=is_stationary(self.process, "increments"),
         )
-        return {
-            "statistic": statistic,
-            "p_value": p_value,
-            "rejected": p_value < self.level,
-            **fields,
-        }, codes
+        return fields | {"changes": changes}, codes
+
+    def _judge(self, null: Null | JointNull, statistics: Floats, factors: Floats) -> dict[str, Any]:
+        """``factors`` widen the variance of each lag's statistic. The score is normal under the null."""
+        if isinstance(null, JointNull):
+            statistic, p_value, worst = null.judge(statistics, factors)
+            score, fields = -ndtri(np.minimum(p_value, 1 - 1e-9)), {"worst_lag": np.take(self.lags, worst)}
+        else:
+            statistic, fields = statistics[:, 0], {}
+            p_value = two_sided(score := null.scores(statistic) / np.sqrt(factors[:, 0]))
+        return {"statistic": statistic, "p_value": p_value, "score": score, **fields}
+
+    def _inflation(self, values: Floats, chosen: Any) -> Floats:
+        """By row and lag. A changing variance must not be taken for a correlation."""
+        factors = np.ones((len(values), len(self.lags)))
+        if chosen.any() and is_stationary(self.process, self.on):
+            factors[chosen] = np.column_stack([inflation(values[chosen], lag) for lag in self.lags])
+        return factors
 
     def _tested(self, rows: Floats, steps: Floats) -> tuple[Floats, list[str]]:
         values, codes = self._levels(rows) if self._on_levels else (steps, [])
@@ -181,6 +195,7 @@ def _least_columns(process: Process, lag: int, mean: MeanIs) -> int:
 def design(options: TestOptions, columns: int) -> Design:
     """Check that the options go together, and with series of ``columns`` values. It is instant."""
     process, on, scale, mean = options.null, options.on, options.scale, options.mean
+    assert scale is not None
     if isinstance(process, RandomField):
         raise ValueError(f"{process.name} is a field, and tests and estimators take only series in time")
     if not isinstance(process, GaussianProcess):
@@ -198,11 +213,13 @@ def design(options: TestOptions, columns: int) -> Design:
     if options.noise and scale == "unknown":
         raise ValueError(
             f"noise={options.noise:g} needs a known scale, because no null is then free of it; "
-            "give sigma and use scale='known'"
+            "give the null's sigma"
         )
     lags = tuple(np.atleast_1d(options.lag).tolist())
     if lags[0] == 0 and scale == "unknown":
-        raise ValueError("lag must be at least 1 with an unknown scale, because r(0) / r(0) is 1, got 0")
+        raise ValueError(
+            "lag must be at least 1 with an unknown scale, got 0; to test the variance, give sigma"
+        )
     start, lag, needed = 0 if process.is_noise else 1, lags[-1], _least_columns(process, lags[-1], mean)
     if columns < needed:
         raise Fatal(

@@ -64,7 +64,6 @@ WORDS: dict[str, Parts] = {
         _FREE_MEAN,
         ".",
     ),
-    "gaps": ("Where a series has gaps, only its longest stretch was tested.",),
 }
 """Of each finding, by its code."""
 

@@ -9,8 +9,10 @@ import numpy as np
 from selfsim.analyses.acvf.computation import APPROXIMATE_NULL, Test
 from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs, TestOptions
 from selfsim.analyses.series.arguments import take
+from selfsim.analyses.series.spec import Jumps
 from selfsim.processes.base import Process
 from selfsim.results.arrays import NamedArrays
+from selfsim.results.findings import refuse
 from selfsim.results.html import card, first_rows
 from selfsim.results.summaries import warn_of
 from selfsim.results.views import Viewable
@@ -82,10 +84,11 @@ def acvf_test(
     lag: int | Sequence[int] = 1,
     level: float = 0.05,
     on: On = "increments",
-    scale: ScaleIs = "known",
-    mean: MeanIs = "zero",
-    log: bool = False,
+    scale: ScaleIs | None = None,
+    mean: MeanIs = "unknown",
+    log: bool | None = None,
     season: int | None = None,
+    jumps: Jumps | None = None,
 ) -> TestResult:
     """Test whether each series could be a path of a Gaussian process.
 
@@ -114,12 +117,13 @@ def acvf_test(
     on : {"increments", "levels"}
         Which values of a motion are tested. Levels leave out X(0) and, unless there is measurement
         noise, are measured from it. A noise is tested as it stands.
-    scale : {"known", "unknown"}
-        With ``"unknown"`` the statistic is ``r(lag) / r(0)``, and ``sigma`` plays no part.
-    mean : {"zero", "unknown"}
+    scale : {"known", "unknown"}, optional
+        With ``"unknown"`` the statistic is ``r(lag) / r(0)``, and ``sigma`` plays no part. By default it is
+        known only if the process was given a ``sigma``.
+    mean : {"unknown", "zero"}
         With ``"unknown"`` each series' tested values are centred on their sample mean, and the null allows
         for that. The test is then free of a noise's mean, or on increments of a motion's linear drift.
-    log, season
+    log, season, jumps
         As for :func:`estimate_hurst`.
 
     Returns
@@ -131,7 +135,8 @@ def acvf_test(
     Raises
     ------
     ValueError
-        If an option is out of range, a value is not finite, or every series is too short or constant.
+        If an option is out of range, a value is not finite, every series is too short or constant, or the
+        answer depends on a choice that only you can make.
 
     Warns
     -----
@@ -142,13 +147,14 @@ def acvf_test(
     --------
     >>> from selfsim import FBM, simulate
     >>> x = simulate(FBM(hurst=0.7), steps=1024, paths=100, seed=42)
-    >>> acvf_test(x, FBM(hurst=0.4), scale="unknown").pass_rate
+    >>> acvf_test(x, FBM(hurst=0.4)).pass_rate
     0.0
     """
     options, given = TestOptions.from_arguments(locals() | {"null": process}), take(x)
+    refuse(given.doubts())
     with given.minding_layout():
         computation = Test(options, given.source)
-    totals = computation.totals(reduced := computation.in_memory())
+        totals = computation.totals(reduced := computation.in_memory())
     null, values = computation.null(reduced.shared), given.in_shape(reduced.rows)
     tested = int(np.isfinite(values["p_value"]).sum())
     return TestResult(
@@ -156,7 +162,7 @@ def acvf_test(
         pass_rate=(tested - int(np.sum(values["rejected"]))) / tested,
         exact=null.exact,
         note=null.note,
-        warnings=warn_of(totals.summary or {}, *given.doubts(), but=APPROXIMATE_NULL),  # `exact` tells that
+        warnings=warn_of(totals.summary or {}, but=APPROXIMATE_NULL),  # `exact` tells that
         names=given.names,
         **values,
     )._viewing(computation.result("test", reduced, totals))

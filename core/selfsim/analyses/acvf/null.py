@@ -17,6 +17,11 @@ SMALLEST_P = 1e-30
 """A smaller p-value is reported as this."""
 
 
+def two_sided(scores: Floats) -> Floats:
+    """Twice the smaller tail."""
+    return np.asarray(np.maximum(2 * ndtr(-np.abs(scores)), SMALLEST_P))
+
+
 class Axis(NamedTuple):
     """Maps the statistic to a variable in which its tails are smooth.
 
@@ -57,8 +62,7 @@ class Null:
         return self.table(self.axis.forward(statistic))
 
     def p_values(self, statistic: Floats) -> Floats:
-        """Twice the smaller tail."""
-        return np.asarray(np.maximum(2 * ndtr(-np.abs(self.scores(statistic))), SMALLEST_P))
+        return two_sided(self.scores(statistic))
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -92,9 +92,9 @@ class JointNull:
         """Whether each lag's own null is."""
         return self.parts[0].exact
 
-    def judge(self, statistics: Floats) -> tuple[Floats, Floats, Indices]:
+    def judge(self, statistics: Floats, factors: Floats) -> tuple[Floats, Floats, Indices]:
         """From those by row and lag: each row's distance, its p-value, and the place of its worst lag."""
-        scores = _scores(self.parts, statistics)
+        scores = _scores(self.parts, statistics) / np.sqrt(factors)
         distance = np.linalg.norm(scores @ np.array(self.whitening), axis=1)
         return (
             distance,

@@ -3,15 +3,15 @@
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import PlainValidator, WithJsonSchema, model_validator
 
+from selfsim.analyses.series.spec import SeriesOptions
 from selfsim.grids.time import MAX_STEPS
 from selfsim.processes.base import GaussianProcess, Process
 from selfsim.processes.registry import processes
 from selfsim.specs.flags import Flag
 from selfsim.specs.jobs import AnalysisSpec
 from selfsim.specs.parameters import Between, Fraction, Model, Scale, whole_number
-from selfsim.specs.preparation import Preparation
 from selfsim.specs.process import AnyProcess
 
 On: TypeAlias = Literal["increments", "levels"]
@@ -20,9 +20,6 @@ MeanIs: TypeAlias = Literal["zero", "unknown"]
 
 _MOST_LAGS = 64
 _LAG = {"type": "integer", "minimum": 0, "maximum": MAX_STEPS}
-_SCALE_FLAG = Flag(
-    help="By default known for simulated paths, and unknown for a file unless --sigma is given."
-)
 _LAG_FLAG = Flag(
     metavar="LIST",
     help="The lag of the autocovariance, or several to be tested together, as 1,2,4 or 1:10.  [default: 1]",
@@ -61,13 +58,20 @@ class _Hypothesis(Model):
     """The chance of rejecting a path of the null."""
     on: On = "increments"
     """What the autocovariance is taken of."""
-    scale: Annotated[ScaleIs, _SCALE_FLAG] = "known"
-    """With unknown, the test is free of the null's sigma."""
-    mean: MeanIs = "zero"
+    scale: ScaleIs | None = None
+    """With unknown, the test is free of the null's sigma. By default it is known only if sigma is given."""
+    mean: MeanIs = "unknown"
     """With unknown, the test is free of a noise's mean or a path's linear drift."""
 
+    @model_validator(mode="after")
+    def _settle_scale(self) -> Self:
+        """Now, since a stored or sent null names every parameter."""
+        if self.scale is None:
+            vars(self)["scale"] = "known" if "sigma" in self.null.model_fields_set else "unknown"
+        return self
 
-class TestOptions(Preparation, _Hypothesis):
+
+class TestOptions(SeriesOptions, _Hypothesis):
     """The keywords of :func:`selfsim.acvf_test`."""
 
     __test__ = False  # Or pytest would collect it from any module that imports it.
@@ -77,10 +81,6 @@ class TestSpec(AnalysisSpec, TestOptions):
     """Test each series against a Gaussian process, by its sample autocovariance."""
 
     kind: Literal["test"] = "test"
-
-    @classmethod
-    def from_flags(cls, fields: dict[str, Any], is_file: bool) -> Self:
-        return cls(**{"scale": "unknown" if is_file and "sigma" not in fields["null"] else "known", **fields})
 
     @classmethod
     def process_choices(cls) -> dict[str, type[Process]]:

@@ -10,14 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.analyses.computation import Computed, Reduced, Shared, Totals
-from selfsim.analyses.hurst.first_look import first_look
+from selfsim.analyses.hurst.averaging.estimation import Averaged
+from selfsim.analyses.hurst.by_method import ByMethod
+from selfsim.analyses.hurst.first_look import FirstLook
 from selfsim.analyses.hurst.fitted_curves import fitted_curves
+from selfsim.analyses.hurst.one_exponent import check_ageing, check_components
 from selfsim.analyses.hurst.per_series import Estimation
 from selfsim.analyses.hurst.pooling import Pooled
-from selfsim.analyses.hurst.spec import EstimateOptions
+from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.analyses.series.computation import SeriesComputation
 from selfsim.analyses.series.recorded_grid import data_of
-from selfsim.analyses.series.signs import CALL_FOR_PREPARATION
 from selfsim.drawing.source import Run, Source
 from selfsim.methods.cost import Cost
 from selfsim.results.findings import Finding
@@ -41,25 +43,24 @@ _TALLY_BYTES = 2**13  # As the planner counts it: merging these few arrays is qu
 
 class Estimate(SeriesComputation[EstimateOptions]):
     def __init__(self, spec: EstimateOptions, source: Source) -> None:
-        super().__init__(
-            spec.model_copy(update={"data": data_of(source, spec.data)}), source, source.are_tracks
-        )
+        known: dict[str, Any] = {"data": data_of(source, spec.data)}
+        if spec.method == "auto" and np.isfinite(source.tail_indices()).all():  # Its memory is not its H.
+            known["method"] = "stable"
+        super().__init__(spec.model_copy(update=known), source, spec.components != "apart")
         self._likely = self._likely_estimation()
 
     def _likely_estimation(self) -> Estimation:
         """Before any series is read. If they may be paths or noises, either will do."""
-        series, options = self.series_set, self.spec
         try:
-            return Estimation(series, options, "noise" if options.data == "noise" else "path")
+            return self._estimation({"data": "noise" if self.spec.data == "noise" else "path"})
         except ValueError:
-            if options.data == "auto":
+            if self.spec.data == "auto":
                 with suppress(ValueError):
-                    return Estimation(series, options, "noise")
+                    return self._estimation({"data": "noise"})
             raise
 
     def _estimation(self, shared: Shared) -> Estimation:
-        is_likely = shared["data"] == self._likely.data
-        return self._likely if is_likely else Estimation(self.series_set, self.spec, shared["data"])
+        return (Averaged if self.spec.method == "auto" else ByMethod)(self.series_set, self.spec, shared)
 
     def title(self, source: str) -> str:
         return f"{self.spec.method} estimate of {source}"
@@ -77,12 +78,28 @@ class Estimate(SeriesComputation[EstimateOptions]):
         return 8 * values * self.series_set.per_row + self.source.name_bytes
 
     def tally_bytes(self, paths: int) -> int:
-        return 0 if self.source.sweep else _TALLY_BYTES
+        return 0 if self.source.sweep else _TALLY_BYTES * (8 if self.spec.method == "auto" else 1)
 
     def set_up(self) -> dict[str, Any]:
-        data, findings = first_look(self.series_set, self.spec)
-        points = self._estimation({"data": data}).points
-        return {"data": data, "points": points, "findings": [each.to_json() for each in findings]}
+        data, findings = self._first_look()
+        estimation = self._estimation({"data": data})
+        found = [each.to_json() for each in findings]
+        return {"data": data, "points": estimation.points, "findings": found, **estimation.set_up()}
+
+    def _first_look(self) -> tuple[Data, list[Finding]]:
+        if self.source.grid and self.spec.data != "auto":
+            return self.spec.data, []
+        look, is_gaussian = (
+            FirstLook(self.series_set, self.spec.data),
+            self._likely.estimator.assumes_gaussian,
+        )
+        findings = look.settle(minds_jumps=is_gaussian)
+        with np.errstate(all="ignore"):
+            if is_gaussian and self.spec.ageing is None:
+                check_ageing(look.view)
+            if self.spec.components is None:
+                check_components(look.view)
+        return look.view.data, findings
 
     def for_picture(self, shared: Shared) -> Callable[[], dict[str, Any]]:
         if self.source.sweep:
@@ -110,8 +127,7 @@ class Estimate(SeriesComputation[EstimateOptions]):
                     figures[name] = total / count
             count, total, squares = np.array(sums["hurst moments"])
             figures["spread"] = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
-        is_unprepared = any(each["code"] in CALL_FOR_PREPARATION for each in shared["findings"])
-        estimated, pooled, findings = self._estimation(shared).conclude(sums, self.series, is_unprepared)
+        estimated, pooled, findings = self._estimation(shared).conclude(sums, self.series)
         if estimated < self.series and not self.source.groups:
             figures["estimated"] = estimated
         if pooled:
@@ -124,10 +140,10 @@ class Estimate(SeriesComputation[EstimateOptions]):
         listed: dict[str, tuple[str, ...]] = {
             name: (name,)
             for name in estimation.fields
-            if name in _AVERAGED or (is_one and name.endswith("p_value"))
+            if name in _AVERAGED or (is_one and name.endswith(("p_value", "block")))
         }
         listed |= {"interval": tuple(_RENAMED.values()), "robust_interval": ("robust_low", "robust_high")}
-        common = {"points": estimation.points, "data": estimation.data, **axes}
+        common = {"method": self.spec.method, "points": estimation.points, "data": estimation.data, **axes}
         summary = self.summary(reduced, common, listed if is_one or "times" not in axes else {})
         if is_one and "times" not in axes:
             summary["pooled"] = asdict(

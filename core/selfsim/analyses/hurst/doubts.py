@@ -17,18 +17,17 @@ _MISFIT, _GROSS_MISFIT = 0.01, 1e-9
 _ROUGHEST_PATH = 1.4  # Up to this slope, DFA is at home between a noise and a path.
 _MARGIN = 0.05  # Without it, chance alone parts the two intervals of 3% of short series.
 _MODEL_NAMES = {"fgn": "fractional Gaussian noise", "farima": "FARIMA(0, d, 0)"}
-_CAUSES: Parts = (
-    "Quote the robust interval, or fit the cause: ",
-    {"noise": "unknown"},
-    " for measurement noise, or ",
-    {"model": "farima", "ar_order": 1},
-    " for short memory.",
+_USE_AUTO: Parts = (
+    "Use ",
+    {"method": "auto"},
+    ", which allows for measurement noise, blur and short memory.",
 )
 
 
 def has_heavy_tails(noise: Floats) -> NDArray[np.bool_]:
     """Whether the kurtosis is twice the Gaussian 3, and eight standard errors more."""
-    squares, points = np.square(noise - noise.mean(axis=1, keepdims=True)), noise.shape[1]
+    centred, points = noise - noise.mean(axis=1, keepdims=True), noise.shape[1]
+    squares = np.square(centred / np.ptp(noise, axis=1, keepdims=True))
     kurtosis = points * np.vecdot(squares, squares) / squares.sum(axis=1) ** 2
     return np.asarray(kurtosis > 6 + 8 * np.sqrt(24 / points))
 
@@ -40,12 +39,14 @@ def count_doubts(fields: Fields, options: EstimateOptions, data: Data) -> dict[s
     p_values = fields.get("fit_p_value", unknown) if options.scales is None or "alpha" in fields else unknown
     flags = {name: fields[name] for name in ("contradicts_data", "heavy_tails", "at_bound")}
     flags |= {"misfit": p_values < _MISFIT, "gross_misfit": p_values < _GROSS_MISFIT}
+    if "misfit" in fields:  # The default method coarsens until a model fits.
+        flags["misfit"] = fields["misfit"] | (p_values < _MISFIT**2)
+        return {name: int(flag.sum()) for name, flag in flags.items()}
     if options.method == "reml" or options.noise or options.ar_order:  # A wide interval says it all.
         flags["at_bound"] = flags["at_bound"] & (high - low < 0.25)
     if "robust_low" in fields and options.scales is None:
         robust = fields["robust_low"], fields["robust_high"]
         flags["not_robust"] = _are_apart((low - _MARGIN, high + _MARGIN), robust) & ~fields["at_bound"]
-        flags["fragile"] = _is_fragile((low, high), robust)
     if "one_hurst_p_value" in fields:
         flags["several_hursts"] = fields["one_hurst_p_value"] < _MISFIT
     if "alpha" in fields:
@@ -65,18 +66,13 @@ def _are_apart(interval: tuple[Any, Any], robust: tuple[Any, Any]) -> Any:
     return (interval[0] > robust[1]) | (interval[1] < robust[0])
 
 
-def _is_fragile(interval: tuple[Any, Any], robust: tuple[Any, Any]) -> Any:
-    return _are_apart(interval, (0.5, 0.5)) & (robust[0] <= 0.5) & (robust[1] >= 0.5)
-
-
 class Doubts:
     """Findings on what more of the ``count`` estimates show than chance would explain."""
 
     def __init__(self, tally: Mapping[str, Any], count: int, options: EstimateOptions, data: Data) -> None:
         self._tally, self._count, self._options, self._data = tally, count, options, data
 
-    def warnings(self, pooled: Pooled | None, needs_preparation: bool) -> Iterator[Finding]:
-        """Where the data call for logarithms or have a season, other advice would lead astray."""
+    def warnings(self, pooled: Pooled | None) -> Iterator[Finding]:
         data, other = self._data, "noise" if self._data == "path" else "path"
         if self._over("contradicts_data", 0.02):
             yield self._warning(
@@ -86,14 +82,11 @@ class Doubts:
                 {"data": other},
                 ".",
             )
-        if self._over("heavy_tails", 0.05) and not needs_preparation:
+        if self._over("heavy_tails", 0.05):
             yield self._warning(
                 "heavy_tails",
-                f"A few values carry much of the variance{self._among('heavy_tails')}. Look for outliers, "
-                "and for an H that changes, with ",
-                {"method": "local"},
-                ". If the values are real, this estimate still measures their memory, and is near 1/2 if "
-                "they have none. Only under a stable law is the index of self-similarity another, which ",
+                f"A few values carry much of the variance{self._among('heavy_tails')}. This estimate still "
+                "measures memory. Under a stable law the index of self-similarity is another, which ",
                 {"method": "stable"},
                 " gives.",
             )
@@ -103,7 +96,7 @@ class Doubts:
                 f"The estimate is at its bound{self._among('at_bound')}: H must lie between 0 and 1. A "
                 f"{other} taken as a {data} does this, and so can a trend, a season or strong short memory.",
             )
-        yield from self._on_the_model(pooled, needs_preparation)
+        yield from self._on_the_model(pooled)
         if self._beyond_chance("several_hursts", 5 * _MISFIT):
             yield self._warning(
                 "several_hursts",
@@ -119,10 +112,8 @@ class Doubts:
                 " measures.",
             )
 
-    def _on_the_model(self, pooled: Pooled | None, needs_preparation: bool) -> Iterator[Finding]:
+    def _on_the_model(self, pooled: Pooled | None) -> Iterator[Finding]:
         options = self._options
-        advice = ("Quote the robust interval.",) if options.noise or options.ar_order else _CAUSES
-        advice = ("Prepare the data first.",) if needs_preparation else advice
         # The chances are set above the p-values, whose law is only nearly uniform.
         chances = (5 * _MISFIT, _MISFIT) if options.method == "stable" else (2 * _MISFIT, 1e-6)
         if self._beyond_chance("misfit", chances[0]) or self._beyond_chance("gross_misfit", chances[1]):
@@ -135,6 +126,9 @@ class Doubts:
                     {"method": "whittle"},
                     ", which measures memory whatever the tails.",
                 )
+            elif options.method == "auto":
+                text = f"No model fits at any scale{self._among('misfit')}. Look for a trend or a change."
+                yield self._warning("misfit", text)
             else:
                 added = (
                     " with measurement noise" if options.noise else " with AR terms" * bool(options.ar_order)
@@ -143,31 +137,23 @@ class Doubts:
                     "misfit",
                     f"The model, {_MODEL_NAMES[options.model]}{added}, does not fit the spectrum {figure}, "
                     "so the estimate and its interval may mislead. ",
-                    *advice,
+                    *_USE_AUTO,
                 )
         elif self._over("not_robust", 0.1) and self._beyond_chance("not_robust", 0.05):
             text = f"The interval lies outside the robust one{self._among('not_robust')}, so it may mislead. "
-            yield self._warning("not_robust", text, *advice)
+            yield self._warning("not_robust", text, *_USE_AUTO)
         elif (robust := self._pooled_robust(pooled)) and pooled and _are_apart(pooled.interval, robust):
             yield warning(
-                "not-robust", "The pooled interval lies outside the robust one, so it may mislead. ", *advice
+                "not-robust",
+                "The pooled interval lies outside the robust one, so it may mislead. ",
+                *_USE_AUTO,
             )
 
     def notes(self, pooled: Pooled | None) -> Iterator[Finding]:
-        robust = self._pooled_robust(pooled)
-        is_pool_fragile = robust and pooled and _is_fragile(pooled.interval, robust)
-        # Series that share one H are judged together.
-        if is_pool_fragile or (self._over("fragile", 0.1) and not (robust and pooled and not pooled.differ)):
-            yield note(
-                "fragile",
-                f"The evidence that {'the pooled ' * bool(is_pool_fragile)}H differs from 1/2 does not "
-                f"survive the robust interval{'' if is_pool_fragile else self._among('fragile')}. Short "
-                "memory, measurement noise or averaging could give the same estimate.",
-            )
         if pooled and pooled.differ:
             yield note(
                 "series-differ",
-                "The series differ more than chance explains, so the pooled H is a mean of different values.",
+                "The series differ more than chance explains, so the pooled H is their mean.",
             )
         if self._over("above_one", 0.05):
             yield note(

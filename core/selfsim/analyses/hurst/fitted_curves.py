@@ -4,10 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from selfsim.analyses.hurst.averaging.each import estimate_each
+from selfsim.analyses.hurst.averaging.fit import Fit
+from selfsim.analyses.hurst.averaging.pool import common_block
 from selfsim.analyses.hurst.estimators.base import Estimator, Fields, SlopeEstimator
 from selfsim.analyses.hurst.estimators.registry import find_estimator
 from selfsim.analyses.hurst.fitting import interpolation, spectrum
 from selfsim.analyses.hurst.spec import Data, EstimateOptions
+from selfsim.analyses.hurst.steps import Steps
+from selfsim.analyses.series.batch import Stretches
 from selfsim.numerics.types import Floats
 
 
@@ -21,6 +26,8 @@ def fitted_curves(options: EstimateOptions, data: Data, sample: Floats) -> dict[
     with np.errstate(all="ignore"):
         if isinstance(estimator, SlopeEstimator):
             return _log_log(estimator, noise / noise.std(axis=1, keepdims=True))
+        if options.method == "auto":
+            return _best_fit(Steps([Stretches(noise, np.arange(len(noise)))], len(noise), 1, data))
         fields = estimator.estimate(noise if kind.keeps_unit else noise / noise.std(axis=1, keepdims=True))
         return _spectrum(estimator, noise, fields) if np.isfinite(fields["hurst"]).all() else {}
 
@@ -40,6 +47,28 @@ def _log_log(estimator: SlopeEstimator, noise: Floats) -> dict[str, Any]:
             "paths": len(noise),
         }
     }
+
+
+def _best_fit(steps: Steps) -> dict[str, Any]:
+    """The power in bands and its best fit, at the scales that the estimate is from."""
+    block = (
+        common_block(steps)
+        if steps.count > 1
+        else int(np.nan_to_num(estimate_each(steps)["block"][0], nan=1))
+    )
+    fit = Fit(steps.coarser(block))
+    for bands, _, power, fitted in fit.spectra():
+        curves = {
+            "frequency": bands.angles / (2 * np.pi),
+            "power": power.mean(axis=0),
+            "fit": fitted.mean(axis=0),
+        }
+        drawn = {name: (curve / block).tolist() for name, curve in curves.items()}
+        label = "best fit" if steps.count == 1 else "mean of their best fits"
+        return (
+            {"spectrum": {**drawn, "paths": steps.count, "label": label}} if np.isfinite(fitted).all() else {}
+        )
+    return {}
 
 
 def _spectrum(estimator: Estimator, noise: Floats, fields: Fields) -> dict[str, Any]:

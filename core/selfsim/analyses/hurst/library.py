@@ -6,12 +6,15 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from selfsim.analyses.hurst.averaging.estimation import EFFECT
 from selfsim.analyses.hurst.computation import Estimate
 from selfsim.analyses.hurst.pooling import Pooled
-from selfsim.analyses.hurst.spec import Data, EstimateOptions, MethodName, ModelName
+from selfsim.analyses.hurst.spec import Ageing, Components, Data, EstimateOptions, MethodName, ModelName
 from selfsim.analyses.series.arguments import take
+from selfsim.analyses.series.spec import Jumps
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import NamedArrays
+from selfsim.results.findings import refuse
 from selfsim.results.html import card, first_rows
 from selfsim.results.result import Result
 from selfsim.results.summaries import warn_of
@@ -32,9 +35,13 @@ class HurstEstimate(Viewable):
         The estimate and its standard error. They are NaN where there is none, as for a series that is too
         short or constant. For ``local`` they have a further axis, along ``times``.
     interval : tuple
-        The low and high ends of the 95% confidence interval, if the model is right.
+        The low and high ends of the 95% confidence interval. A named method's holds only if its model does.
     robust_interval : tuple
-        The same, allowing for short memory, measurement noise, rounding and averaging.
+        One that allows for short memory, measurement noise and blur. For ``auto`` it is ``interval``.
+    effects : tuple of str
+        What ``auto`` found in the series, or in all together, such as ``"measurement noise"``.
+    block : float or ndarray
+        How many steps ``auto`` summed before a model fitted; 1 if it took them as they are.
     pooled : Pooled
         One H for all the series, with ``hurst``, ``stderr``, ``interval`` and ``robust_interval``.
     names : tuple of str
@@ -86,6 +93,8 @@ class HurstEstimate(Viewable):
     moment_hurst: Floats | None = None
     one_hurst_p_value: PerPath | None = None
     orders: Floats | None = None
+    effects: tuple[str, ...] = ()
+    block: PerPath | None = None
 
     def __repr__(self) -> str:
         doubts = f"; {len(self.warnings)} warning{'s' * (len(self.warnings) > 1)}" * bool(self.warnings)
@@ -94,7 +103,8 @@ class HurstEstimate(Viewable):
     def _repr_html_(self) -> str:
         facts = {
             "result": self._headline(),
-            "robust interval": self.pooled and self.pooled.robust_interval,
+            "robust interval": (self.pooled and self.method != "auto" and self.pooled.robust_interval)
+            or None,
             "data": f"taken as a {self.data}: {self.points:,} values",
         }
         return card(f"Estimate by {self.method}", facts.items(), first_rows(self._arrays()), self.warnings)
@@ -120,30 +130,34 @@ class HurstEstimate(Viewable):
 
 def estimate_hurst(
     x: Any,
-    method: MethodName = "whittle",
+    method: MethodName = "auto",
     model: ModelName = "fgn",
     data: Data | Literal["auto"] = "auto",
     *,
     noise: float | Literal["unknown"] = 0.0,
     ar_order: int = 0,
     scales: Sequence[int] | str | None = None,
-    log: bool = False,
+    log: bool | None = None,
     season: int | None = None,
+    jumps: Jumps | None = None,
+    ageing: Ageing | None = None,
+    components: Components | None = None,
 ) -> HurstEstimate:
     """Estimate the Hurst exponent of one series, or of each of many and of all together.
 
     Parameters
     ----------
     x : array_like, list, dict, or what :func:`read` gave
-        One series at equal steps, or one in each row. A DataFrame has one in each column. Those of a list or
-        a dict may differ in length, and may be tracks by time by component, which get one estimate each. An
-        array of three axes, as :func:`simulate` gives, gets one for each component.
-    method : {"whittle", "mle", "reml", "variogram", "dfa", "rs", "moments", "local", "stable"}
-        ``whittle`` is fast and nearly as precise as ``mle``, the exact likelihood; ``reml`` suits short
-        series. The next four fit a power law across scales. ``local`` gives H(t) of a multifractional path,
-        and ``stable`` gives H and alpha of a linear fractional stable motion.
+        One series at equal steps, or one in each row. A DataFrame has one in each column, and those of a
+        list or a dict may differ in length. A track, by time by component, counts as one series.
+    method : {"auto", "whittle", "mle", "reml", "variogram", "dfa", "rs", "moments", "local", "stable"}
+        ``auto`` allows for measurement noise, motion blur and short memory. The next three fit one model:
+        ``whittle`` is fast, ``mle`` is the exact likelihood, and ``reml`` suits short series. Four more fit
+        a power law across scales. ``local`` gives H(t) of a multifractional path, and ``stable`` gives H and
+        alpha of a linear fractional stable motion.
     model : {"fgn", "farima"}
-        For the likelihoods: fractional Gaussian noise, or FARIMA with H = d + 1/2.
+        For the likelihoods: fractional Gaussian noise, or FARIMA with H = d + 1/2. To give this,
+        ``noise`` or ``ar_order`` with no method is to ask for ``whittle``.
     data : {"auto", "path", "noise"}
         A path, such as fBm, is differenced first; a noise is analysed as it stands. ``"auto"`` decides
         once, for all the series.
@@ -153,10 +167,16 @@ def estimate_hurst(
         For ``whittle``: the number of autoregressive terms, which take up short memory.
     scales : (int, int), optional
         For a method that fits a slope: its least and greatest lag or window, in steps.
-    log : bool
-        Analyse the logarithms of the values.
+    log : bool, optional
+        Whether to analyse the logarithms of the values.
     season : int, optional
-        The length of a season in steps. The mean of each of its phases is removed.
+        The length of a season in steps, or 1 for none. The mean of each of its phases is removed.
+    jumps : {"keep", "split"}, optional
+        Take a few steps far beyond the others as steps, or start a new stretch after each.
+    ageing : {"ignore"}, optional
+        Estimate H even where the steps shrink or grow alike in every series.
+    components : {"together", "apart"}, optional
+        Give a track one estimate even if its components differ, or one for each.
 
     Returns
     -------
@@ -165,7 +185,8 @@ def estimate_hurst(
     Raises
     ------
     ValueError
-        If a value is not finite, no series has an estimate, or ``"auto"`` cannot tell what the data are.
+        If a value is not finite, no series has an estimate, or the answer depends on one of the options
+        that you left out. The message then gives the estimate for each choice.
 
     Warns
     -----
@@ -179,6 +200,7 @@ def estimate_hurst(
     ('path', 0.7)
     """
     options, given = EstimateOptions.from_arguments(locals()), take(x)
+    refuse(given.doubts())
     with given.minding_layout():
         computation = Estimate(options, given.source)
         totals = computation.totals(reduced := computation.in_memory())
@@ -192,9 +214,12 @@ def estimate_hurst(
         names=given.names,
         data=summary["data"],
         points=summary["points"],
-        method=options.method,
+        method=computation.spec.method,
+        effects=tuple(
+            name for each in summary["findings"] if each["code"] == EFFECT for name in each["figures"]
+        ),
         model=options.model,
-        warnings=warn_of(summary, *given.doubts()),
+        warnings=warn_of(summary),
         notes=summary["notes"],
         times=summary.get("times"),
         orders=summary.get("orders"),

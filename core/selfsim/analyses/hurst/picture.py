@@ -104,7 +104,7 @@ def _estimates(figure: Figure, result: Result, summary: Json, shared: Json) -> N
 def _spectrum(axes: Axes, spec: Json, summary: Json, spectrum: Json) -> None:
     shown = "periodogram" if spectrum["paths"] == 1 else f"mean periodogram of {spectrum['paths']} series"
     added = ", and noise" if spec.get("noise") else ", and AR terms" * bool(spec.get("ar_order"))
-    fit = f"{spec['model']} with H = {spectrum['hurst']:.3f}{added}"
+    fit = spectrum.get("label") or f"{spec['model']} with H = {spectrum['hurst']:.3f}{added}"
     power = np.array(spectrum["power"], float)
     power[power < 1e-12 * np.array(spectrum["fit"], float)] = np.nan  # Where a season was removed.
     axes.loglog(spectrum["frequency"], power, ".", color=MAIN, markersize=4, label=shown)
@@ -151,7 +151,7 @@ def _histogram(axes: Axes, result: Result, summary: Json, name: str) -> None:
                 color=REFERENCE,
                 alpha=0.15,
                 linewidth=0,
-                label="its robust interval",
+                label="its interval" if summary.get("method") == "auto" else "its robust interval",
             )
     elif summary[name] is not None:
         axes.axvline(summary[name], ymax=BELOW_LEGEND, color=REFERENCE, label=f"mean {summary[name]:.3f}")

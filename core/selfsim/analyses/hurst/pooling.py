@@ -1,4 +1,4 @@
-"""One H for many series.
+"""One H for many series, by a named method.
 
 The deviances of the series add up, so even the shortest contributes without the bias that its own estimate
 has. The interval widens to match the scatter between the series (Huber's sandwich). Where their H differ
@@ -18,11 +18,11 @@ from selfsim.analyses.hurst.fitting.bands import Bands
 from selfsim.analyses.hurst.fitting.families import Family
 from selfsim.analyses.hurst.fitting.profile import NORMAL_QUANTILE, Profile
 from selfsim.analyses.hurst.spec import Data, EstimateOptions
-from selfsim.analyses.series.stretches import Batch, add_to
+from selfsim.analyses.series.batch import Batch, add_to
 from selfsim.numerics.types import Floats, Indices
 
-LEAST_STEPS, LEAST_STRETCH = 7, 3
-"""In a series that contributes, and in one of its stretches."""
+LEAST_STEPS = 7
+"""In a series that contributes."""
 
 _MOST_FOR_ROBUST = 16_384  # More series than this would narrow the robust interval little.
 _MARGIN = 0.01  # Real causes are only near the families, which shows once the interval is this narrow.
@@ -133,19 +133,6 @@ class Pooling:
             if rows.any()
         }
 
-    def curves(self, curves: Floats, freedom: Floats, inflation: Floats) -> dict[str, Any]:
-        """For the tally, from what :meth:`Deviances.by_series` gave."""
-        weight = freedom[is_long := freedom >= _LONG]
-        own = interpolation.minimise(curves[is_long]) * (1 + _BIAS / weight) if len(weight) else weight
-        return {
-            "own sums": [weight.sum(), weight @ own, *(weight**2 @ own**power for power in range(3))],
-            "short curve": curves[~is_long].sum(axis=0),
-            "pool curve": curves.sum(axis=0),
-            "pool products": curves.T @ curves,
-            "pool inflation": inflation.sum(axis=0),
-            "pool weights": [np.count_nonzero(freedom), freedom.sum(), freedom @ freedom],
-        }
-
     def means(self, fields: Fields, points: Floats) -> dict[str, Any]:
         """For the tally, from the estimates and the number of values behind each."""
         known = np.isfinite(fields["hurst"] + fields["stderr"])
@@ -157,7 +144,7 @@ class Pooling:
         sums = {name: np.asarray(value) for name, value in tally.items()}
         if "pool weights" not in sums or not sums["pool weights"][0]:
             return _weighted_mean(sums, None)
-        dispersion, spread = _dispersion(sums)
+        dispersion, spread = dispersion_of(sums)
         lean = _LEAN * spread**2
         found = _fit(sums, "robust", {name: _ROBUST_RANGES[name] for name in self._families}, dispersion)
         robust = _within_bounds(found.low[0] - lean - _MARGIN, found.high[0] + _MARGIN)
@@ -176,6 +163,20 @@ class Pooling:
             hurst, stderr = _mean_of_different(sums, stderr)
             low, high = _interval(hurst, stderr)
         return Pooled(hurst, stderr, (low, high), robust, int(sums["pool weights"][0]), spread > 0)
+
+
+def curve_sums(curves: Floats, freedom: Floats, inflation: Floats) -> dict[str, Any]:
+    """For the tally, from what :meth:`Deviances.by_series` gave."""
+    weight = freedom[is_long := freedom >= _LONG]
+    own = interpolation.minimise(curves[is_long]) * (1 + _BIAS / weight) if len(weight) else weight
+    return {
+        "own sums": [weight.sum(), weight @ own, *(weight**2 @ own**power for power in range(3))],
+        "short curve": curves[~is_long].sum(axis=0),
+        "pool curve": curves.sum(axis=0),
+        "pool products": curves.T @ curves,
+        "pool inflation": inflation.sum(axis=0),
+        "pool weights": [np.count_nonzero(freedom), freedom.sum(), freedom @ freedom],
+    }
 
 
 def _mean_of_different(sums: Fields, stderr: float) -> tuple[float, float]:
@@ -227,7 +228,7 @@ def _allowance(weights: Floats) -> float:
     return float(count / (count - 1) * (stdtrit(max(count - 1, 8), 0.975) / NORMAL_QUANTILE) ** 2)
 
 
-def _dispersion(sums: Fields) -> tuple[float, float]:
+def dispersion_of(sums: Fields) -> tuple[float, float]:
     """The factor on the variance of the pooled H; and the standard deviation of H, or 0 if it is one."""
     curve, weights = sums["pool curve"], sums["pool weights"]
     value, slope, bend = (each[0] for each in interpolation.weights(profile.of_curves(curve[None]).hurst))

@@ -15,6 +15,8 @@ class EstimateReport(Report):
         taken = "a path, and so differenced" if summary["data"] == "path" else "a noise"
         count = summary.get("series", summary["paths"])
         yield "data", f"taken as {taken}: {summary['points']:,} values"
+        if "alpha" in summary:
+            yield "model", "a linear fractional stable motion"
         if "vary" in summary:
             yield "H", f"from {count:,} series for each value"
         elif "times" in summary:
@@ -45,6 +47,7 @@ def _shown(row: Json) -> Json:
         else value
         for name, value in row.items()
         if name not in ("moment_hurst", "slope_stderr")
+        and (name, value) != ("robust_interval", row["interval"])
     }
 
 
@@ -57,11 +60,11 @@ def _overall(summary: Json, count: int) -> Lines:
     hurst, stderr, spread = (figure(summary[name], ".4f") for name in ("hurst", "stderr", "spread"))
     if count == 1:
         yield "H", _estimate(summary)
-    elif estimated := summary.get("estimated", count):
-        yield "H", f"mean {hurst} of {estimated:,} (spread {spread}, standard error of one {stderr})"
     if count > 1 and "pooled" in summary:
         yield "pooled H", f"{_estimate(summary['pooled'])}, of {summary['pooled']['series']:,} series"
-    if robust := summary.get("robust_interval"):
+    if count > 1 and (estimated := summary.get("estimated", count)):
+        yield "each H", f"mean {hurst} of {estimated:,} (spread {spread}, standard error of one {stderr})"
+    if summary.get("method") != "auto" and (robust := summary.get("robust_interval")):
         yield "robust", f"95% interval {span(robust, '.4f')}, allowing for short memory, noise and averaging"
     mean = "mean " * (count > 1)
     for name in ("alpha", "slope"):

@@ -4,17 +4,19 @@ import reprlib
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import PlainValidator, WithJsonSchema, model_validator
 
+from selfsim.analyses.series.spec import SeriesOptions
 from selfsim.specs.flags import Flag
 from selfsim.specs.jobs import AnalysisSpec
 from selfsim.specs.parameters import SCALES, Between, Model, whole_number
-from selfsim.specs.preparation import Preparation
 
 MethodName: TypeAlias = Literal[
-    "whittle", "mle", "variogram", "dfa", "local", "stable", "reml", "rs", "moments"
+    "auto", "whittle", "mle", "variogram", "dfa", "local", "stable", "reml", "rs", "moments"
 ]
 ModelName: TypeAlias = Literal["fgn", "farima"]
+Ageing: TypeAlias = Literal["ignore"]
+Components: TypeAlias = Literal["together", "apart"]
 Data: TypeAlias = Literal["path", "noise"]
 
 _LARGEST_SCALE = 2**16
@@ -54,8 +56,8 @@ ArOrder = Annotated[int, Between(0, 8, "[]")]
 
 
 class _Estimator(Model):
-    method: MethodName = "whittle"
-    """The estimator."""
+    method: MethodName = "auto"
+    """The estimator. The default allows for measurement noise, motion blur and short memory."""
     model: ModelName = "fgn"
     """The model that is fitted."""
     data: Annotated[Literal["auto", Data], Flag("as")] = "auto"
@@ -73,9 +75,23 @@ class _Estimator(Model):
         ),
     ] = None
     """The least and the greatest lag or window of a method that fits a slope."""
+    ageing: Ageing | None = None
+    """With ignore, H is estimated even where the steps shrink or grow alike in every series."""
+    components: Components | None = None
+    """Whether a track's components share one estimate. By default they do, unless their H plainly differ."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fit_a_named_model(cls, given: Any) -> Any:
+        """A user who names the model wants that one, and no average."""
+        if not isinstance(given, dict) or given.get("method", "auto") != "auto":
+            return given
+        defaults = {name: cls.model_fields[name].default for name in ("model", "noise", "ar_order")}
+        is_named = any(np.any(given.get(name, default) != default) for name, default in defaults.items())
+        return given | {"method": "whittle"} if is_named else given
 
 
-class EstimateOptions(Preparation, _Estimator):
+class EstimateOptions(SeriesOptions, _Estimator):
     """The keywords of :func:`selfsim.estimate_hurst`."""
 
 

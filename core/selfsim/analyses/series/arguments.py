@@ -90,9 +90,7 @@ def take(x: Any) -> Given:
     rows = rows[..., 0] if rows.shape[2:] == (1,) else rows
     shape, dim = (len(rows), rows.shape[1]), (*rows.shape, 1)[2]
     series = Series(shape, lambda start, stop: rows[start:stop], "", dim=dim, names=names)
-    source = SeriesPaths(series)
-    source.are_tracks = False  # As simulate gives them, an array's components are series of their own.
-    return Given(source, values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
+    return Given(SeriesPaths(series), values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
 
 
 def _are_fields(values: Floats) -> bool:

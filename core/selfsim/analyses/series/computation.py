@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from selfsim.analyses.computation import Computation, Reduced, Shared, names_of
 from selfsim.analyses.series.left_out import Tally
-from selfsim.analyses.series.stretches import SeriesSet
+from selfsim.analyses.series.series_set import SeriesSet
+from selfsim.analyses.series.spec import SeriesOptions
 from selfsim.drawing.source import Run, Source
 from selfsim.drawing.sweep import name_values
 from selfsim.results.arrays import PATH, Variable, Variables
 from selfsim.results.findings import Finding, note, warning
 from selfsim.results.summaries import summary_of
-from selfsim.specs.preparation import Preparation
 
-P = TypeVar("P", bound=Preparation)
+P = TypeVar("P", bound=SeriesOptions)
 
 _MOST_LISTED, _MOST_LISTED_BY_NAME = 100, 1000
 _MOST_FINDINGS, _MOST_NAMED = 20, 4

@@ -6,13 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.analyses.series.stretches import SeriesSet
+from selfsim.analyses.series.series_set import SeriesSet
 from selfsim.io.messages import listed
 from selfsim.reducers.base import Sums
-from selfsim.results.findings import Fatal, Finding, warning
+from selfsim.results.findings import Fatal, Finding, Parts, warning
 
 SHORT, CONSTANT, PERIODIC = "too short", "constant", "periodic"
+JUMPY, OTHER_KIND = "jumps", "other kind"
 _FIRST, _MOST_NAMED = "first ", 6
+_WAYS_OUT: dict[str, Parts] = {
+    JUMPY: (" To go ahead, pass ", {"jumps": "split"}, " or ", {"jumps": "keep"}, "."),
+    OTHER_KIND: (" Analyse such series apart, or pass ", {"data": "path"}, " or ", {"data": "noise"}, "."),
+}
 
 
 class Tally(Sums):
@@ -43,7 +48,7 @@ def code_of(cause: str) -> str:
 
 
 def number_left_out(tally: Mapping[str, Any]) -> int:
-    return sum(tally.get(cause, 0) for cause in (SHORT, CONSTANT, PERIODIC))
+    return sum(tally.get(cause, 0) for cause in (SHORT, CONSTANT, PERIODIC, JUMPY, OTHER_KIND))
 
 
 def left_out_findings(
@@ -57,7 +62,7 @@ def left_out_findings(
             text = (
                 f"{count:,} of the {total:,} series {verb} is {reason}: {names}{'.' * (count <= _MOST_NAMED)}"
             )
-            yield warning(code_of(cause), text, series=count)
+            yield warning(code_of(cause), text, *_WAYS_OUT.get(cause, ()), series=count)
 
 
 def refusal(tally: Mapping[str, Any], series: SeriesSet, reasons: Mapping[str, str]) -> Fatal:

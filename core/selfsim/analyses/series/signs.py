@@ -1,4 +1,4 @@
-"""Signs that series call for preparation. Each finding names the option; nothing is changed unasked."""
+"""Signs that series call for logarithms, have a season, or lie crosswise."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -15,17 +15,9 @@ _LOG_EVIDENCE = 6  # A log likelihood ratio.
 _LEAST_CYCLES, _MOST_PEAKS, _MOST_HARMONIC = 4, 8, 7
 _DAYS_IN_YEAR = 365
 
-NEEDS_LOG = warning(
-    "needs-log",
-    "The values are positive and their steps grow with their size, as those of prices do. "
-    "Analyse their logarithms, with ",
-    {"log": True},
-    ".",
-)
-CALL_FOR_PREPARATION = (NEEDS_LOG.code, "needs-season")
 _TRANSPOSED = (
-    "The array has {rows:,} rows of {columns:,} values, and each row was taken as a series, but each is much "
-    "like the next. If the series lie in columns, pass the transpose, or a DataFrame."
+    "the array has {rows:,} rows of {columns:,} values, and each is much like the next. If the series lie in "
+    "columns, pass the transpose or a DataFrame; if they do lie in rows, pass a dict of them"
 )
 
 
@@ -34,17 +26,23 @@ class Period(NamedTuple):
     is_whole: bool
 
 
-def signs(rows: Floats, data: Data) -> list[Finding]:
-    """What a quarter or more of a few series call for."""
-    if not len(rows) or rows.shape[1] < _LEAST_POINTS:
-        return []
-    rows = rows[:, :_MOST_POINTS]
-    noise = np.diff(rows) if data == "path" else rows
-    with np.errstate(all="ignore"):
-        periods = Counter(filter(None, _cycles(noise / np.abs(noise).max(axis=1, keepdims=True))))
-        growing = int(_grow_with_size(rows).sum()) if data == "path" else 0
-    counted = [*((_season(period), count) for period, count in periods.items()), (NEEDS_LOG, growing)]
-    return [finding for finding, count in counted if count >= len(rows) / 4]
+def common_period(rows: Floats, data: Data) -> Period | None:
+    """That of a cycle which a quarter or more of a few series have."""
+    if rows.shape[1] < _LEAST_POINTS:
+        return None
+    noise = np.diff(rows[:, :_MOST_POINTS]) if data == "path" else rows[:, :_MOST_POINTS]
+    periods = Counter(filter(None, _cycles(noise / np.abs(noise).max(axis=1, keepdims=True))))
+    return next((period for period, count in periods.most_common(1) if count >= len(rows) / 4), None)
+
+
+def without_cycle(rows: Floats, period: Period) -> Floats:
+    """Less the wave that fits their steps best near that length."""
+    steps, points = np.diff(rows), rows.shape[1]
+    near = period.steps + np.linspace(-0.06, 0.06, 49)
+    waves = np.exp(2j * np.pi * np.arange(points) / near[:, None])
+    wave = waves[np.linalg.norm(steps @ waves[:, 1:].T, axis=0).argmax()]
+    parts = np.stack([wave.real, wave.imag])
+    return np.asarray(rows - np.linalg.lstsq(np.diff(parts).T, steps.T)[0].T @ parts)
 
 
 def transposed(table: Floats) -> list[Finding]:
@@ -60,15 +58,25 @@ def transposed(table: Floats) -> list[Finding]:
     return [warning("transposed", _TRANSPOSED.format(rows=rows, columns=columns))] * bool(is_dependent)
 
 
-def _grow_with_size(rows: Floats) -> Floats:
-    """Whether Laplace's law fits the logarithms' steps far better than it fits the plain ones."""
-    logs = np.log(np.where(rows > 0, rows, np.nan))
-    plain, logged = (
-        np.abs(steps - steps.mean(axis=1, keepdims=True)).mean(axis=1)
-        for steps in (np.diff(rows), np.diff(logs))
+def grow_with_size(rows: Floats) -> bool:
+    """Whether Laplace's law fits the logarithms' steps far better than the plain ones, in a quarter."""
+    if rows.shape[1] < _LEAST_POINTS or rows.min() <= 0:
+        return False
+    logs = np.log(rows := rows[:, :_MOST_POINTS])
+    sizes = [np.abs(steps - steps.mean(axis=1, keepdims=True)) for steps in (np.diff(rows), np.diff(logs))]
+    middles = (logs[:, 1:] + logs[:, :-1]) / 2
+    gain = (rows.shape[1] - 1) * (
+        np.log(sizes[0].mean(axis=1) / sizes[1].mean(axis=1)) - middles.mean(axis=1)
     )
-    gain = (rows.shape[1] - 1) * (np.log(plain / logged) - (logs[:, 1:] + logs[:, :-1]).mean(axis=1) / 2)
-    return np.asarray((gain > _LOG_EVIDENCE) & (np.ptp(logs, axis=1) > np.log(1.5)))
+    # A few jumps to far values, or a zero that is only a convention, must not pass for this.
+    is_high = middles > np.median(middles, axis=1, keepdims=True)
+    size_ratio, step_ratio = (
+        np.nanmedian(np.where(is_high, each, np.nan), axis=1)
+        - np.nanmedian(np.where(is_high, np.nan, each), axis=1)
+        for each in (middles, np.log(np.abs(np.diff(rows))))
+    )
+    is_in_step = (size_ratio > np.log(1.25)) & (np.abs(step_ratio / size_ratio - 1.1) < 0.55)
+    return bool(np.mean((gain > _LOG_EVIDENCE) & is_in_step) >= 0.25)
 
 
 def _cycles(noise: Floats) -> list[Period | None]:
@@ -117,14 +125,3 @@ def _period(frequencies: list[float], points: int) -> Period:
     if fitting := [each for each in periods if each <= points / 3 and misses(each)[0] < 0.3]:
         return Period(max(fitting, key=lambda each: (misses(each) < 0.5).sum()), is_whole=True)
     return Period(round(points / frequencies[0], 1), is_whole=False)
-
-
-def _season(period: Period) -> Finding:
-    steps, harm = period.steps, "which can pass for long memory"
-    if period.is_whole:
-        text = f"The data repeat every {steps:,} steps, {harm}. Remove that season, with "
-        return warning("needs-season", text, {"season": steps}, ".", period=steps)
-    text = f"The data have a cycle of about {steps:,.1f} steps, {harm}. Remove it first: "
-    return warning(
-        "needs-season", text, {"season": None}, " does so for a whole number of steps.", period=steps
-    )

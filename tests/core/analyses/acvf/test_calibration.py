@@ -1,18 +1,20 @@
 """The test holds its level on exact paths, and rejects wrong ones."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import selfsim
-from selfsim import BM, FARIMA, FBM, FGN, MBM, BiFBM, SelfSimilarGaussian, SubFBM, TriFBM, acvf_test
+from selfsim import BM, FARIMA, FBM, FGN, MBM, BiFBM, SelfSimilarGaussian, SubFBM, TriFBM
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 # A right test fails any one check this seldom, so all of them together less than once in a hundred.
 RISK = 5e-5
+acvf_test = partial(selfsim.acvf_test, scale="known", mean="zero")
 
 
 def integrated_brownian(s, t):
@@ -45,7 +47,9 @@ def assert_calibrated(result, level=0.05):
     paths = len(result.p_value)
     assert stats.binomtest(round(result.pass_rate * paths), paths, 1 - level).pvalue > RISK
     low, high = result.interval
-    np.testing.assert_array_equal(result.rejected, (result.statistic < low) | (result.statistic > high))
+    is_outside = (result.statistic < low) | (result.statistic > high)
+    # Of those outside, the few whose variance seems to change may pass.
+    assert not (result.rejected & ~is_outside).any() and (is_outside & ~result.rejected).sum() < paths / 1000
 
 
 @pytest.mark.parametrize("scale", ["known", "unknown"])

@@ -1,14 +1,17 @@
 """What the test accepts, refuses and warns of."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import selfsim
-from selfsim import BM, FBM, FGN, LFSM, SelfSimilarGaussian, acvf_test
+from selfsim import BM, FBM, FGN, LFSM, SelfSimilarGaussian
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
+acvf_test = partial(selfsim.acvf_test, scale="known", mean="zero")
 WALK = np.concatenate([[0], np.random.default_rng(1).integers(-9, 10, 40).cumsum()])
 
 
@@ -112,7 +115,12 @@ def test_unequal_series_are_each_tested_at_their_own_length(paths):
         (lambda x: np.diff(x) + 5, FGN(0.7), {}, "mean far from 0"),
         (lambda x: x + 5 * np.arange(257), FBM(0.7), {"horizon": 256}, "drift"),
         (lambda x: np.diff(x) - x[:, -1:] / 256, FGN(0.7), {}, "seems to have been removed"),
-        (lambda x: x + 80 * (np.arange(257) > 99), FBM(0.7), {"horizon": 256}, "too large for any Gaussian"),
+        (
+            lambda x: x + 80 * (np.arange(257) > 99),
+            FBM(0.7),
+            {"horizon": 256, "jumps": "keep"},
+            "too large for any Gaussian",
+        ),
         (np.asarray, FBM(0.7), {}, "far above"),
         (np.asarray, FBM(0.7, sigma=10), {"horizon": 256}, "far below"),
         (lambda x: x + 9, FBM(0.7), {"horizon": 256, "on": "levels"}, "do not start at 0"),

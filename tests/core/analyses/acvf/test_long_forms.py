@@ -1,14 +1,16 @@
 """The approximation for long series, against dense matrices at a length where both can be had."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
 from benchmarks.acvf_approximation import worst_errors
 from selfsim import BM, FARIMA, FBM, MBM, SubFBM
+from selfsim.analyses.acvf import spec
 from selfsim.analyses.acvf.design import design
 from selfsim.analyses.acvf.observed import Observed
 from selfsim.analyses.acvf.sparse_sums import cell_edges, sum_covariances, summation_rule
-from selfsim.analyses.acvf.spec import TestOptions
 
 STEPS = 700
 CASES = [
@@ -19,6 +21,8 @@ CASES = [
     (SubFBM(0.7), "increments", 0.01),
     pytest.param(MBM([0.4, 0.6]), "increments", 0.0, marks=pytest.mark.slow),
 ]
+
+TestOptions = partial(spec.TestOptions, scale="known", mean="zero")
 
 
 @pytest.mark.parametrize("centred", [False, True])

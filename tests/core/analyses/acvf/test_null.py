@@ -1,6 +1,7 @@
 """The null distribution, against references that share no code with it."""
 
 import json
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,13 +9,15 @@ import pytest
 from scipy import integrate, special, stats
 
 from selfsim import BM, FARIMA, FBM, FGN, MBM, BiFBM, SubFBM, TriFBM
+from selfsim.analyses.acvf import spec
 from selfsim.analyses.acvf.design import design
 from selfsim.analyses.acvf.null import Null
 from selfsim.analyses.acvf.quadratic_form import Form, normal_scores
-from selfsim.analyses.acvf.spec import TestOptions
 from tests.core import definitions
 
 STEPS = 41
+
+TestOptions = partial(spec.TestOptions, scale="known", mean="zero")
 
 
 def imhof(weights, x):

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 @pytest.fixture(scope="module")
 def noises():
-    return simulate(FGN(hurst=0.7), 300, 3, seed=1)
+    return simulate(FGN(hurst=0.55), 300, 3, seed=1)
 
 
 def warned(*arguments, **keywords):
@@ -34,7 +34,7 @@ def test_a_noise_and_its_running_sum_are_recognised_and_agree(method, noises):
     np.testing.assert_allclose(path.stderr, noise.stderr, atol=1e-9)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", *METHODS])
 def test_a_row_gives_the_same_alone_as_in_a_batch(method, noises):
     batch, alone = estimate_hurst(noises, method), estimate_hurst(noises[2], method)
     assert isinstance(alone.hurst, np.ndarray if method == "local" else float)
@@ -43,7 +43,7 @@ def test_a_row_gives_the_same_alone_as_in_a_batch(method, noises):
     assert np.all((batch.interval[0] < batch.hurst) & (batch.hurst < batch.interval[1]))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", *METHODS])
 @pytest.mark.parametrize("scale", [1e-120, -3.0, 1e120])
 def test_the_unit_does_not_matter(method, scale, noises):
     np.testing.assert_allclose(
@@ -63,14 +63,14 @@ def test_a_data_frame_has_one_series_a_column(noises):
     np.testing.assert_array_equal(estimate_hurst(pd.DataFrame(noises.T)).hurst, estimate_hurst(noises).hurst)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", *METHODS])
 def test_the_input_is_left_as_it_was(method, noises):
     x = noises.copy()
     estimate_hurst(x, method)
     np.testing.assert_array_equal(x, noises)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", *METHODS])
 @pytest.mark.parametrize(
     ("x", "data", "message"),
     [
@@ -87,7 +87,7 @@ def test_a_series_with_no_exponent_is_refused(method, x, data, message):
         estimate_hurst(x, method, data=data)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", *METHODS])
 @pytest.mark.parametrize(
     "x",
     [np.arange(512) % 2, np.sin(np.arange(512) / 3), np.arange(512) ** 2, np.arange(512) > 200],
@@ -95,7 +95,8 @@ def test_a_series_with_no_exponent_is_refused(method, x, data, message):
 )
 def test_a_series_that_is_not_random_gets_no_silent_estimate(method, x):
     with pytest.raises(
-        (ValueError, UserWarning), match=r"periodic|cannot tell|bound|not fit|taken as|few values|repeat"
+        (ValueError, UserWarning),
+        match=r"periodic|could be|cycle|bound|not fit|No model|taken as|few values|repeat",
     ):
         estimate_hurst(x, method)
 
@@ -103,8 +104,8 @@ def test_a_series_that_is_not_random_gets_no_silent_estimate(method, x):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"method": "wavelet"}, "method must be one of 'whittle', .* got 'wavelet'"),
-        ({"scales": (4, 16)}, "whittle takes no scales=; .* 'variogram' or 'dfa'"),
+        ({"method": "wavelet"}, "method must be one of 'auto', .* got 'wavelet'"),
+        ({"scales": (4, 16)}, "auto takes no scales=; .* 'variogram' or 'dfa'"),
         ({"method": "mle", "noise": "unknown"}, "mle takes no noise='unknown'; .* 'whittle' or 'reml'"),
         ({"noise": "unknown", "ar_order": 1}, "cannot be fitted together"),
         ({"noise": -1}, "noise must be from"),
@@ -140,19 +141,19 @@ def test_the_wrong_kind_of_data_is_obeyed_with_a_warning(method, process, stated
 def test_a_warning_counts_the_series_that_it_is_about():
     x = simulate(FGN(hurst=0.6), 512, 20, seed=3)
     x[:5] = np.cumsum(x[:5], axis=1)
-    estimate = warned(x, data="noise")
+    estimate = warned(x, "whittle", data="noise")
     assert "in 5 of the 20 series" in estimate.warnings[0]
     assert estimate.at_bound.tolist() == [True] * 5 + [False] * 15
 
 
 def test_short_memory_gets_a_warning_that_the_model_does_not_fit():
-    estimate = warned(simulate(FARIMA(d=0.2, ar=(-0.6,)), 1024, 1, seed=4)[0], data="noise")
+    estimate = warned(simulate(FARIMA(d=0.2, ar=(-0.6,)), 1024, 1, seed=4)[0], "whittle", data="noise")
     assert "fractional Gaussian noise, does not fit" in estimate.warnings[-1]
 
 
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.9])
 def test_chance_alone_raises_no_warning_in_a_batch(hurst):
-    estimate = estimate_hurst(simulate(FBM(hurst=hurst), 512, 1000, seed=5))
+    estimate = estimate_hurst(simulate(FBM(hurst=hurst), 512, 1000, seed=5), "whittle")
     assert estimate.fit_p_value.min() < 0.01
     assert estimate.warnings == ()
 

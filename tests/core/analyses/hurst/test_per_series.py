@@ -8,13 +8,12 @@ import pytest
 
 import selfsim
 from selfsim import FBM, estimate_hurst, simulate
+from selfsim.analyses.hurst.computation import Estimate
 from selfsim.analyses.hurst.estimators.registry import ESTIMATORS
 from selfsim.analyses.hurst.fitted_curves import fitted_curves
-from selfsim.analyses.hurst.per_series import Estimation
 from selfsim.analyses.hurst.spec import EstimateOptions
 from selfsim.analyses.series.arguments import take
 from selfsim.analyses.series.left_out import Tally
-from selfsim.analyses.series.stretches import SeriesSet
 from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.results.findings import sentences
 from selfsim.specs.simulation import Simulation
@@ -23,8 +22,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def estimation_of(source, data, **options):
-    options = EstimateOptions(**options)
-    return Estimation(SeriesSet(source, options), options, data)
+    computation = Estimate(EstimateOptions(data=data, **options), source)
+    return computation._estimation(computation.set_up())
 
 
 @pytest.mark.parametrize("method", ESTIMATORS)
@@ -36,7 +35,7 @@ def test_shards_add_up_to_the_whole(method):
     for _, sums in shards[::-1]:
         tally.merge(sums)
     whole = estimate_hurst(x, method, data="noise")
-    _, pooled, findings = estimation.conclude(tally.finish(), 22, False)
+    _, pooled, findings = estimation.conclude(tally.finish(), 22)
     np.testing.assert_allclose(
         np.concatenate([fields["hurst"] for fields, _ in shards]), whole.hurst, atol=1e-9
     )
@@ -53,7 +52,7 @@ def test_unequal_series_get_what_each_gets_alone(method):
     x = simulate(FBM(hurst=0.3), 400, 5, seed=2)
     series = {
         "long": x[0],
-        "brief": x[1, :5],
+        "brief": x[1, :3],
         "flat": np.ones(300),
         "middle": x[2, :200],
         "line": np.arange(300),
@@ -73,7 +72,10 @@ def test_unequal_series_get_what_each_gets_alone(method):
 @pytest.mark.parametrize(("method", "steps"), [("whittle", 200), ("reml", 20), ("variogram", 200)])
 def test_a_tracks_components_give_one_estimate_with_an_honest_interval(method, steps):
     tracks = simulate(FBM(hurst=0.3), steps, 1000, seed=3, dim=2) * [1, 30]
-    e, apart = estimate_hurst(list(tracks), method, data="path"), estimate_hurst(tracks, method, data="path")
+    e, apart = (
+        estimate_hurst(tracks, method, data="path"),
+        estimate_hurst(tracks, method, data="path", components="apart"),
+    )
     assert (e.hurst.shape, apart.hurst.shape) == ((1000,), (1000, 2))
     assert np.mean((e.interval[0] < 0.3) & (e.interval[1] > 0.3)) == pytest.approx(0.95, abs=0.03)
     assert e.hurst.std() < 0.8 * apart.hurst.std()
@@ -90,7 +92,7 @@ def test_missing_frames_do_not_bias_a_track(tmp_path, hurst):
         }
     )
     frame.sample(frac=0.85, random_state=4).to_csv(tmp_path / "tracks.csv", index=False)
-    e = estimate_hurst(selfsim.read(tmp_path / "tracks.csv"))
+    e = estimate_hurst(selfsim.read(tmp_path / "tracks.csv"), "whittle")
     assert e.pooled.hurst == pytest.approx(hurst, abs=3 * e.pooled.stderr)
     assert np.mean((e.interval[0] < hurst) & (e.interval[1] > hurst)) == pytest.approx(0.95, abs=0.035)
 
@@ -102,10 +104,11 @@ def test_a_plan_for_rows_too_long_for_memory_is_made_and_says_so():
     )
 
 
-def test_the_fitted_spectrum_follows_the_periodogram():
+@pytest.mark.parametrize("method", ["auto", "whittle"])
+def test_the_fitted_spectrum_follows_the_periodogram(method):
     x = simulate(FBM(hurst=0.8), 1024, 400, seed=7)
-    drawn = fitted_curves(EstimateOptions(), "path", x)["spectrum"]
-    assert drawn["frequency"][0] == pytest.approx(1 / 1024) and drawn["frequency"][-1] < 0.5
+    drawn = fitted_curves(EstimateOptions(method=method), "path", x)["spectrum"]
+    assert 1 / 1025 < drawn["frequency"][0] < 2 / 1024 and drawn["frequency"][-1] < 0.5
     np.testing.assert_allclose(drawn["power"], drawn["fit"], rtol=5 / np.sqrt(len(x)))
 
 

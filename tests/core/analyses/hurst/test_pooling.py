@@ -1,4 +1,4 @@
-"""One H for many series."""
+"""One H for many series, by a named method."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("steps", [7, 30, 140])
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.9])
 def test_many_short_tracks_leave_no_bias(hurst, steps):
-    pooled = estimate_hurst(clean(hurst, steps, 200_000 // steps)).pooled
+    pooled = estimate_hurst(clean(hurst, steps, 200_000 // steps), "whittle").pooled
     assert pooled.hurst == pytest.approx(hurst, abs=3 * pooled.stderr) and pooled.stderr < 0.004
     assert pooled.robust_interval[0] < hurst < pooled.robust_interval[1] and not pooled.differ
 
@@ -39,9 +39,9 @@ def test_the_interval_holds_the_mean_of_equal_or_different_values(method, spread
 )
 def test_what_spoils_every_track_is_warned_of_and_can_be_fitted(spoil, amount, cure, steps, paths):
     x = spoil(0.5, steps, paths, amount)
-    e = estimate_hurst(x, data="path")
+    e = estimate_hurst(x, "whittle", data="path")
     assert abs(e.pooled.hurst - 0.5) > 0.1 and e.pooled.robust_interval[0] < 0.5 < e.pooled.robust_interval[1]
-    assert any("Quote the robust interval" in sentence for sentence in e.warnings)
+    assert any("method='auto'" in sentence for sentence in e.warnings)
     if cure:
         pooled = estimate_hurst(x, data="path", **cure).pooled
         assert pooled.hurst == pytest.approx(0.5, abs=3 * pooled.stderr) and pooled.stderr < 0.04
@@ -60,7 +60,7 @@ def test_one_series_is_its_own_pool_and_local_has_none():
 @pytest.mark.parametrize("steps", [16, 40, 400])
 @pytest.mark.parametrize("hursts", [[0.2, 0.5, 0.8], [0.3, 0.7], [0.6, 0.9]], ids=str)
 def test_widely_different_values_pool_to_their_mean_and_are_not_blamed_on_noise(hursts, steps):
-    e = estimate_hurst(simulate(FBM(0.5), steps, 40_000 // steps, seed=2, vary={"hurst": hursts}))
+    e = estimate_hurst(simulate(FBM(0.5), steps, 40_000 // steps, seed=2, vary={"hurst": hursts}), "whittle")
     assert (
         e.pooled.hurst == pytest.approx(np.mean(hursts), abs=3 * e.pooled.stderr) and e.pooled.stderr < 0.02
     )

@@ -1,5 +1,6 @@
 """The estimators, and which of them a request calls for."""
 
+from selfsim.analyses.hurst.estimators.auto import Auto
 from selfsim.analyses.hurst.estimators.base import Estimator
 from selfsim.analyses.hurst.estimators.dfa import DFA
 from selfsim.analyses.hurst.estimators.local import Local
@@ -15,6 +16,7 @@ from selfsim.analyses.hurst.estimators.whittle import Whittle
 from selfsim.analyses.hurst.spec import EstimateOptions, MethodName
 
 ESTIMATORS: dict[MethodName, type[Estimator]] = {
+    "auto": Auto,
     "whittle": Whittle,
     "mle": MaximumLikelihood,
     "reml": RestrictedLikelihood,
@@ -41,6 +43,6 @@ def find_estimator(options: EstimateOptions) -> type[Estimator]:
             )
     if options.noise and options.ar_order:
         raise ValueError(
-            "noise= and ar_order= cannot be fitted together; the robust interval allows for both"
+            "noise= and ar_order= cannot be fitted together; the default method allows for either"
         )
     return WithNoise if options.noise else WithShortMemory if options.ar_order else kind

@@ -18,7 +18,7 @@ from selfsim.numerics.types import Floats
 
 _LONG = 128  # From this length on, the periodogram loses little.
 _RESOLUTION = 12
-_FILTER_REACH = 192  # The lags over which an AR(1) filter's memory is followed.
+_FILTER_REACH = 192  # The fewest lags over which an AR(1) filter's memory is followed.
 
 
 class Bands(ABC):
@@ -43,6 +43,10 @@ class Bands(ABC):
     def filtered(self, coefficients: tuple[float, ...]) -> Floats:
         """The model's power after an AR(1) filter, for each coefficient and node."""
 
+    @abstractmethod
+    def lagged(self, lags: int) -> Floats:
+        """By lag and band: what turns the first lags of an autocovariance into its power."""
+
     def deviance(self, power: Floats, expected: Floats) -> Floats:
         """Of each row of power under each row of expectations, with the scale profiled out."""
         squares = (power * self.freedom) @ (1 / expected).T
@@ -59,7 +63,7 @@ class _Fourier(Bands):
             kept.append(
                 min(int(fine.edges.searchsorted(start + 2 + start // _RESOLUTION)), len(fine.edges) - 1)
             )
-        self._edges = fine.edges[kept]
+        self._edges, self._points = fine.edges[kept], points
         self.freedom = 2.0 * np.diff(self._edges)
         self.expected = np.add.reduceat(fine.sums, kept[:-1], axis=1) / np.diff(self._edges)
         self.angles = self._means(spectrum.angles(points))
@@ -71,6 +75,11 @@ class _Fourier(Bands):
 
     def power(self, noise: Floats) -> Floats:
         return self._means(spectrum.periodogram(noise))
+
+    def lagged(self, lags: int) -> Floats:
+        lag, widths = np.arange(lags)[:, None] / self._points, np.diff(self._edges)
+        cosines = np.cos(lag * self._points * self.angles) * np.sinc(lag * widths) / np.sinc(lag)
+        return np.asarray(np.where(lag > 0, 2 * (1 - lag), 1) * cosines)
 
     def filtered(self, coefficients: tuple[float, ...]) -> Floats:
         phi = np.array(coefficients)[:, None, None]
@@ -99,6 +108,9 @@ class _Contrasts(Bands):
     def power(self, noise: Floats) -> Floats:
         return np.asarray(((noise - noise.mean(axis=1, keepdims=True)) @ self._waves) ** 2)
 
+    def lagged(self, lags: int) -> Floats:
+        return np.asarray(self._lagged[:lags])
+
     def filtered(self, coefficients: tuple[float, ...]) -> Floats:
         covariances = _filtered_covariances(self._model, coefficients)
         return np.asarray(covariances[..., : len(self._lagged)] @ self._lagged)
@@ -106,8 +118,9 @@ class _Contrasts(Bands):
 
 @lru_cache(maxsize=2)
 def _filtered_covariances(model: ModelName, coefficients: tuple[float, ...]) -> Floats:
-    covariances = next(spectrum.node_covariances(model, _LONG + _FILTER_REACH))[1]
-    lags = np.arange(-_FILTER_REACH, _LONG + _FILTER_REACH)
+    reach = max(_FILTER_REACH, int(18 / (1 - max(coefficients))))
+    covariances = next(spectrum.node_covariances(model, _LONG + reach))[1]
+    lags = np.arange(-reach, _LONG + reach)
     distances = np.abs(lags[:, None] - np.arange(_LONG))
     powers = np.array(coefficients)[:, None] ** np.arange(distances.max() + 1)
     return np.stack([covariances[:, np.abs(lags)] @ each[distances] for each in powers])

@@ -38,7 +38,7 @@ def surface(family: Family, model: ModelName, bands: Bands, power: Floats) -> Fl
         is_path = family == "noisy path"
         shares = (np.expm1 if is_path else np.exp)(parameters)[:, None, None]
         shape = bands.differenced_white / 4 if is_path else 1
-        expected = bands.expected + shares * _highest_power(model)[:, None] * shape
+        expected = bands.expected + shares * highest_power(model)[:, None] * shape
     deviance = bands.deviance(power / power.mean(axis=1, keepdims=True), expected.reshape(-1, power.shape[1]))
     return np.asarray(deviance.sum(axis=0).reshape(expected.shape[:2]))
 
@@ -59,5 +59,6 @@ def _scan(family: Family, within: tuple[float, float]) -> Floats:
 
 
 @lru_cache(maxsize=2)
-def _highest_power(model: ModelName) -> Floats:
+def highest_power(model: ModelName) -> Floats:
+    """The model's at the highest frequency, for each node of H."""
     return spectrum.expected_periodogram(next(spectrum.node_covariances(model, 512))[1])[:, -1]

@@ -45,7 +45,7 @@ def of_curves(curves: Floats) -> Profile:
     )  # A flat one has no least.
     grid, values = interpolation.scanned(curves)
     least = np.vecdot(interpolation.values(hurst), curves)
-    return _with_interval(np.broadcast_to(grid, values.shape), values, hurst, least)
+    return within_reach(np.broadcast_to(grid, values.shape), values, hurst, least)
 
 
 def of_function(deviance: Callable[[Floats], Floats], rows: int, rounds: int) -> Profile:
@@ -55,10 +55,10 @@ def of_function(deviance: Callable[[Floats], Floats], rows: int, rounds: int) ->
     for _ in range(rounds):
         grid = low[:, None] + (high - low)[:, None] * _GRID
         values = deviance(grid)
-        first, last = _ends(values <= values.min(axis=1, keepdims=True) + 2 * NORMAL_QUANTILE**2)
+        first, last = ends(values <= values.min(axis=1, keepdims=True) + 2 * NORMAL_QUANTILE**2)
         low, high = grid[each, np.maximum(first - 1, 0)], grid[each, np.minimum(last + 1, len(_GRID) - 1)]
     place, least = vertex(values)
-    return _with_interval(grid, values, grid[:, 0] + place * (grid[:, 1] - grid[:, 0]), least)
+    return within_reach(grid, values, grid[:, 0] + place * (grid[:, 1] - grid[:, 0]), least)
 
 
 def vertex(values: Floats) -> tuple[Floats, Floats]:
@@ -85,15 +85,15 @@ def golden_section(function: Callable[[Floats], Floats], low: Floats, high: Floa
     return best
 
 
-def _ends(inside: NDArray[np.bool_]) -> tuple[Indices, Indices]:
+def ends(inside: NDArray[np.bool_]) -> tuple[Indices, Indices]:
     """The first and the last true place in each row."""
     return inside.argmax(axis=1), inside.shape[1] - 1 - inside[:, ::-1].argmax(axis=1)
 
 
-def _with_interval(grid: Floats, values: Floats, hurst: Floats, least: Floats) -> Profile:
+def within_reach(grid: Floats, values: Floats, hurst: Floats, least: Floats) -> Profile:
     """The signed root of the deviance is nearly straight, so it is interpolated linearly."""
     roots = np.sqrt(np.maximum(values - least[:, None], 0)) * np.sign(grid - hurst[:, None])
-    first, last = _ends(roots > -NORMAL_QUANTILE)[0], _ends(roots < NORMAL_QUANTILE)[1]
+    first, last = ends(roots > -NORMAL_QUANTILE)[0], ends(roots < NORMAL_QUANTILE)[1]
     each, end = np.arange(len(grid)), grid.shape[1] - 1
 
     def crossing(left: Indices, level: float) -> Floats:

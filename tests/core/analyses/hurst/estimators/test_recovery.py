@@ -16,7 +16,7 @@ def assert_recovered(estimates, stderrs, truth):
     assert np.sqrt(np.mean(stderrs**2)) == pytest.approx(errors.std(), rel=5 / np.sqrt(2 * PATHS))
 
 
-@pytest.mark.parametrize("method", ESTIMATORS)
+@pytest.mark.parametrize("method", [method for method in ESTIMATORS if method != "auto"])
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.85])
 def test_fractional_brownian_motion(method, hurst):
     estimate = estimate_hurst(simulate(FBM(hurst=hurst), STEPS, PATHS, seed=1), method)

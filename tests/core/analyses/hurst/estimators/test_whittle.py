@@ -24,7 +24,7 @@ def test_the_estimate_minimises_the_objective_written_with_matrices(points, mode
         return np.log(np.mean(abs(fourier @ x) ** 2 / expected)) + np.log(expected).mean()
 
     best = minimize_scalar(objective, bounds=(0.01, 0.99), options={"xatol": 1e-8}).x
-    assert estimate_hurst(x, model=model, data="noise").hurst == pytest.approx(best, abs=1e-6)
+    assert estimate_hurst(x, "whittle", model=model, data="noise").hurst == pytest.approx(best, abs=1e-6)
 
 
 @pytest.mark.parametrize("points", [64, 65])
@@ -44,7 +44,9 @@ def test_leakage_is_what_independent_ordinates_leave_out_of_a_quadratic_form(poi
 )
 def test_intervals_cover_the_truth_93_to_97_times_in_100(hurst):
     paths = 4000
-    low, high = estimate_hurst(simulate(FBM(hurst=hurst), 1024, paths, seed=round(10 * hurst))).interval
+    low, high = estimate_hurst(
+        simulate(FBM(hurst=hurst), 1024, paths, seed=round(10 * hurst)), "whittle"
+    ).interval
     assert np.mean((low < hurst) & (hurst < high)) == pytest.approx(0.95, abs=0.02)
 
 
@@ -53,6 +55,6 @@ def test_intervals_cover_the_truth_93_to_97_times_in_100(hurst):
     [("fgn", FGN(hurst=0.7), 0.428), ("farima", FARIMA(d=0.2), 6 / np.pi**2)],
 )
 def test_a_long_series_has_the_asymptotic_variance(model, process, variance):
-    estimate = estimate_hurst(simulate(process, 2**16, 1, seed=2)[0], model=model)
+    estimate = estimate_hurst(simulate(process, 2**16, 1, seed=2)[0], "whittle", model=model)
     assert estimate.hurst == pytest.approx(0.7, abs=4 * np.sqrt(variance / 2**16))
     assert 2**16 * estimate.stderr**2 == pytest.approx(variance, rel=0.01)

@@ -1,31 +1,27 @@
-from collections import Counter
-
 import numpy as np
 import pytest
 
-from selfsim import FARIMA, FBM, FGN, LFSM, MBM, SubFBM, simulate
+from selfsim import FARIMA, FBM, FGN, FOU, LFSM, MBM, SubFBM, simulate
 from selfsim.analyses.hurst.fitting.path_or_noise import decide
+from tests.core.analyses.spoiled import averaged, clean, with_noise, with_short_memory
 
-LENGTHS = [100, 300, 1024, pytest.param(4096, marks=pytest.mark.slow)]
-
-
-def outcomes(rows):
-    """How often a single series is taken as each kind without a warning, and how often ``data=`` is named."""
-    counts = Counter()
-    for row in rows:
-        try:
-            data, doubts = decide(row)
-        except ValueError as error:
-            data, doubts = None, (str(error),)
-        counts["doubt" if any("data='path' or data='noise'" in str(doubt) for doubt in doubts) else data] += 1
-    return counts
+LENGTHS, ROWS = [500, 2000], 300
 
 
-@pytest.mark.parametrize("steps", LENGTHS)
-@pytest.mark.parametrize("hurst", [0.05, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99])
+def share(rows, kind):
+    """Of single series, that are answered as this kind."""
+    return np.mean([decide(row[None])[:2] == (kind, True) for row in rows])
+
+
+def sampling_error(share):
+    return 2 * np.sqrt(share * (1 - share) / ROWS)
+
+
+@pytest.mark.parametrize("steps", [100, 1024])
+@pytest.mark.parametrize("hurst", [0.05, 0.1, 0.3, 0.5, 0.7, 0.9])
 def test_a_batch_is_recognised(steps, hurst):
-    assert decide(simulate(FBM(hurst=hurst), steps, 64, seed=1))[0] == "path"
-    assert decide(simulate(FGN(hurst=hurst), steps, 64, seed=1))[0] == "noise"
+    assert decide(simulate(FBM(hurst), steps, 64, seed=1))[:2] == ("path", True)
+    assert decide(simulate(FGN(hurst), steps, 64, seed=1))[:2] == ("noise", True)
 
 
 @pytest.mark.parametrize(
@@ -42,48 +38,36 @@ def test_a_batch_is_recognised(steps, hurst):
     ids=repr,
 )
 def test_other_processes_are_recognised(process):
-    assert decide(simulate(process, 1024, 16, seed=2))[0] == ("noise" if process.is_noise else "path")
+    assert decide(simulate(process, 1024, 16, seed=2))[:2] == ("noise" if process.is_noise else "path", True)
 
 
 @pytest.mark.parametrize("steps", LENGTHS)
-@pytest.mark.parametrize("hurst", [0.1, 0.5, 0.7, 0.9])
-def test_one_noise_is_never_taken_as_a_path_in_silence(steps, hurst):
-    counts = outcomes(simulate(FGN(hurst=hurst), steps, 50, seed=3))
-    assert counts["path"] == 0
-    assert counts["noise"] >= 48 or (steps < 1024 and hurst > 0.5)
+@pytest.mark.parametrize("hurst", [0.1, 0.2, 0.4])
+def test_a_path_from_elsewhere_is_seldom_answered_as_a_noise(steps, hurst):
+    reverting = [simulate(FOU(hurst, rate), steps, ROWS, horizon=steps, seed=3) for rate in (0.005, 0.02)]
+    for rows in (clean(hurst, steps, ROWS), with_noise(hurst, steps, ROWS, 0.5), *reverting):
+        assert share(7 + rows, "noise") <= 0.03 + sampling_error(0.03)
 
 
 @pytest.mark.parametrize("steps", LENGTHS)
-@pytest.mark.parametrize("hurst", [0.1, 0.3, 0.5, 0.9])
-def test_one_path_from_zero_is_recognised(steps, hurst):
-    counts = outcomes(simulate(FBM(hurst=hurst), steps, 50, seed=4))
-    assert counts["noise"] == 0
-    assert counts["path"] >= 48
+def test_plain_cases_are_seldom_refused(steps):
+    noises = [3 + simulate(FGN(hurst), steps, ROWS, seed=4) for hurst in (0.1, 0.5, 0.6)]
+    paths = [7 + clean(hurst, steps, ROWS) for hurst in (0.4, 0.9)]
+    paths += [clean(hurst, steps, ROWS) for hurst in (0.05, 0.1, 0.3)]
+    shares = [*(share(rows, "noise") for rows in noises), *(share(rows, "path") for rows in paths)]
+    assert min(shares) >= 0.95 - sampling_error(0.05)
 
 
-@pytest.mark.parametrize("steps", LENGTHS[1:])
-@pytest.mark.parametrize("hurst", [0.5, 0.9])
-def test_one_path_from_elsewhere_is_recognised(steps, hurst):
-    counts = outcomes(100 + simulate(FBM(hurst=hurst), steps, 50, seed=5))
-    assert counts["noise"] == 0
-    assert counts["path"] >= 48
+@pytest.mark.parametrize("steps", [100, *LENGTHS])
+@pytest.mark.parametrize("hurst", [0.7, 0.9])
+def test_a_persistent_noise_is_seldom_answered_as_a_path(steps, hurst):
+    assert share(simulate(FGN(hurst), steps, ROWS, seed=5), "path") <= 0.01 + sampling_error(0.01)
 
 
-def test_a_short_rough_path_from_elsewhere_is_left_to_the_user():
-    assert outcomes(100 + simulate(FBM(hurst=0.15), 100, 50, seed=6))["doubt"] > 40
-
-
-def test_a_long_and_very_rough_path_from_elsewhere_is_refused():
-    with pytest.raises(ValueError, match="cannot tell whether the data are a rough path or a persistent"):
-        decide(100 + simulate(FBM(hurst=0.04), 2**14, 1, seed=7))
-
-
-def test_a_mix_of_paths_and_noises_is_refused():
-    rows = simulate(FGN(hurst=0.3), 1024, 4, seed=8)
-    rows[2:] = np.cumsum(simulate(FGN(hurst=0.7), 1024, 2, seed=8), axis=1)
-    with pytest.raises(ValueError, match="row 2 looks like a path and row 0 like a noise"):
-        decide(rows)
+def test_smooth_steps_do_not_make_a_path_a_noise():
+    for rows in (with_short_memory(0.5, 1000, ROWS, 0.5), averaged(0.5, 1000, ROWS, 4)):
+        assert share(rows, "noise") <= 0.03 and share(rows, "path") > 0.9
 
 
 def test_counts_that_start_at_zero_are_a_noise():
-    assert decide([0, *np.random.default_rng(9).poisson(1, 500)]) == ("noise", ())
+    assert decide(np.array([[0.0, *np.random.default_rng(9).poisson(1, 500)]]))[:2] == ("noise", True)

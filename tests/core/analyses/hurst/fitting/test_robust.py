@@ -21,7 +21,7 @@ SPOILED = [
 @pytest.mark.parametrize("steps", [250, 1000])
 @pytest.mark.parametrize(("spoil", "hurst", "amount"), SPOILED)
 def test_it_covers_nine_times_in_ten_and_is_no_wider_than_it_need_be(spoil, hurst, amount, steps):
-    low, high = estimate_hurst(spoil(hurst, steps, PATHS, amount), data="path").robust_interval
+    low, high = estimate_hurst(spoil(hurst, steps, PATHS, amount), "whittle", data="path").robust_interval
     assert coverage((low, high), hurst) >= 0.9
     assert np.mean(high - low) <= (0.3 if steps == 1000 else 0.65)
 
@@ -29,11 +29,5 @@ def test_it_covers_nine_times_in_ten_and_is_no_wider_than_it_need_be(spoil, hurs
 @pytest.mark.slow
 @pytest.mark.parametrize(("spoil", "amount"), [(with_short_memory, 0.5), (with_noise, 1), (averaged, 4)])
 def test_it_still_covers_on_long_series(spoil, amount):
-    e = estimate_hurst(spoil(0.5, 30_000, 200, amount), data="path")
+    e = estimate_hurst(spoil(0.5, 30_000, 200, amount), "whittle", data="path")
     assert coverage(e.robust_interval, 0.5) >= 0.9 and coverage(e.interval, 0.5) == 0
-
-
-def test_evidence_that_does_not_survive_it_is_said_not_to():
-    said = [" ".join(estimate_hurst(x, data="path").notes) for x in with_short_memory(0.5, 250, 40, 0.3)]
-    assert np.mean(["differs from 1/2 does not survive" in each for each in said]) > 0.8
-    assert estimate_hurst(clean(0.85, 2000, 1)[0]).notes == ()

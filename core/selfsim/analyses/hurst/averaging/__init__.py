@@ -1,0 +1,1 @@
+"""The default estimate: an average over fGn and what commonly bends it."""
