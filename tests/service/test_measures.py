@@ -98,6 +98,22 @@ def test_a_plug_in_is_named_and_code_never_travels(service):
         service.client.measure(BATCH, [lambda paths: paths[:, 0]])
 
 
+def test_a_job_and_the_command_give_the_librarys_intervals(service):
+    asked = {"hit": {"name": "first-passage", "level": 1}, "alive": {"name": "survival", "level": 9}}
+    batch = BATCH | {"paths": 200, "vary": {"hurst": {"uniform": [0.2, 0.4], "count": 3}}}
+    job, expected = service.client.measure(batch, asked).wait(), selfsim.measure(**batch, statistics=asked)
+    assert job.summary["vary"]["hurst"] == list(expected.vary["hurst"])
+    np.testing.assert_allclose(job.summary["statistics"]["hit"]["share"], expected["hit"].share)
+    with result(service, job) as file:
+        for label, figures in expected.items():
+            np.testing.assert_allclose(job.summary["statistics"][label]["interval"], figures.interval)
+            np.testing.assert_allclose(file[f"{label}_interval"], np.stack(figures.interval, -1))
+    shown = service.run("status", job.id).stdout
+    for words in ("hit: share that arrived", "hit of those that arrived", "0.9817 to 1"):
+        assert words in shown
+    assert service.http.get(f"/v1/jobs/{job.id}/plot.png").is_success
+
+
 def test_a_statistic_that_overflows_fails_its_job_and_says_why(service):
     batch = BATCH | {"process": selfsim.BM(sigma=1e40)}
     job = service.client.measure(batch, [{"name": "variation", "power": 20}])
@@ -111,6 +127,8 @@ def test_a_statistic_that_overflows_fails_its_job_and_says_why(service):
     [
         (["median"], {}, "there is no statistic 'median'"),
         (["max"], {"dim": 2}, "max needs a component"),
+        (["msd"], {"process": selfsim.RLFBM(0.1, driver=True)}, "msd needs a component, 0 for X"),
+        (["max"], {"process": selfsim.LFSM(0.6, 0.15)}, "name the method matched-cells"),
         ({"a": "max", "a_mean": "min"}, {}, "two datasets called a_mean"),
         (["max"], {"vary": {"k": [0.5]}}, "fbm has no parameter 'k'"),
         (["max"], {"vary": {"hurst": [0.5] * 999 + [1.0]}}, "hurst must lie between 0 and 1, got 1.0"),

@@ -84,3 +84,11 @@ def test_analyses_are_summarised_for_each_listed_value(service, tmp_path, route)
     assert test.summary["passed"] == list(201 - selfsim.acvf_test(paths, null).rejected.reshape(3, -1).sum(1))
     for job in (estimate, test):
         assert service.http.get(f"/v1/jobs/{job.id}/plot.png").is_success
+
+
+def test_drawn_values_with_several_paths_are_estimated_one_by_one(service):
+    batch = LISTED | {"paths": 20, "vary": {"hurst": {"uniform": [0.1, 0.9], "count": 4}}}
+    job, drawn = service.client.estimate(batch).wait(), selfsim.varied_values(batch["vary"], 20, seed=4)
+    assert job.summary["vary"] == {"hurst": list(drawn["hurst"][::20])}
+    assert job.summary["hurst"] == pytest.approx(drawn["hurst"][::20], abs=0.07)  # 5 standard errors
+    assert service.http.get(f"/v1/jobs/{job.id}/plot.png").is_success

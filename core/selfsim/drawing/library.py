@@ -1,5 +1,6 @@
 """Drawing a whole batch in one call."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -65,7 +66,7 @@ def simulate(
     """
     dtype = getattr(out, "dtype", None) if dtype is None else dtype
     source = SimulatedPaths(Simulation.from_arguments(locals()))
-    source.check()
+    source.check(seconds=math.inf)
     out = output_array((source.paths, *source.axes.values()), source.dtype, out)
     source.fill(out, 0, threads)
     return out

@@ -12,6 +12,7 @@ from selfsim.grids.given import GivenValues, Observations
 from selfsim.grids.time import MAX_DIM, Grid, Horizon, Spacing, Steps
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Parameters
+from selfsim.methods.error_limit import check_error
 from selfsim.methods.registry import ChosenMethod, choose_method
 from selfsim.numerics.cores import usable_cores
 from selfsim.numerics.threads import map_in_order
@@ -95,7 +96,7 @@ class Sampler:
         self.process, self._copies = chosen.process, dim
         self.dim = dim * len(self.process.component_names())
         self.method = chosen.method.name
-        self._grid = chosen.grid
+        self._chosen, self._grid = chosen, chosen.grid
         self._method = chosen.set_up().varied(parameters) if parameters else chosen.set_up()
         self._together = 2 if chosen.method.paired else 1
         self._block = self._together * self._method.block_pairs()
@@ -176,7 +177,7 @@ class Sampler:
         if dtype is None:
             dtype = getattr(out, "dtype", np.float64)
         shape = (paths, *self._grid.axes.values(), *[self.dim] * (self.dim > 1))
-        out = output_array(shape, check_dtype(self.process, self._grid, dtype), out)
+        out = output_array(shape, self._checked(dtype), out)
 
         first *= self._copies  # From here on, each independent component counts as a path.
         starts = range(first - first % self._together, first + paths * self._copies, self._block)
@@ -187,6 +188,9 @@ class Sampler:
         else:
             list(map_in_order(lambda run: self._fill(out, seed, first, run), _runs(starts, threads), threads))
         return out
+
+    def _checked(self, dtype: DTypeLike) -> np.dtype[Any]:
+        return check_dtype(self.process, self._grid, dtype)
 
     def _fill(self, out: Floats, seed: int, first: int, starts: range) -> None:
         """Draw the blocks that begin at the paths ``starts``; ``out`` begins at path ``first``."""
@@ -207,6 +211,21 @@ class Sampler:
             else:
                 path, component = np.divmod(np.arange(low - first, high - first), self._copies)
                 out[path, ..., component] = rows.reshape(-1, *out.shape[1:-1])
+
+
+class _AutomaticSampler(Sampler):
+    """One that "auto" chose, and that so keeps to its limit on the error in any dtype."""
+
+    def __init__(self, chosen: ChosenMethod, dim: int) -> None:
+        super().__init__(chosen, dim)
+        self._accurate: set[np.dtype[Any]] = set()
+        self._checked(np.float64)
+
+    def _checked(self, dtype: DTypeLike) -> np.dtype[Any]:
+        if (checked := super()._checked(dtype)) not in self._accurate:
+            check_error(self._chosen, checked, lambda _: self.accuracy)
+            self._accurate.add(checked)
+        return checked
 
 
 def _runs(starts: range, threads: int) -> list[range]:
@@ -242,7 +261,8 @@ def sampler(
     grid : {"uniform", "geometric"}
         With n steps, the geometric grid is 0 and ``horizon * n^(k/n - 1)`` for k from 1 to n.
     method : str
-        ``"auto"`` takes the fastest exact method, or the most accurate where none is exact.
+        ``"auto"`` takes the fastest exact method, or the most accurate where none is exact. It refuses
+        an error above 1%, which a method that you name does not.
     options : mapping, optional
         The method's own options.
     dim : int
@@ -262,4 +282,5 @@ def sampler(
     """
     made = check_process(process).grid(steps, horizon, grid, times)
     chosen = choose_method(process, made, method, check_options(options))
-    return Sampler(chosen.given(Observations.on(chosen.grid, given)), check_dim(process, dim))
+    kind = _AutomaticSampler if method == "auto" else Sampler
+    return kind(chosen.given(Observations.on(chosen.grid, given)), check_dim(process, dim))

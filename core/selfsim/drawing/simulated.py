@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import astuple, replace
 from functools import cached_property
 from typing import Any
@@ -18,15 +19,26 @@ from selfsim.grids.given import Observations
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.cost import Cost
+from selfsim.methods.error_limit import check_error
 from selfsim.methods.registry import ChosenMethod, choose_method
 from selfsim.processes.base import Process
+from selfsim.processes.lfsm import Stable
 from selfsim.results.titles import title_of
 from selfsim.specs.parameters import whole_number
 from selfsim.specs.simulation import MAX_PATHS, Simulation
 
 _SAMPLER_SECONDS = 2e-4  # What making any sampler costs in Python, which counts where each path has its own.
 _VALUES_FOR_A_SAMPLER = 2**20
+_TRIAL_SECONDS = 2.0  # A service checks a job while its client waits.
 _WORKING_BYTES = 2**30  # For the samplers that one call of the library keeps.
+
+
+@contextmanager
+def _naming(values: Mapping[str, float]) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"vary, at {name_values(values)}: {error}") from None
 
 
 class SimulatedPaths(Source):
@@ -44,6 +56,7 @@ class SimulatedPaths(Source):
         self._copies, names = check_dim(process, spec.dim), process.component_names()
         self.dim, self.components = self._copies * len(names), names * (len(names) > 1)
         self.grid = process.grid(spec.steps, spec.horizon, spec.grid, spec.times)
+        self.stability = process.alpha if isinstance(process, Stable) else math.inf
         self.observations = Observations.on(self.grid, spec.given)
         self.points, self._samplers = self.grid.columns, samplers or SamplerCache(_WORKING_BYTES)
         if spec.vary is not None:
@@ -62,20 +75,27 @@ class SimulatedPaths(Source):
     @property
     def settled(self) -> dict[str, Any]:
         """The fields that its spec must be given, so that any process draws the same paths from it."""
-        grid = {name: value for name, value in self.grid.record().items() if name != "times"}
+        record = self.grid.coarsened(1).record()  # The spec has any given times, which are costly to list.
+        grid = {name: value for name, value in record.items() if name != "times"}
         return {"seed": self.seed, **grid, "method": self.method, "options": self.options}
 
     @property
     def title(self) -> str:
         return title_of(self._spec.model_copy(update=self.settled).model_dump(mode="json"))
 
-    def check(self) -> None:
-        """Refuse any value of a sweep that cannot be drawn. Settle "auto" if one method suits them all."""
-        if self.sweep is None:
-            return
+    def check(self, seconds: float = _TRIAL_SECONDS) -> None:
+        """Refuse what cannot be drawn, or by "auto" not accurately, with about so many seconds of set-up."""
+        if self.sweep is not None:
+            self._check_values(self.sweep)
+        for place, chosen in enumerate(self._probes if self._spec.method == "auto" else ()):
+            with _naming(self.sweep.probes()[place]) if self.sweep else nullcontext():
+                check_error(chosen, self.dtype, self._accuracy_in_float64, seconds / len(self._probes))
+
+    def _check_values(self, sweep: Sweep) -> None:
+        """Settle "auto" if one method suits them all."""
         agreed = len({chosen.method for chosen in self._probes}) == 1
         # The probes take in both ends of each parameter, which is enough for a method that can vary.
-        for values in () if agreed and self._first_chosen.method.can_vary else self.sweep.values_to_check():
+        for values in () if agreed and self._first_chosen.method.can_vary else sweep.values_to_check():
             process = self._process_with(values)
             if not agreed or self._first_chosen.method.refusal(
                 process, self.grid, self._first_chosen.options
@@ -102,12 +122,10 @@ class SimulatedPaths(Source):
 
     def _choose(self, values: Mapping[str, float]) -> ChosenMethod:
         process = self._process_with(values)
-        try:
+        with _naming(values):
             check_dtype(process, self.grid, self.dtype)
             process.check_grid(self.grid)
             return choose_method(process, self.grid, self.method, self.options).given(self.observations)
-        except ValueError as error:
-            raise ValueError(f"vary, at {name_values(values)}: {error}") from None
 
     @cached_property
     def _probes(self) -> list[ChosenMethod]:
@@ -131,13 +149,15 @@ class SimulatedPaths(Source):
         other = copy.copy(self)
         other.grid, other.observations = self.grid.coarsened(steps), None
         other.points = other.grid.columns
-        other._probes = [replace(each, grid=other.grid, observations=None) for each in self._probes]
+        method, options = self._spec.method, self._spec.options  # On fewer steps, "auto" may take another.
+        other._probes = [
+            choose_method(each.process, other.grid, method, options)
+            if method == "auto"
+            else replace(each, grid=other.grid, observations=None)
+            for each in self._probes
+        ]
         vars(other).pop("cost", None)
         return other
-
-    @property
-    def has_heavy_tails(self) -> bool:
-        return any(chosen.process.has_heavy_tails() for chosen in self._probes)
 
     def accuracy(self) -> Accuracy:
         """In a sweep, that of the worst value."""
@@ -151,8 +171,11 @@ class SimulatedPaths(Source):
         note = f"the worst of {among}, at {name_values(values)}: {worst.note}"
         return Accuracy(all(each.exact for each in found), worst.error, note)
 
+    def _accuracy_in_float64(self, chosen: ChosenMethod) -> Accuracy:
+        return self._samplers.get(chosen, self._copies).accuracy
+
     def _accuracy_of(self, chosen: ChosenMethod) -> Accuracy:
-        accuracy = self._samplers.get(chosen, self._copies).accuracy
+        accuracy = self._accuracy_in_float64(chosen)
         return accuracy.in_float32(chosen.rounding_error(2.0**-24)) if self.dtype == np.float32 else accuracy
 
     def run_paths(self) -> int:

@@ -28,7 +28,7 @@ class Run(NamedTuple):
     first: int
     values: NDArray[Any]
     group: int
-    """The listed value of a sweep that these rows share; 0 where rows are pooled."""
+    """The value of a sweep that these rows share; 0 where rows are pooled."""
 
 
 def cut(rows: range, most: int) -> Iterator[range]:
@@ -49,6 +49,8 @@ class Source(ABC):
     grid: Grid | None = None
     """Known only for paths that selfsim drew. Other series have unit steps from time 0."""
     sweep: Sweep | None = None
+    stability = math.inf
+    """The parameter ``alpha``, for paths that are known to be of a stable process."""
     description: str | None = None
     """For a user's file, a sentence that says what was read."""
     warnings: tuple[str, ...] = ()
@@ -89,10 +91,14 @@ class Source(ABC):
     def accuracy(self) -> Accuracy | None:
         return None
 
-    @property
-    def has_heavy_tails(self) -> bool:
-        """Whether the values are known to have an infinite variance."""
-        return False
+    def tail_indices(self) -> Floats:
+        """For each group, or for all the rows: the order from which moments are known to be infinite."""
+        stability, sweep = np.full(self.groups or 1, self.stability), self.sweep
+        if sweep and "alpha" in sweep.vary and math.isfinite(self.stability):
+            stability[:] = (
+                sweep.of_groups["alpha"] if sweep.groups else min(each["alpha"] for each in sweep.probes())
+            )
+        return np.where(stability < 2, stability, np.inf)
 
     @property
     def cost(self) -> Cost:

@@ -14,13 +14,14 @@ import numpy as np
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import Process
 from selfsim.results.findings import Finding, warning
-from selfsim.specs.parameters import whole_number
+from selfsim.specs.parameters import check_length, whole_number
 
 Vary: TypeAlias = Mapping[str, Any]
 
 MAX_GROUPS = 10_000
-"""More listed values than this are pooled in a summary."""
+"""More values than this are pooled in a summary."""
 
+_MOST_LISTED = 2**26
 _MOST_PROBES = 32
 _UNIFORM = '{"uniform": [low, high], "count": n}'
 
@@ -43,6 +44,7 @@ def check_vary(vary: Any) -> dict[str, Any]:
 
 
 def _listed(where: str, given: Any) -> list[float]:
+    check_length(where, given, _MOST_LISTED)
     values = given.tolist() if hasattr(given, "tolist") else given
     if not isinstance(values, list | tuple | range) or not values:
         raise ValueError(f"{where} must be a list of numbers, or {_UNIFORM}; got {reprlib.repr(given)}")
@@ -93,7 +95,8 @@ class Sweep:
             name: given["uniform"] for name, given in self.vary.items() if isinstance(given, dict)
         }
         self.is_listed = not self._ranges
-        self.groups = self.count if self.is_listed and self.count <= MAX_GROUPS else None
+        # Paths that share a drawn value are not independent, so they cannot be pooled as others are.
+        self.groups = self.count if (self.is_listed or paths > 1) and self.count <= MAX_GROUPS else None
 
     @classmethod
     def recorded(cls, record: Mapping[str, Any], rows: int) -> "Sweep | None":
@@ -110,12 +113,22 @@ class Sweep:
         return {name: np.array(given) for name, given in self.vary.items() if name not in self._ranges}
 
     @property
+    def of_groups(self) -> dict[str, Floats]:
+        """Each parameter's value in each of the :attr:`groups`; empty if the rows are pooled."""
+        return self._at(np.arange(self.groups)) if self.groups else {}
+
+    @property
+    def pools_shared_draws(self) -> bool:
+        """Whether pooled rows share their drawn values, and so are not independent."""
+        return not (self.groups or self.is_listed) and self.paths > 1
+
+    @property
     def findings(self) -> list[Finding]:
         """For whatever summarises the rows."""
-        if not self.is_listed and self.paths > 1:
+        if self.pools_shared_draws:
             text = (
-                f"Each of the {self.count:,} drawn values has {self.paths:,} paths, so standard errors and "
-                "intervals hold for these values alone. For their whole range, draw one path for each value."
+                f"The {self.count:,} drawn values are pooled, and paths that share one are dependent, so no "
+                f"interval holds for the range. Draw one path for each, or at most {MAX_GROUPS:,} values."
             )
             return [warning("shared-draws", text)]
         if self.groups or not self.is_listed:

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selfsim.grids.space import FieldGrid
-from selfsim.grids.time import Grid
+from selfsim.grids.time import MAX_STEPS, Grid
 from selfsim.numerics.types import Floats, Indices
+from selfsim.specs.parameters import check_length
 
 GivenValues: TypeAlias = Mapping[str, ArrayLike]
 
@@ -27,6 +28,7 @@ def check_given(given: Any) -> dict[str, Floats]:
 
 
 def _numbers(name: str, given: Any) -> Floats:
+    check_length(f"given: {name}", given, MAX_STEPS + 1)
     try:
         values = np.asarray(given)
     except ValueError:

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 from selfsim.numerics.types import Floats
-from selfsim.specs.parameters import SCALES
+from selfsim.specs.parameters import SCALES, check_length
 
 Spacing = Literal["uniform", "geometric"]
 Steps: TypeAlias = int | Sequence[int] | None
@@ -34,7 +34,10 @@ def check_horizon(horizon: Any) -> float:
 
 def check_times(times: Any) -> Floats:
     """A user's observation times, without any leading 0. A bad one is refused by its place."""
-    values = np.array(times, dtype=object) if isinstance(times, list | tuple) else np.asarray(times)
+    check_length("times", times, MAX_STEPS)
+    # NumPy would take True or "1" in a list for a number.
+    is_mixed = isinstance(times, list | tuple) and not set(map(type, times)) <= {int, float}
+    values = np.array(times, dtype=object) if is_mixed else np.asarray(times)
     if values.ndim != 1 or not 1 <= len(values) <= MAX_STEPS:
         raise ValueError(f"times must be a list of 1 to {MAX_STEPS:,} numbers, got {reprlib.repr(times)}")
     for place, value in enumerate(() if values.dtype.kind in "iuf" else values):
@@ -186,6 +189,8 @@ class Grid:
         )
 
     def coarsened(self, steps: int) -> "Grid":
-        """The same kind of grid, uniform or geometric, with at most this many steps."""
+        """The same kind of grid with at most this many steps; of given times, the first."""
         steps = min(steps, self.steps)
+        if self.given_times:
+            return Grid.at(np.frombuffer(self.given_times)[:steps])
         return Grid(steps, float(steps) if self.is_noise else self.horizon, self.spacing, self.is_noise)

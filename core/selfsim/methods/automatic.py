@@ -13,6 +13,7 @@ from selfsim.processes.base import Process, SelfSimilarProcess
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian
 from selfsim.processes.fbm import FBM
+from selfsim.processes.lfsm import Stable
 from selfsim.processes.subfbm import SubFBM
 
 _SHORT_GRID = 256  # On more steps, the Lamperti methods are faster than cholesky.
@@ -37,10 +38,27 @@ def automatic_method(
     name = next((key for key in order if key in able), None)
     if name == "lamperti" and "lamperti-modal" in able and _modes_are_better(process, grid):
         return "lamperti-modal"
-    if name is None and ranks[order[0]] >= GENERAL:
-        # Report the refusal of the one that takes the most steps.
-        return "lamperti" if grid.spacing == "geometric" and "lamperti" in order else order[-1]
-    return name or order[0]
+    return name or _most_able(process, grid, [existing[key] for key in order])
+
+
+def _most_able(process: Process, grid: Grid, methods: list[type[Method[Any]]]) -> str:
+    """The one that takes the most steps, so that the limit in its refusal is that of "auto"."""
+    for bits in reversed(range(grid.steps.bit_length())):
+        shorter = grid.coarsened(2**bits)
+        if able := [each for each in methods if not each.refusal(process, shorter, each.Options())]:
+            return able[0].name
+    return methods[0].name
+
+
+def is_known_to_be_close(process: Process, grid: Grid, name: str) -> bool:
+    """Whether the choice of "auto" is well within 1%, with its default options and apart from rounding."""
+    if isinstance(process, Stable):
+        return process.alpha >= 0.8
+    if name == "lamperti-modal":
+        return isinstance(process, FBM | SubFBM | BiFBM) and _modes_are_exact(process, grid)
+    if name == "lamperti":
+        return isinstance(process, FBM | SubFBM | BiFBM) and grid.spacing == "geometric" and _embeds(process)
+    return not isinstance(process, SelfSimilarGaussian)
 
 
 def _embeds(process: FBM | SubFBM | BiFBM) -> bool:

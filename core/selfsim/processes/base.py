@@ -86,10 +86,6 @@ class Process(Model):
         """Of the series that it draws together, which depend on each other. Most processes have one."""
         return ("X",)
 
-    def has_heavy_tails(self) -> bool:
-        """Whether its values have an infinite variance."""
-        return False
-
     @abstractmethod
     def magnitude(self, grid: Grid) -> float:
         """The typical size of a path's last value."""

@@ -23,6 +23,8 @@ class _OneBeta(Model):
 
 
 def _validate(given: Any) -> Any:
+    if isinstance(given, Knots):  # Any list that H or beta has taken is in range.
+        return given
     if not isinstance(given, list | tuple | range) and not getattr(given, "ndim", 0):
         return _OneBeta(beta=given).beta
     values = number_or_list("beta", _SKEWNESS, given)
@@ -59,9 +61,6 @@ class Stable(Process):
             )
         return self
 
-    def has_heavy_tails(self) -> bool:
-        return self.alpha < 2
-
 
 class _OneHurst(Process):
     hurst: Fraction
@@ -88,7 +87,7 @@ class LFSM(Stable, _OneHurst):
 
     @property
     def beta_varies(self) -> bool:
-        return bool(np.ptp(knots_of(self.beta)))
+        return isinstance(self.beta, Knots) and self.beta.ends[0] < self.beta.ends[1]
 
     @property
     def memory(self) -> float:

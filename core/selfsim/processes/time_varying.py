@@ -11,7 +11,7 @@ from pydantic import PlainSerializer, PlainValidator, SerializationInfo, WithJso
 from selfsim.grids.time import Grid
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import Process
-from selfsim.specs.parameters import Between
+from selfsim.specs.parameters import Between, check_length
 
 MAX_VALUES = 2**20 + 1
 _RANGE = Between(0, 1)
@@ -24,6 +24,16 @@ class Knots(tuple[float, ...]):
     @cached_property
     def array(self) -> Floats:
         return np.array(self)
+
+    @cached_property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest, by which a sweep checks them again for each of its values."""
+        return float(self.array.min()), float(self.array.max())
+
+    @cached_property
+    def ends_on(self) -> dict[Grid, tuple[float, float]]:
+        """The same at the times of each grid that has been asked about."""
+        return {}
 
     def __repr__(self) -> str:
         if len(self) <= 8:
@@ -38,6 +48,7 @@ def knots_of(parameter: Any) -> Floats:
 
 def number_or_list(name: str, allowed: Between, given: Any) -> Floats:
     """A user's value as an array of no or one dimension. Its range is the caller's to check."""
+    check_length(name, given, MAX_VALUES)
     try:
         values = np.asarray(given)
     except ValueError:
@@ -66,7 +77,9 @@ def _check(values: Floats, name_at: Callable[[int], str]) -> None:
 
 
 def _validate(given: Any) -> Any:
-    if callable(given):
+    if callable(given) or (
+        isinstance(given, Knots) and _MARGIN <= given.ends[0] <= given.ends[1] <= 1 - _MARGIN
+    ):
         return given
     values = number_or_list("hurst", _RANGE, given)
     if values.ndim == 0:
@@ -119,7 +132,13 @@ class Multifractional(Process):
         return self._interpolate(grid, np.arange(1, grid.steps + 1))
 
     def hurst_range(self, grid: Grid) -> tuple[float, float]:
-        """The least and greatest of :meth:`hurst_on`. For a list, found beside its knots alone."""
+        """The least and greatest of :meth:`hurst_on`. For a list, found once, and beside its knots alone."""
+        known = self.hurst.ends_on if isinstance(self.hurst, Knots) else {}
+        if grid not in known:
+            known[grid] = self._hurst_range(grid)
+        return known[grid]
+
+    def _hurst_range(self, grid: Grid) -> tuple[float, float]:
         if callable(self.hurst) or grid.spacing != "uniform" or grid.steps <= len(knots_of(self.hurst)):
             values = self.hurst_on(grid)
         else:

@@ -9,8 +9,9 @@ from selfsim.numerics.jit import compiled, lean
 from selfsim.numerics.types import Floats
 from selfsim.reducers.base import Reducer, State
 
-# The rows of the state. Squares are taken about the mean, so a large mean costs no digits.
-_COUNT, _TOTAL, _SQUARES, _LEAST, _MOST = range(5)
+# The rows of the state. The total is taken about an origin, which is the first value, and the squares about
+# the mean. So a large mean costs no digits.
+_COUNT, _TOTAL, _SQUARES, _LEAST, _MOST, _ORIGIN = range(6)
 
 
 class Moments(Reducer):
@@ -22,17 +23,19 @@ class Moments(Reducer):
     def update(self, values: NDArray[Any]) -> None:
         rows = np.ascontiguousarray(values).reshape(len(values), -1)
         sums = _sums_of_flags(rows.view(np.uint8)) if rows.dtype == bool else _sums_of(rows)
-        self.merge({"sums": sums.reshape(5, *values.shape[1:])})
+        self.merge({"sums": sums.reshape(-1, *values.shape[1:])})
 
     def state(self) -> State:
         return {} if self._sums is None else {"sums": self._sums}
 
     def merge(self, state: State) -> None:
-        sums = np.array(state["sums"])
+        stored = state["sums"]
+        sums = np.zeros((6, *stored.shape[1:]))
+        sums[: len(stored)] = stored  # With no row for it, as in format 2, the origin is 0.
         if self._sums is None:
             self._sums = sums
         elif self._sums.shape == sums.shape:
-            _merge(self._sums.reshape(5, -1), sums.reshape(5, -1))
+            _merge(self._sums.reshape(6, -1), sums.reshape(6, -1))
         else:
             raise ValueError(
                 f"each path must give the same shape, got {self._sums.shape[1:]} and {sums.shape[1:]}"
@@ -40,12 +43,12 @@ class Moments(Reducer):
 
     def finish(self) -> dict[str, NDArray[Any]]:
         """With too few values for a figure, it is NaN."""
-        count, total, squares, least, most = np.zeros(5) if self._sums is None else self._sums.copy()
+        count, total, squares, least, most, origin = np.zeros(6) if self._sums is None else self._sums.copy()
         with np.errstate(all="ignore"):
             variance = np.where(count > 1, squares / (count - 1), np.nan)
             return {
                 "count": count.astype(np.int64),
-                "mean": total / count,
+                "mean": origin + total / count,
                 "variance": variance,
                 "stderr": np.sqrt(variance / count),
                 "min": np.where(count > 0, least, np.nan),
@@ -55,14 +58,19 @@ class Moments(Reducer):
 
 @compiled
 def _sums_of(rows: Floats) -> Floats:
-    sums = np.zeros((5, rows.shape[1]))
+    sums = np.zeros((6, rows.shape[1]))
     count, total, squares, least, most = sums[_COUNT], sums[_TOTAL], sums[_SQUARES], sums[_LEAST], sums[_MOST]
-    least[:], most[:] = np.inf, -np.inf
+    least[:], most[:], origin = np.inf, -np.inf, sums[_ORIGIN]
+    for j in range(len(count)):
+        for value in rows[:, j]:
+            if value == value:
+                origin[j] = value
+                break
     for i in range(len(rows)):
         for j in range(len(count)):
             value = rows[i, j]
             count[j] += 1.0 if value == value else 0.0
-            total[j] += value if value == value else 0.0
+            total[j] += value - origin[j] if value == value else 0.0
         for j in range(len(count)):
             value = rows[i, j]
             least[j] = value if value < least[j] else least[j]
@@ -70,7 +78,7 @@ def _sums_of(rows: Floats) -> Floats:
     mean = total / count
     for i in range(len(rows)):
         for j in range(len(count)):
-            gap = rows[i, j] - mean[j]
+            gap = rows[i, j] - origin[j] - mean[j]
             squares[j] += gap * gap if gap == gap else 0.0
     return sums
 
@@ -86,6 +94,9 @@ def _sums_of_flags(rows: NDArray[np.uint8]) -> Floats:
 def _merge(ours: Floats, theirs: Floats) -> None:
     for j in range(ours.shape[1]):
         m, n = ours[_COUNT, j], theirs[_COUNT, j]
+        if m == 0:
+            ours[_ORIGIN, j] = theirs[_ORIGIN, j]
+        theirs[_TOTAL, j] += n * (theirs[_ORIGIN, j] - ours[_ORIGIN, j])
         if m > 0 and n > 0:
             gap = theirs[_TOTAL, j] / n - ours[_TOTAL, j] / m
             ours[_SQUARES, j] += gap * gap * (m * n / (m + n))

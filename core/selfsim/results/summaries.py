@@ -22,7 +22,7 @@ def summary_of(source: Source, figures: dict[str, Any], findings: Iterable[Findi
         "findings": [each.to_json() for each in findings],
     }
     if source.sweep and source.groups:
-        summary["vary"] = source.sweep.vary
+        summary["vary"] = as_json(source.sweep.of_groups)
     if source.description:
         summary["read"] = source.description
     return summary

@@ -167,6 +167,12 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
     return number
 
 
+def check_length(name: str, given: Any, most: int) -> None:
+    """Refuse too long a list before it is copied. A ``range`` may stand for more than memory holds."""
+    if isinstance(given, list | tuple | range) and given[most : most + 1]:
+        raise ValueError(f"{name} must have at most {most:,} values, got {_shown(given)}")
+
+
 def _as_int(value: Any) -> Any:
     """Whatever is not a whole number stays as it is."""
     with suppress(TypeError):

@@ -10,7 +10,8 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, Wi
 from selfsim.drawing.sweep import check_vary, first_values
 from selfsim.grids.given import check_given
 from selfsim.grids.time import MAX_DIM, MAX_STEPS, Spacing, check_times
-from selfsim.specs.flags import Flag, parse_given, parse_vary
+from selfsim.processes.base import RandomField
+from selfsim.specs.flags import Flag, ListOrNumber, parse_given, parse_vary
 from selfsim.specs.parameters import SCALES, Between, Model, PerAxis
 from selfsim.specs.process import AnyProcess, kind_named
 
@@ -68,7 +69,7 @@ _TIMES_FLAG = Flag(
     metavar="LIST",
     help="In place of --steps, --horizon and --grid: the increasing times at which a Gaussian motion is "
     "observed, as 0.1,0.15,2 or 0.5:2:0.1, or a file of them.",
-    parse=lambda texts, lists: [time for text in texts for time in lists(text)],
+    parse=lambda texts, lists: np.concatenate([lists(text) for text in texts]),
 )
 _OPTION_FLAG = Flag("option", "NAME=VALUE", "An option of the method.")
 
@@ -113,11 +114,14 @@ class Simulation(Model):
     @model_validator(mode="before")
     @classmethod
     def _completed(cls, fields: Any) -> Any:
-        """A process that is given by its name may lack the parameters that are varied."""
-        if isinstance(fields, Mapping) and fields.get("vary") is not None:
-            process = fields.get("process")
-            if isinstance(process, Mapping) and (kind := kind_named(process.get("name"))):
-                return {**fields, "process": {**process, **first_values(fields["vary"], kind)}}
+        """A process that is given by its name may lack varied parameters, and says what typed steps mean."""
+        process = fields.get("process") if isinstance(fields, Mapping) else None
+        if not (isinstance(process, Mapping) and (kind := kind_named(process.get("name")))):
+            return fields
+        if isinstance(fields.get("steps"), ListOrNumber) and not issubclass(kind, RandomField):
+            fields = {**fields, "steps": fields["steps"].number}
+        if fields.get("vary") is not None:
+            fields = {**fields, "process": {**process, **first_values(fields["vary"], kind)}}
         return fields
 
     @classmethod

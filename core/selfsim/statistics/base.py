@@ -24,6 +24,8 @@ class Statistic(Model):
     takes_fields: ClassVar[bool] = False
     """Whether it means the same for a field, whose values it then gets in one row."""
     is_power_law: ClassVar[bool] = False
+    having_a_value: ClassVar[str] = "have a value"
+    """What is true of the paths for which it is not NaN."""
     point_seconds: ClassVar[float] = 3e-10
 
     name: str
@@ -38,24 +40,34 @@ class Statistic(Model):
         """The statistic of each path, or of each track."""
         return self.compute(rows if rows.ndim == 2 else rows[..., self.component], times)
 
-    def of_fields(self, rows: Floats, has_components: bool) -> NDArray[Any]:
-        """The statistic of each field."""
-        chosen = rows[..., self.component] if has_components else rows
-        return self.compute(chosen.reshape(len(rows), -1), np.empty(0))
+    def of_run(self, source: Source, first: int, rows: Floats) -> NDArray[Any]:
+        """The statistic of a source's rows from ``first`` on."""
+        if not source.is_field:
+            return self.of(rows, source.times)
+        chosen = rows[..., self.component] if source.dim > 1 else rows
+        return self.compute(chosen.reshape(len(rows), -1), source.times)
 
     def check(self, source: Source) -> None:
         """Raise ValueError if it cannot be taken of these paths."""
         if source.is_field and not self.takes_fields:
             raise ValueError(f"{self.name} is for paths in time; a field takes max, min, final and functions")
-        if self.component is None and source.dim > 1 and self.needs_component():
-            raise ValueError(
-                f"{self.name} needs a component, from 0 to {source.dim - 1}, since dim is {source.dim}"
-            )
+        if self.component is None and source.dim > 1 and self.needs_component(source):
+            named = ", ".join(f"{place} for {name}" for place, name in enumerate(source.components))
+            choices = named or f"from 0 to {source.dim - 1}, since dim is {source.dim}"
+            raise ValueError(f"{self.name} needs a component, {choices}")
         if self.component is not None and self.component >= source.dim:
             raise ValueError(f"component must be from 0 to {source.dim - 1}, got {self.component}")
 
-    def needs_component(self) -> bool:
+    def needs_component(self, source: Source) -> bool:
         return True
+
+    def growth(self, source: Source) -> float:
+        """The power of a path's size with which it grows, and so how heavy its own tails are."""
+        return 0 if self.is_bounded else 1
+
+    def success(self, source: Source) -> float:
+        """The value that stands for "yes", if every path gives that or 0. NaN if none does."""
+        return 1
 
     def length(self, source: Source) -> int | None:
         """The number of points, if it is a curve."""
@@ -78,11 +90,23 @@ class Curve(Statistic):
             return super().of(rows, times)
         return sum((self.compute(each, times) for each in np.moveaxis(rows, 2, 0)), np.zeros(()))
 
-    def needs_component(self) -> bool:
-        return False
+    def needs_component(self, source: Source) -> bool:
+        return bool(source.components)  # Those with names differ in kind.
 
     def length(self, source: Source) -> int:
         return source.points
+
+
+class SquaredDisplacement(Curve):
+    """A curve of squared distances."""
+
+    is_power_law = True
+
+    def growth(self, source: Source) -> float:
+        return 2
+
+    def success(self, source: Source) -> float:
+        return np.nan
 
 
 def after_start(paths: Floats, times: Floats) -> Floats:

@@ -16,6 +16,7 @@ class FirstPassage(Statistic):
     level: Level | None = None
     lower: Level | None = None
     is_biased_by_grid = is_bounded = True
+    having_a_value = "arrived"
 
     @model_validator(mode="after")
     def _has_a_barrier(self) -> Self:

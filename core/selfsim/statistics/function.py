@@ -1,20 +1,24 @@
 """A user's own function as a statistic: in the library directly, and in the service as a plug-in."""
 
 import inspect
-from collections.abc import Callable
-from typing import Any, ClassVar, Literal
+import math
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any, ClassVar, Literal, Optional
 
 import numpy as np
 from pydantic import ConfigDict, create_model
 
 from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
+from selfsim.processes.registry import processes
 from selfsim.statistics.base import Statistic
 
 Function = Callable[..., Any]
 
 _LONGEST_TRIAL = 2**16 + 1
 _LARGEST_TRIAL = 2**23
+_LARGE = 1e6
 
 
 class FunctionStatistic(Statistic):
@@ -24,28 +28,61 @@ class FunctionStatistic(Statistic):
     model_config = ConfigDict(use_attribute_docstrings=False)
 
     function: ClassVar[Function]
-    takes_times: ClassVar[bool]
+    parameters: ClassVar[Mapping[str, inspect.Parameter]]
+    """Those after the paths, which can be passed by name."""
     point_seconds = 5e-9
 
-    def needs_component(self) -> bool:
+    def needs_component(self, source: Source) -> bool:
         return False
 
-    def of(self, rows: Floats, times: Floats) -> Floats:
-        return self.compute(
-            rows if rows.ndim == 2 or self.component is None else rows[..., self.component], times
-        )
+    def check(self, source: Source) -> None:
+        super().check(source)
+        given, varied = self._given(), self._varied(source, 0, 1)
+        for name, each in self.parameters.items():
+            if name in varied and name in given:
+                raise ValueError(f"{self.name} gets {name} from vary, so give it no {name} of its own")
+            if each.default is each.empty and name not in (*varied, *given, "times"):
+                raise ValueError(f"{self.name} needs a value for {name}, unless that is varied")
 
-    def of_fields(self, rows: Floats, has_components: bool) -> Floats:
-        is_whole = self.component is None or not has_components
-        return self.compute(rows if is_whole else rows[..., self.component], np.empty(0))
+    def _given(self) -> dict[str, Any]:
+        """A plug-in's parameters that are not at their defaults."""
+        fields = type(self).model_fields
+        return {
+            name: value
+            for name, value in self
+            if name not in Statistic.model_fields and value != fields[name].default
+        }
 
-    def compute(self, paths: Floats, times: Floats) -> Floats:
+    def _varied(self, source: Source, start: int, stop: int) -> dict[str, Floats]:
+        if not (source.sweep and self.parameters.keys() & source.sweep.vary):
+            return {}
+        return {name: each for name, each in source.labels(start, stop).items() if name in self.parameters}
+
+    def of_run(self, source: Source, first: int, rows: Floats) -> Floats:
+        """One call for each stretch of rows with the same varied parameters, which it gets as numbers."""
+        varied = self._varied(source, first, first + len(rows))
+        changes = np.flatnonzero(np.diff([*varied.values()]).any(axis=0)) + 1 if varied else ()
+        parts = [
+            self._of(
+                source,
+                rows[start:stop],
+                source.times,
+                {name: float(each[start]) for name, each in varied.items()},
+            )
+            for start, stop in pairwise([0, *changes, len(rows)])
+        ]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def _of(self, source: Source, rows: Floats, times: Floats, varied: Mapping[str, float]) -> Floats:
+        is_whole = self.component is None or source.dim == 1
+        return self.compute(rows if is_whole else rows[..., self.component], times, **varied)
+
+    def compute(self, paths: Floats, times: Floats, **varied: Any) -> Floats:
         paths = paths.view()
         paths.flags.writeable = False  # The other statistics get the same block.
-        keywords = {name: value for name, value in self if name not in Statistic.model_fields}
-        values = np.asarray(
-            type(self).function(paths, **keywords, **({"times": times} if self.takes_times else {}))
-        )
+        keywords = {name: value for name, value in self if name not in Statistic.model_fields} | varied
+        keywords |= {"times": times} if "times" in self.parameters else {}
+        values = np.asarray(type(self).function(paths, **keywords))
         if (
             values.dtype.kind not in "biuf"
             or values.ndim not in (1, 2)
@@ -59,22 +96,34 @@ class FunctionStatistic(Statistic):
         return values.astype(np.float64)
 
     def length(self, source: Source) -> int | None:
-        """Found by a trial on two random walks."""
+        """Found by a trial."""
+        values, length = self._trial(source, 1), next(iter(source.axes.values()))
+        points = length if source.is_field else min(length, _LONGEST_TRIAL)
+        return None if values.ndim == 1 else length if values.shape[1] == points else values.shape[1]
+
+    def growth(self, source: Source) -> float:
+        """Found by a trial on large paths, and on far larger ones."""
+        try:
+            sizes = [np.abs(self._trial(source, scale)) for scale in (_LARGE, _LARGE**2)]
+        except ValueError:
+            return math.inf
+        large, larger = (float(np.fmax.reduce(each, axis=None, initial=1e-300)) for each in sizes)
+        return math.log(larger / large, _LARGE) if math.isfinite(larger / large) else math.inf
+
+    def _trial(self, source: Source, scale: float) -> Floats:
+        """On a random walk and its mirror image."""
         length, *others = source.axes.values()
         if source.is_field and source.size > _LARGEST_TRIAL:
             raise ValueError(f"a job takes functions of fields of at most {_LARGEST_TRIAL:,} values")
         points = length if source.is_field else min(length, _LONGEST_TRIAL)
-        walks = np.random.default_rng(0).normal(size=(2, points, *others)).cumsum(axis=1)
+        walks = np.random.default_rng(0).normal(0, scale, (1, points, *others)).cumsum(axis=1)
         walks -= walks[:, :1].copy()
+        varied = {name: float(each[0]) for name, each in self._varied(source, 0, 1).items()}
         try:
             with np.errstate(all="ignore"):
-                if source.is_field:
-                    values = self.of_fields(walks, source.dim > 1)
-                else:
-                    values = self.of(walks, np.linspace(0, 1, points))
+                return self._of(source, np.concatenate([walks, -walks]), np.linspace(0, 1, points), varied)
         except Exception as error:
             raise ValueError(f"{self.name} failed on a trial: {type(error).__name__}: {error}") from error
-        return None if values.ndim == 1 else length if values.shape[1] == points else values.shape[1]
 
 
 def statistic_of(function: Function, name: str, with_parameters: bool = False) -> type[FunctionStatistic]:
@@ -89,11 +138,17 @@ def statistic_of(function: Function, name: str, with_parameters: bool = False) -
             raise TypeError(f"it cannot have a parameter called {each.name}")
         if each.name != "times" and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
             annotation = Any if each.annotation is each.empty else each.annotation
-            fields[each.name] = (annotation, ... if each.default is each.empty else each.default)
+            if each.default is not each.empty:
+                fields[each.name] = (annotation, each.default)
+            elif any(each.name in kind.model_fields for kind in processes().values()):  # A sweep may give it.
+                fields[each.name] = (Optional[annotation], None)  # noqa: UP045 (it may be a string)
+            else:
+                fields[each.name] = (annotation, ...)
     module = getattr(function, "__module__", None) or __name__  # where its annotations are looked up
     kind = create_model(
         name, __base__=FunctionStatistic, __doc__=function.__doc__, __module__=module, **fields
     )
-    kind.function, kind.takes_times = function, any(each.name == "times" for each in others)
-    kind.takes_fields = not kind.takes_times
+    named = (each for each in others if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
+    kind.function, kind.parameters = function, {each.name: each for each in named}
+    kind.takes_fields = "times" not in kind.parameters
     return kind

@@ -5,14 +5,13 @@ from typing import Literal
 import numpy as np
 
 from selfsim.numerics.types import Floats
-from selfsim.statistics.base import Curve
+from selfsim.statistics.base import SquaredDisplacement
 
 
-class MSD(Curve):
+class MSD(SquaredDisplacement):
     """A curve: the squared distance from the start at each time."""
 
     name: Literal["msd"] = "msd"
-    is_power_law = True
     point_seconds = 2e-9
 
     def compute(self, paths: Floats, times: Floats) -> Floats:

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Curve, Level, first_true
 
@@ -16,6 +17,9 @@ class Survival(Curve):
     level: Level
     is_biased_by_grid = is_bounded = is_power_law = True
     point_seconds = 5e-10
+
+    def success(self, source: Source) -> float:
+        return source.dim if self.component is None else 1
 
     def compute(self, paths: Floats, times: Floats) -> NDArray[np.bool_]:
         reached = paths >= self.level

@@ -9,26 +9,27 @@ from selfsim.drawing.source import Source
 from selfsim.grids.time import MAX_STEPS
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import Axis
-from selfsim.specs.parameters import Between
-from selfsim.statistics.base import Curve
+from selfsim.specs.parameters import Between, check_length
+from selfsim.statistics.base import SquaredDisplacement
 
+_MOST_LAGS = 2**16
 Lags = Annotated[
-    tuple[Annotated[int, Between(1, MAX_STEPS, "[]")], ...], Field(min_length=1, max_length=2**16)
+    tuple[Annotated[int, Between(1, MAX_STEPS, "[]")], ...], Field(min_length=1, max_length=_MOST_LAGS)
 ]
 
 
-class TimeMSD(Curve):
+class TimeMSD(SquaredDisplacement):
     """A curve: the mean squared displacement along the path at each lag."""
 
     name: Literal["time-msd"] = "time-msd"
     lags: Lags | None = None
     """In steps. By default 1, 2, 4 and so on, up to a quarter of the path."""
-    is_power_law = True
     point_seconds = 6e-10
 
     @field_validator("lags", mode="before")
     @classmethod
     def _as_a_list(cls, lags: Any) -> Any:
+        check_length("lags", lags, _MOST_LAGS)
         lags = lags.tolist() if hasattr(lags, "tolist") else lags
         return [lags] if isinstance(lags, int | float) else list(lags) if isinstance(lags, range) else lags
 

@@ -22,5 +22,8 @@ class Variation(Statistic):
         sizes **= self.power
         return np.asarray(sizes.sum(axis=1))
 
+    def growth(self, source: Source) -> float:
+        return self.power
+
     def path_seconds(self, source: Source) -> float:
         return super().path_seconds(source) * (4 if self.power in (1, 2) else 30)

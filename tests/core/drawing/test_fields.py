@@ -14,6 +14,13 @@ def test_the_embedding_is_exact_on_larger_grids(hurst, steps, horizon):
     assert selfsim.sampler(FBField(hurst), steps, horizon=horizon).accuracy.exact
 
 
+@pytest.mark.parametrize("hurst", [0.98, 0.985, 0.99, 0.9999])
+def test_a_nearly_flat_field_is_exact_whatever_the_shape_of_its_grid(hurst):
+    assert selfsim.sampler(FBField(hurst), (64, 128), horizon=(1, 2)).accuracy.exact
+    for length in np.linspace(1, 4, 31):
+        assert selfsim.sampler(FBField(hurst), (12, 16), horizon=(1, length)).accuracy.exact
+
+
 @pytest.mark.parametrize("steps", [(90, 70), (14, 12, 10)], ids=str)
 def test_a_field_of_many_slabs_is_gaussian_and_alike_in_all_directions(steps):
     count, far = 300, np.array(steps)

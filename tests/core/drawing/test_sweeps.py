@@ -5,6 +5,8 @@ import pytest
 from scipy.stats import kstest
 
 import selfsim
+from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.specs.simulation import Simulation
 
 FBM = selfsim.FBM(0.5)
 DRAWN = {"hurst": {"uniform": [0.05, 0.95], "count": 12}}
@@ -72,3 +74,13 @@ def test_each_component_of_a_track_is_estimated_as_a_series():
 def test_a_bad_sweep_is_refused_with_its_cause(keywords, message):
     with pytest.raises(ValueError, match=message):
         selfsim.simulate(FBM, 8, **keywords)
+
+
+def test_a_long_curve_is_gone_through_once_however_many_values_a_sweep_has(monkeypatch):
+    process, calls = selfsim.MBM(np.linspace(0.3, 0.7, 1000)), []
+    interpolate = selfsim.MBM._interpolate
+    monkeypatch.setattr(selfsim.MBM, "_interpolate", lambda *given: calls.append(1) or interpolate(*given))
+    source = SimulatedPaths(Simulation(process=process, steps=2**20, vary={"sigma": range(1, 100)}))
+    source.check()
+    assert source.cost.path_seconds > 0 and len(calls) == 1
+    assert process.model_copy(update={"sigma": 2}).hurst is process.hurst

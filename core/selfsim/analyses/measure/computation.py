@@ -11,6 +11,7 @@ from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, 
 from selfsim.analyses.measure.doubts import doubts
 from selfsim.analyses.measure.result import Figures, by_group
 from selfsim.analyses.measure.spec import MeasureOptions
+from selfsim.analyses.measure.uncertainty import with_uncertainty
 from selfsim.drawing.source import Run, Source, cut
 from selfsim.methods.cost import Cost
 from selfsim.reducers.base import ByName, Reducer, Sums
@@ -22,7 +23,7 @@ from selfsim.statistics.base import Statistic
 from selfsim.statistics.function import FunctionStatistic
 
 _PARTS: dict[str, type[Reducer]] = {"rows": Sums, "moments": Moments, "sketch": Sketch}
-_STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 32  # As they are stored, compressed.
+_STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 40  # As they are stored, compressed.
 _PART_SECONDS = 0.1  # The work that a thread does between merges.
 _FEWEST_RUNS = 16  # So that merging a long curve costs little beside measuring it.
 
@@ -87,11 +88,7 @@ class Measure(Computation[MeasureOptions]):
         kept, tally = {}, {}
         for label, statistic in self.statistics.items():
             with np.errstate(over="ignore"):
-                each = (
-                    statistic.of_fields(rows, source.dim > 1)
-                    if source.is_field
-                    else statistic.of(rows, source.times)
-                )
+                each = statistic.of_run(source, run.first, rows)
             if each.dtype != bool and np.isinf(each).any():
                 row = run.first + np.isinf(each).reshape(len(each), -1).any(axis=1).argmax()
                 raise ValueError(f"{label} is infinite for row {row}, so it has no mean; rescale the paths")
@@ -120,16 +117,18 @@ class Measure(Computation[MeasureOptions]):
         ]
         if shape and not isinstance(statistic, FunctionStatistic):  # Our curves have a value at every point.
             moments = [each | {name: each[name][0] for name in ("count", "missing")} for each in moments]
-        return Figures(
+        figures = Figures(
             **{name: by_group([each[name] for each in moments], is_swept) for name in moments[0]},
             axis=statistic.axis(self.source.times, shape[0]) if shape else None,
             _bins=[] if shape else [part["sketch"] for part in parts],
+            _having_a_value=statistic.having_a_value,
         )
+        return with_uncertainty(figures, statistic, self.source)
 
     @property
     def listed(self) -> dict[str, Any]:
         """The values of a sweep, along the figures' leading axis if they have one."""
-        return self.source.sweep.listed if self.source.sweep and self.source.groups else {}
+        return self.source.sweep.of_groups if self.source.sweep else {}
 
     def totals(self, reduced: Reduced) -> Totals:
         figures, first = self.figures(reduced.groups), next(iter(self.statistics))

@@ -13,15 +13,29 @@ if TYPE_CHECKING:
     from selfsim.analyses.measure.result import Figures
 
 PROBABILITIES = (0.001, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.999)
+_END = "interval_end"
 _AXIS_KEYS = {"time": "times", "lag": "lags", "point": "points"}
 _MOST_SUMMARY_POINTS = 20_000  # For one curve, over all the values of a sweep. The file has every point.
-_ENDINGS = (*MOMENTS, "quantile", "resolution", "histogram", "edges", "bin", "edge", "lag", "point")
+_ENDINGS = (
+    *MOMENTS,
+    "interval",
+    "quantile",
+    "resolution",
+    "histogram",
+    "edges",
+    "bin",
+    "edge",
+    "lag",
+    "point",
+)
 
 
 def check_labels(labels: Sequence[str], varied: Sequence[str]) -> None:
     """Refuse labels that would give two datasets one name."""
     own = [f"{label}{ending}" for label in labels for ending in ("", *(f"_{each}" for each in _ENDINGS))]
-    names = Counter([*own, *varied, *(TRUE + name for name in varied), PATH, "time", "probability", SWEEP])
+    names = Counter(
+        [*own, *varied, *(TRUE + name for name in varied), PATH, "time", "probability", SWEEP, _END]
+    )
     if twice := [name for name, count in names.items() if count > 1]:
         raise ValueError(
             f"the result would have two datasets called {twice[0]}; give the statistic another label"
@@ -54,6 +68,7 @@ def totals_of(statistics: Mapping[str, "Figures"], vary: Mapping[str, Any]) -> d
             along = dim_of(label, figures.axis)
             dims = {name: (values, (along,)) for name, (values, _) in dims.items()}
             arrays[along] = Variable.of((along,), figures.axis.values)
+        dims["interval"] = np.stack(figures.interval, axis=-1), (*dims["mean"][1], _END)
         for name, (values, own) in dims.items():
             arrays[f"{label}_{name}"] = Variable.of((*leading, *own)[: np.ndim(values)], values)
     return arrays
@@ -65,6 +80,8 @@ def figures_of(figures: "Figures") -> dict[str, Any]:
         quantiles = np.moveaxis(figures.quantile(PROBABILITIES), -1, 0)
         return {
             **{name: getattr(figures, name) for name in MOMENTS},
+            "interval": figures.interval,
+            **_share_of(figures),
             "quantiles": dict(zip(map(str, PROBABILITIES), quantiles, strict=True)),
             "resolution": figures.resolution,
         }
@@ -80,4 +97,14 @@ def figures_of(figures: "Figures") -> dict[str, Any]:
     for name in ("count", "missing", "mean", "stderr"):
         values = getattr(figures, name)
         summary[name] = values[..., kept] if np.ndim(values) == figures.mean.ndim else values
-    return summary
+    return summary | {"interval": tuple(end[..., kept] for end in figures.interval)}
+
+
+def _share_of(figures: "Figures") -> dict[str, Any]:
+    if not np.any(figures.missing):
+        return {}
+    return {
+        "share": figures.share,
+        "share_interval": figures.share_interval,
+        "share_that": figures._having_a_value,
+    }

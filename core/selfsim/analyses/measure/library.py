@@ -1,6 +1,7 @@
 """Measuring in the library: the paths are drawn, measured and forgotten a block at a time."""
 
 import inspect
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -58,8 +59,8 @@ def measure(
     statistics : list or mapping
         A list, or a mapping from labels of your own. Each is a name, such as ``"max"``; a mapping, such as
         ``{"name": "first-passage", "level": 1}``; or a function. A function gets a block of paths, and
-        ``times`` if it has that parameter, and returns a number or a curve for each path. Several threads
-        may call it at once.
+        ``times`` and the paths' value of any varied parameter if it names them, and returns a number or a
+        curve for each path. Several threads may call it at once.
     keep : bool
         Also keep each path's value. Without it, memory does not grow with the number of paths.
 
@@ -109,7 +110,7 @@ def _source(arguments: Mapping[str, Any]) -> Source:
     if isinstance(process, np.ndarray | list):
         raise ValueError("measure takes a process, or what selfsim.read gave; use NumPy on paths in memory")
     if not isinstance(process, FileData):
-        (source := SimulatedPaths(Simulation.from_arguments(arguments))).check()
+        (source := SimulatedPaths(Simulation.from_arguments(arguments))).check(seconds=math.inf)
         return source
     for name in Simulation.model_fields.keys() - {"process"}:
         value, default = arguments[name], parameters[name].default

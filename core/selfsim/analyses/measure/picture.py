@@ -84,7 +84,11 @@ def _histogram(axes: Axes, read: Read, shown: Shown, label: str) -> None:
 
 
 def _curve(axes: Axes, read: Read, shown: Shown, across: NDArray[Any], is_power_law: bool) -> None:
-    means, stderrs, order = read("mean"), read("stderr"), across.argsort()
+    means, order = read("mean"), across.argsort()
+    try:
+        ends = read("interval")
+    except KeyError:  # Format 2 has none.
+        ends = means[..., None] + read("stderr")[..., None] * [-1.96, 1.96]
     on_log_axes = is_power_law and bool((means[:, across > 0] > 0).any())
     order = order[across[order] > 0] if on_log_axes else order
     if len(order) > _MOST_POINTS:
@@ -93,13 +97,14 @@ def _curve(axes: Axes, read: Read, shown: Shown, across: NDArray[Any], is_power_
     # A log axis cannot show 0. There a curve stops, and a band goes down to the axis.
     floor = means[means > 0].min() / 3 if on_log_axes else -np.inf
     for group, name, colour in shown:
-        mean, width = means[group][order], 1.96 * stderrs[group][order]
+        mean, (low, high) = means[group][order], ends[group][order].T
         mean = np.where(mean > floor, mean, np.nan)
-        low = np.maximum(mean - width, floor)
-        axes.fill_between(across[order], low, mean + width, color=colour, alpha=0.25, linewidth=0)
+        axes.fill_between(across[order], np.maximum(low, floor), high, color=colour, alpha=0.25, linewidth=0)
         axes.plot(across[order], mean, color=colour, marker="." if len(order) <= 32 else "", label=name)
     if on_log_axes:
         axes.set(xscale="log", yscale="log")
         axes.set_ylim(bottom=max(axes.get_ylim()[0], floor))
         axes.xaxis.set_minor_formatter(LogFormatter())  # whose labels are short enough not to collide
-    axes.set_title("mean, with its 95% interval", fontsize=9, loc="right")
+    axes.set_title(
+        "mean, with its 95% interval" if np.isfinite(ends).any() else "mean", fontsize=9, loc="right"
+    )

@@ -1,5 +1,6 @@
 """A measure in words: a row for each statistic, or for a few points of a curve."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,12 +17,6 @@ class MeasureReport(Report):
 
     def lines(self, summary: Json) -> Lines:
         yield "measured", f"{summary['paths']:,} path{'s' * (summary['paths'] != 1)}"
-        for label, figures in summary["statistics"].items():
-            if "quantiles" in figures and (missing := _total(figures["missing"])):
-                yield (
-                    "left out",
-                    f"{missing:,} paths have no {label}, and its figures are of the others alone",
-                )
         resolutions = [_largest(each.get("resolution", 0)) for each in summary["statistics"].values()]
         if max(resolutions):
             yield "quantiles", f"each is within {100 * max(resolutions):.2g}% of its own size"
@@ -30,7 +25,7 @@ class MeasureReport(Report):
 
     def table(self, summary: Json) -> Rows:
         vary = summary.get("vary", {})
-        rows = [["statistic", *vary, "count", "mean", "standard error", *_QUANTILES]]
+        rows = [["statistic", *vary, "count", "mean", "standard error", "95% interval", *_QUANTILES]]
         for label, figures in summary["statistics"].items():
             for group in range(min(_count(summary), _MOST_VALUES)):
                 values = [figure(listed[group], ".10g") for listed in vary.values()]
@@ -40,36 +35,56 @@ class MeasureReport(Report):
 
 
 def _rows(label: str, figures: Json, points: int) -> Iterator[tuple[str, list[str]]]:
+    no_quantiles = [""] * len(_QUANTILES)
     if "quantiles" in figures:
+        count, paths = figures["count"], figures["count"] + figures["missing"]
+        if count < paths:
+            which, share = figures.get("share_that", "have a value"), count / paths
+            stderr = math.sqrt(share * (1 - share) / max(paths - 1, 1))
+            cells = _cells(paths, share, stderr, figures.get("share_interval"))
+            yield f"{label}: share that {which}", [*cells, *no_quantiles]
+            label = f"{label} of those that {which}"
         quantiles = [figure(figures["quantiles"][share]) for share in _QUANTILES.values()]
-        yield label, [*_cells(figures["count"], figures["mean"], figures["stderr"]), *quantiles]
+        yield label, [*_cells(count, figures["mean"], figures["stderr"], figures.get("interval")), *quantiles]
         return
     key = next(key for key in _AXES if key in figures)
     length = len(figures[key])
     places = range(length) if length <= 3 * points else {(length - 1) // 4**k for k in range(points)}
     for place in sorted(places):
         count = figures["count"][place] if isinstance(figures["count"], list) else figures["count"]
-        cells = _cells(count, figures["mean"][place], figures["stderr"][place])
-        yield f"{label} at {_AXES[key]} {figures[key][place]:.6g}", [*cells, *[""] * len(_QUANTILES)]
+        ends = [end[place] for end in figures.get("interval", ())]
+        cells = _cells(count, figures["mean"][place], figures["stderr"][place], ends)
+        yield f"{label} at {_AXES[key]} {figures[key][place]:.6g}", [*cells, *no_quantiles]
 
 
-def _cells(count: int, mean: float | None, stderr: float | None) -> list[str]:
-    return [f"{count:,}", figure(mean, ".6g"), figure(stderr, ".2g")]
+def _cells(count: int, mean: float | None, stderr: float | None, ends: list[float] | None) -> list[str]:
+    """Where every path gave the same answer to a question, only the interval says how sure that is."""
+    if not ends or None in ends:
+        return [f"{count:,}", figure(mean, ".6g"), figure(stderr, ".2g"), ""]
+    low, high = ends
+    digits = min(17, 2 + math.ceil(math.log10(max(-low, high) / (high - low)))) if high > low else 6
+    shown = "" if stderr == 0 and high > low else figure(stderr, ".2g")
+    return [
+        f"{count:,}",
+        figure(mean, f".{max(6, digits)}g"),
+        shown,
+        f"{low:.{digits}g} to {high:.{digits}g}",
+    ]
 
 
 def _of_group(figures: Json, group: int) -> Json:
-    return {
-        name: each if name in _AXES else _of_group(each, group) if isinstance(each, dict) else each[group]
-        for name, each in figures.items()
-    }
+    def own(name: str, each: Any) -> Any:
+        if name in _AXES or isinstance(each, str):
+            return each
+        if name.endswith("interval"):
+            return [end[group] for end in each]
+        return _of_group(each, group) if isinstance(each, dict) else each[group]
+
+    return {name: own(name, each) for name, each in figures.items()}
 
 
 def _count(summary: Json) -> int:
     return len(next(iter(summary.get("vary", {}).values()), [None]))
-
-
-def _total(figures: Any) -> int:
-    return int(sum(figures) if isinstance(figures, list) else figures)
 
 
 def _largest(figures: Any) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import betaincinv
 
 from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of
 from selfsim.methods.accuracy import Accuracy
@@ -23,16 +24,21 @@ from selfsim.results.views import Viewable
 class Figures:
     """One statistic, over all the paths.
 
-    A curve's figures have an axis along ``times`` or ``lags``. With listed ``vary`` values, every figure
-    has a leading axis for them.
+    A curve's figures have an axis along ``times`` or ``lags``. In a sweep that is summed up value by
+    value, every figure has a leading axis for the values.
 
     Attributes
     ----------
     count, missing : int or ndarray
         The number of paths with a value, and of those with NaN, which every other figure leaves out. They
         have a curve's axis only if the curve is a function's, and so may lack a value at some points.
+    share, share_interval
+        ``count`` as a share of all the paths, such as those that arrived, and its 95% interval.
     mean, variance, stderr, min, max : float or ndarray
-        The variance divides by ``count - 1``, and ``stderr`` is the standard error of the mean.
+        The variance divides by ``count - 1``, and ``stderr`` is the standard error of the mean. Both are NaN
+        where the tails are too heavy for them, and so is the interval.
+    interval : (low, high)
+        The 95% confidence interval of the mean: Student's or, for values of 0 and 1, the binomial one.
     values : ndarray or None
         With ``keep=True``, the value of each path, in the order of the rows that ``simulate`` gives.
     times, lags : ndarray or None
@@ -53,12 +59,28 @@ class Figures:
     max: Any
     axis: Axis | None
     _bins: list[Bins]
+    _having_a_value: str
+    _doubts: tuple[str, ...] = ()
+    interval: tuple[Any, Any] = (np.nan, np.nan)
     values: NDArray[Any] | None = None
 
     def __repr__(self) -> str:
         if np.ndim(self.mean):
             return f"<Figures of shape {np.shape(self.mean)}>"
-        return f"<Figures: mean {self.mean:.6g}, standard error {self.stderr:.2g}, of {self.count:,} paths>"
+        low, high = self.interval
+        interval = "no interval" if np.isnan(low) else f"95% interval {low:.6g} to {high:.6g}"
+        which = f" that {self._having_a_value}, {100 * self.share:.4g}% of all" if self.missing else ""
+        return f"<Figures: mean {self.mean:.6g}, {interval}, of {self.count:,} paths{which}>"
+
+    @property
+    def share(self) -> Any:
+        with np.errstate(invalid="ignore"):
+            return plain(np.divide(self.count, self.count + self.missing))
+
+    @property
+    def share_interval(self) -> tuple[Any, Any]:
+        low, high = binomial_interval(self.count, self.count + self.missing)
+        return plain(low), plain(high)
 
     @property
     def times(self) -> Floats | None:
@@ -97,8 +119,20 @@ class Figures:
 
 def by_group(figures: list[Any], is_swept: bool) -> Any:
     """One figure for each group, along a leading axis; or the only group's, a plain number if it is one."""
-    values = np.array(figures if is_swept else figures[0])
+    return plain(np.array(figures if is_swept else figures[0]))
+
+
+def plain(values: NDArray[Any]) -> Any:
     return values if values.ndim else values.item()
+
+
+def binomial_interval(successes: Any, trials: Any) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's, which holds at least 95% of the time however rare the event is."""
+    # The ends are slow to find, and most counts recur along a curve.
+    pairs, places = np.unique(np.ravel(successes + 1j * (trials - successes)), return_inverse=True)
+    low = np.where(pairs.real > 0, betaincinv(pairs.real, pairs.imag + 1, 0.025), 0)
+    high = np.where(pairs.imag > 0, betaincinv(pairs.real + 1, pairs.imag, 0.975), 1)
+    return low[places].reshape(np.shape(trials)), high[places].reshape(np.shape(trials))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,7 +149,7 @@ class Measurement(Mapping[str, Figures], Viewable):
     accuracy : Accuracy or None
         That of the paths; in a sweep, the worst.
     vary : dict of ndarray
-        The listed values along the figures' leading axis; empty if they have none.
+        The values along the figures' leading axis; empty if they have none.
     warnings : tuple of str
         Reasons to doubt a figure.
     notes : tuple of str

@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
-from selfsim.specs.flags import Flag, Lists, named, number
+from selfsim.specs.flags import Flag, Lists, named, value_of
 from selfsim.specs.jobs import AnalysisSpec
 from selfsim.specs.parameters import Model
+from selfsim.specs.schemas import forms_of_member
 
 # The statistics load numba, so each function below imports them only when it is called.
 
@@ -35,15 +36,17 @@ def _check_keep(keep: Any) -> bool:
 
 
 def _parse(texts: Sequence[str], lists: Lists) -> dict[str, Any]:
-    from selfsim.statistics.registry import default_labels
+    from selfsim.statistics.registry import default_labels, statistics
 
     labels, asked = [], []
     for text in texts:
         if (match := _FORM.fullmatch(text)) is None:
             raise ValueError(f"--statistic must be [LABEL=]NAME[:PARAMETER=VALUE,...], got {text!r}")
         pairs = re.split(r"[,:](?=[A-Za-z_]\w*=)", match["parameters"]) if match["parameters"] else []
+        kind = statistics().get(match["name"])
+        schema = kind.model_json_schema() if kind else {}
         values = {
-            name: _value(value, lists)
+            name: value_of(name, [value], forms_of_member(schema, name), Flag(), lists)
             for name, value in named(f"a parameter of {match['name']}", pairs).items()
         }
         labels.append(match["label"])
@@ -53,10 +56,6 @@ def _parse(texts: Sequence[str], lists: Lists) -> dict[str, Any]:
     if twice := [label for label in labels if labels.count(label) > 1]:
         raise ValueError(f"--statistic gives {twice[0]} twice; label each, as in --statistic top=max")
     return dict(zip(labels, asked, strict=True))
-
-
-def _value(text: str, lists: Lists) -> Any:
-    return lists(text) if "," in text or ":" in text else number(text)
 
 
 def _help() -> str:

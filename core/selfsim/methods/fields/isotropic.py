@@ -16,18 +16,21 @@ from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.types import Floats
 from selfsim.processes.random_fields import FBField, sides_of
 
+_ROUNDING = 1e-13  # Of an eigenvalue, as a share of the largest.
 _SMALL_TORUS, _MOST_WASTE = 2**26, 4096  # A larger torus may have so many points for each of the grid's.
 
 
-def _reach(hurst: float, axes: int) -> float:
-    """Where the stationary covariance ends, in diagonals of the grid. Seeds depend on this rule.
+def _reaches(hurst: float, axes: int) -> tuple[float, ...]:
+    """Where the stationary covariance may end, in diagonals of the grid. Seeds depend on this rule.
 
-    Stein proves that the embedding is positive with 2, and with 1 for these H. With 1.25 it was so on every
-    grid tried, and the error figure would show if it were not.
+    Stein proves that the embedding is positive with 2, and with 1 for these H. With 1.25 the covariance's
+    Fourier transform is positive up to H = 0.98, by quadrature. Beyond, it depends on the grid.
     """
     if hurst <= (0.75 if axes == 2 else 0.5):
-        return 1.0
-    return 1.25 if axes == 2 or hurst <= 0.75 else 2.0
+        return (1.0,)
+    if hurst <= (0.98 if axes == 2 else 0.75):
+        return (1.25,)
+    return (1.25, 2.0) if axes == 2 else (2.0,)
 
 
 def _spacings(grid: Grid) -> Floats:
@@ -36,10 +39,21 @@ def _spacings(grid: Grid) -> Floats:
     return np.array([side.step / diagonal for side in sides_of(grid)])
 
 
-def _least_sides(process: FBField, grid: Grid) -> Floats:
+def _least_sides(grid: Grid, reach: float) -> Floats:
     """So that no point of the grid is within reach of another's image."""
     steps = [side.steps for side in sides_of(grid)]
-    return np.asarray(steps + np.ceil(_reach(process.hurst, len(steps)) / _spacings(grid) - 1e-9))
+    return np.asarray(steps + np.ceil(reach / _spacings(grid) - 1e-9))
+
+
+def _embed(hurst: float, grid: Grid, reach: float) -> tuple[Floats, float]:
+    """The eigenvalues up to half of each side, and 1 - b, which vanishes with them as H nears 1."""
+    power, sides = 2 * hurst, _least_sides(grid, reach)
+    tail = power * (2 - power) / (3 * reach * (reach**2 - 1)) if reach > 1 else 0.0
+    lack = 1 - hurst + tail * (reach - 1) ** 2 * (reach + 2) / 2
+    covariance = np.empty([torus_side(side) // 2 + 1 for side in sides])
+    spacings = np.append([2 * reach] * (3 - len(sides)), _spacings(grid))
+    _fill(np.reshape(covariance, (-1, *covariance.shape[-2:])), spacings, power, lack, tail, reach)
+    return scipy.fft.dctn(covariance, type=1, overwrite_x=True), lack
 
 
 class FieldCirculant(Method[FBField]):
@@ -56,25 +70,24 @@ class FieldCirculant(Method[FBField]):
 
     def __init__(self, process: FBField, grid: Grid, options: NoOptions) -> None:
         super().__init__(process, grid, options)
-        power, self._spacings = 2 * process.hurst, _spacings(grid)
-        reach, sides = _reach(process.hurst, len(self._spacings)), _least_sides(process, grid)
-        tail = power * (2 - power) / (3 * reach * (reach**2 - 1)) if reach > 1 else 0.0
-        # Kept as 1 - b, which vanishes as H nears 1, and the whole covariance with it.
-        self._lack = 1 - process.hurst + tail * (reach - 1) ** 2 * (reach + 2) / 2
-        covariance = np.empty([torus_side(side) // 2 + 1 for side in sides])
-        spacings = np.append([2 * reach] * (3 - len(sides)), self._spacings)
-        _fill(np.reshape(covariance, (-1, *covariance.shape[-2:])), spacings, power, self._lack, tail, reach)
-        self._torus = Torus(scipy.fft.dctn(covariance, type=1, overwrite_x=True), tuple(grid.axes.values()))
+        self._spacings = _spacings(grid)
+        for reach in _reaches(process.hurst, len(grid.axes)):
+            eigenvalues, self._lack = _embed(process.hurst, grid, reach)
+            if eigenvalues.min() >= -_ROUNDING * eigenvalues.max():
+                break
+        self._torus = Torus(eigenvalues, tuple(grid.axes.values()))
 
     @classmethod
     def refusal(cls, process: FBField, grid: Grid, options: NoOptions) -> str | None:
-        if _least_sides(process, grid).prod() > max(_SMALL_TORUS, _MOST_WASTE * grid.columns):
+        sides = _least_sides(grid, min(_reaches(process.hurst, len(grid.axes))))
+        if sides.prod() > max(_SMALL_TORUS, _MOST_WASTE * grid.columns):
             return "a step of this field is too short beside its longest side; make the lengths more alike"
         return super().refusal(process, grid, options)
 
     @classmethod
     def cost(cls, process: FBField, grid: Grid, options: NoOptions) -> Cost:
-        return Torus.cost(list(map(torus_side, _least_sides(process, grid))), tuple(grid.axes.values()))
+        sides = _least_sides(grid, max(_reaches(process.hurst, len(grid.axes))))
+        return Torus.cost(list(map(torus_side, sides)), tuple(grid.axes.values()))
 
     def _positions(self) -> tuple[Floats, ...]:
         axes = (

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import selfsim
-from selfsim.statistics.registry import BUILT_IN
+from selfsim.statistics.function import statistic_of
+from selfsim.statistics.registry import BUILT_IN, statistics
 from tests.core.statistic_definitions import EVERY_STATISTIC, assert_figures_are_numpys, values_of
 
 FBM = selfsim.FBM(0.3)
@@ -80,15 +81,60 @@ def test_drawn_values_are_pooled():
     assert not result.vary and result["max"].mean == pytest.approx(selfsim.simulate(**batch).max(1).mean())
 
 
-def test_paths_that_share_a_drawn_value_are_warned_of():
-    with pytest.warns(UserWarning, match="hold for these values alone"):
-        selfsim.measure(FBM, 4, 2, vary={"hurst": {"uniform": [0.1, 0.9], "count": 3}}, statistics=["max"])
-
-
 @pytest.mark.parametrize("sigma", [1e-50, 1e50])
-def test_a_variance_beyond_the_range_of_floats_is_warned_of(sigma):
+def test_a_variance_beyond_the_range_of_floats_has_no_figure(sigma):
+    fourth = {"name": "variation", "power": 4}
     with pytest.warns(UserWarning, match="too large or too small"):
-        selfsim.measure(selfsim.BM(sigma=sigma), 4, 9, seed=1, statistics={"name": "variation", "power": 4})
+        figures = selfsim.measure(selfsim.BM(sigma=sigma), 4, 9, seed=1, statistics=fourth)["variation"]
+    assert np.isnan([figures.variance, figures.stderr, *figures.interval]).all() and figures.mean > 0
+
+
+@pytest.mark.parametrize("values", [[0.2, 0.8, 0.8], {"uniform": [0.1, 0.9], "count": 7}])
+@pytest.mark.parametrize("paths", [1, 5])
+def test_a_function_gets_the_rows_value_of_a_varied_parameter(values, paths):
+    def scaled(paths, times, hurst=0.5, power=1):
+        return (paths[:, 1] / times[1] ** float(hurst)) ** power
+
+    vary, where = {"hurst": values}, {"seed": 3, "first": 11}
+    own = {"scaled": scaled, "required": lambda paths, hurst: np.full(len(paths), hurst)}
+    result = selfsim.measure(FBM, 8, paths, vary=vary, statistics=own, keep=True, **where)
+    hurst = selfsim.varied_values(vary, paths, **where)["hurst"]
+    np.testing.assert_array_equal(result["required"].values, hurst)
+    expected = selfsim.simulate(FBM, 8, paths, vary=vary, **where)[:, 1] * 8**hurst
+    np.testing.assert_allclose(result["scaled"].values, expected)
+
+
+def test_a_plug_in_takes_a_parameter_from_the_request_or_from_the_sweep(monkeypatch):
+    def echo(paths, hurst: float):
+        return np.full(len(paths), hurst)
+
+    monkeypatch.setitem(statistics(), "echo", statistic_of(echo, "echo", with_parameters=True))
+    given, vary = {"name": "echo", "hurst": 0.25}, {"hurst": [0.2, 0.8]}
+    assert selfsim.measure(FBM, 4, 3, statistics=given)["echo"].mean == 0.25
+    assert list(selfsim.measure(FBM, 4, 3, vary=vary, statistics="echo")["echo"].mean) == [0.2, 0.8]
+    with pytest.raises(ValueError, match="echo needs a value for hurst"):
+        selfsim.measure(FBM, 4, 3, statistics="echo")
+    with pytest.raises(ValueError, match="echo gets hurst from vary"):
+        selfsim.measure(FBM, 4, 3, vary=vary, statistics=given)
+
+
+@pytest.mark.parametrize("asked", [{"name": "msd"}, {"name": "time-msd"}, {"name": "survival", "level": 1}])
+def test_a_process_is_never_added_to_its_driver(asked):
+    def measured(driver, **component):
+        process = selfsim.RLFBM(0.1, driver=driver)
+        return selfsim.measure(process, 16, 20, seed=1, statistics={"a": asked | component})["a"].mean
+
+    with pytest.raises(ValueError, match="needs a component, 0 for X, 1 for W"):
+        measured(True)
+    np.testing.assert_allclose(measured(True, component=0), measured(False))
+
+
+def test_a_large_mean_costs_no_digits():
+    process = selfsim.FOU(0.3, 1, start=1e12)
+    figures = selfsim.measure(process, 8, 10**6, seed=1, statistics="final", keep=True)["final"]
+    first = figures.values[0]
+    assert abs(figures.mean - first - np.mean(figures.values - first)) <= np.spacing(first)
+    assert figures.variance == pytest.approx(np.var(figures.values - first, ddof=1), rel=1e-10)
 
 
 def test_a_function_may_be_given_from_within_any_source_text():
@@ -133,7 +179,7 @@ def test_memory_does_not_grow_with_the_number_of_paths():
     assert peak(4 * 10**6) < 1.2 * peak(4 * 10**5)
 
 
-def test_heavy_tails_are_warned_of_and_the_grids_bias_is_noted():
+def test_heavy_tails_are_explained_and_the_grids_bias_is_noted():
     with pytest.warns(UserWarning, match=r"heavy tails \(final\)"):
         result = selfsim.measure(
             selfsim.LFSM(hurst=0.7, alpha=1.2), 16, 100, seed=1, statistics=["final", "crossings"]

@@ -59,6 +59,14 @@ def test_a_large_mean_costs_the_variance_no_digits():
     assert reduced(Moments, values, 100)["variance"] == pytest.approx(np.var(values - 1e9, ddof=1), rel=1e-6)
 
 
+def test_a_tally_of_format_2_merges_with_a_new_one():
+    old, new, total = 5 + SAMPLES["normal"][:100], 5 + SAMPLES["normal"][100:300], Moments()
+    stored = {"sums": np.array([100, old.sum(), 100 * old.var(), old.min(), old.max()])}
+    total.merge(stored), total.update(new), total.merge(stored)
+    values, figures = np.concatenate([old, new, old]), total.finish()
+    assert (figures["mean"], figures["variance"]) == pytest.approx((values.mean(), values.var(ddof=1)), 1e-13)
+
+
 def test_with_no_known_value_the_figures_are_nan():
     figures = reduced(Moments, np.full(5, np.nan), 2)
     assert figures.pop("count") == 0 and np.isnan(list(figures.values())).all()
