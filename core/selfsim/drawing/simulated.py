@@ -108,6 +108,7 @@ class SimulatedPaths(Source):
     def _settle(self) -> None:
         self.method = self._first_chosen.method.name
         self.options = self._first_chosen.options.model_dump(mode="json")
+        vars(self).pop("cost", None)  # A sweep is quicker once its method is known.
 
     def _process_with(self, values: Mapping[str, float]) -> Process:
         try:

@@ -17,6 +17,7 @@ from selfsim.processes.trifbm import TriFBM
 _LARGEST_ERROR = 0.01
 _SMALL_ROUNDING = 1e-3  # A method may round each value a few times.
 _SHORT_GRID = 64
+_BEYOND_ANY_MEMORY = 2**40  # Such a field is better refused for its size.
 _FLOAT64 = 2.0**-53
 
 
@@ -31,7 +32,7 @@ def check_error(
     is_close = chosen.options == chosen.method.Options() and is_known_to_be_close(
         chosen.process, chosen.grid, chosen.method.name
     )
-    if is_close and _rounds_little(chosen, epsilon):
+    if chosen.grid.columns > _BEYOND_ANY_MEMORY or (is_close and _rounds_little(chosen, epsilon)):
         return
     trial = chosen
     while trial.cost.setup_seconds > seconds and trial.grid.steps > _SHORT_GRID:
@@ -39,8 +40,9 @@ def check_error(
     own = accuracy_of(trial).error
     if (error := own + chosen.rounding_error(epsilon) - trial.rounding_error(_FLOAT64)) > _LARGEST_ERROR:
         remedy = "take float64, or " if dtype == np.float32 and own <= _LARGEST_ERROR else ""
+        size = f"up to {100 * error:.3g}%" if error < 1 else "100% or more"
         raise ValueError(
-            f"the law of these paths would be off by up to {100 * error:.3g}%, and auto allows "
+            f"the law of these paths would be off by {size}, and auto allows "
             f"{_LARGEST_ERROR:.0%}; {remedy}name the method {chosen.method.name} to draw them anyway"
         )
 

@@ -95,8 +95,10 @@ def test_a_sweep_components_given_times_and_measures_are_conditioned_too():
 @pytest.mark.parametrize(("dtype", "value"), [("float32", 1e6), ("float64", 5e14)])
 def test_values_so_large_that_rounding_hides_the_steps_are_not_called_exact(dtype, value):
     given, steps = {"times": [1], "values": [value]}, 4000
-    stated = selfsim.measure(BM(), steps, given=given, dtype=dtype, statistics=["max"]).accuracy
-    paths = selfsim.simulate(BM(), steps, 4, seed=1, given=given, dtype=dtype).astype(float)
+    stated = selfsim.measure(
+        BM(), steps, given=given, dtype=dtype, method="cumsum", statistics=["max"]
+    ).accuracy
+    paths = selfsim.simulate(BM(), steps, 4, seed=1, given=given, dtype=dtype, method="cumsum").astype(float)
     excess = np.diff(paths[:, 3000:-1]).var() * steps - 1
     assert not stated.exact and 0.5 < excess < stated.error
 

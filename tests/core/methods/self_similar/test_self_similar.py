@@ -85,7 +85,7 @@ def test_the_covariance_of_the_values_does_not_cancel(process):
 @pytest.mark.parametrize("hurst", [1e-15, 1e-18])
 def test_steps_that_are_lost_in_the_rounding_of_the_values_count_as_error(hurst):
     process, paths = TriFBM(hurst, 0.5), 20_000
-    sampler = selfsim.sampler(process, 12)
+    sampler = selfsim.sampler(process, 12, method="low-rank")
     true = np.diag(precise.span_covariance(process, 12, [(k, k + 1) for k in range(12)]))
     ratios = np.diff(sampler.sample(paths, seed=1)) ** 2 / true
     # The error that the draws prove, at five standard errors.

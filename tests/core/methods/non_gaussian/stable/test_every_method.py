@@ -109,7 +109,7 @@ def test_overflow_is_an_error(method):
 
 
 def test_the_accuracy_owns_up_to_rounding_when_alpha_is_small():
-    accuracy = selfsim.sampler(LFSM(0.5, 0.15), 64).accuracy
+    accuracy = selfsim.sampler(LFSM(0.5, 0.15), 64, method="matched-cells").accuracy
     assert accuracy.error > 0.01
     assert "rounding" in accuracy.note
 

@@ -18,7 +18,7 @@ from tests.core.methods.non_gaussian.stable.test_matched_cells import COMBINATIO
 
 
 def geometric(process, steps, **keywords):
-    return selfsim.sampler(process, steps, grid="geometric", **keywords)
+    return selfsim.sampler(process, steps, grid="geometric", method="lamperti", **keywords)
 
 
 def worst_scale_error(sampler):

@@ -109,7 +109,7 @@ def test_a_variate_acts_as_a_power_of_its_age_at_each_times_own_exponent(alpha):
 @pytest.mark.parametrize("horizon", [1e-50, 1e50])
 def test_extreme_parameters_give_a_path_and_an_error(hurst, alpha, horizon):
     with np.errstate(all="raise", under="ignore"):
-        sampler = selfsim.sampler(LMSM(hurst, alpha), 4, horizon=horizon)
+        sampler = selfsim.sampler(LMSM(hurst, alpha), 4, horizon=horizon, method="matched-cells")
         x, error = sampler.sample(3, seed=1), sampler.accuracy.error
     assert x[:, 1:].all()
     assert not x[:, 0].any()

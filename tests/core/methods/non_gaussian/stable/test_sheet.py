@@ -25,10 +25,11 @@ def test_the_weights_are_products_of_those_of_stable_motion(steps, monkeypatch):
             lambda random, _, count, *law: np.ones((random.paths, count)),
         )
     hursts, horizons, expected = (0.2, 0.9, 0.5)[: len(steps)], (2, 3, 0.5)[: len(steps)], 5
+    coarse = {"method": "matched-cells", "options": {"cells": 2}}
     for hurst, n, horizon in zip(hursts, steps, horizons, strict=True):
-        (motion,) = selfsim.simulate(selfsim.LFSM(hurst, 1.5), n, horizon=horizon, options={"cells": 2})
+        (motion,) = selfsim.simulate(selfsim.LFSM(hurst, 1.5), n, horizon=horizon, **coarse)
         expected = np.multiply.outer(expected, motion)
-    (sheet,) = selfsim.simulate(LFSSheet(hursts, 1.5, sigma=5), steps, horizon=horizons, options={"cells": 2})
+    (sheet,) = selfsim.simulate(LFSSheet(hursts, 1.5, sigma=5), steps, horizon=horizons, **coarse)
     np.testing.assert_allclose(sheet, expected, rtol=1e-8, atol=1e-12 * abs(expected).max())
 
 
