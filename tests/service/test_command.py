@@ -112,9 +112,10 @@ def test_results_messages_and_statuses_are_the_same_with_a_service_and_without(s
     assert there.stderr == here.stderr and there.stdout.partition("\n")[2] == here.stdout
 
 
-def test_a_decimal_comma_in_a_list_gets_a_warning(alone):
+def test_a_decimal_comma_in_a_list_is_refused(alone):
     farima = ("simulate", "farima", "--d", 0.2, "--steps", 8, "--ma")
-    assert "--ma 0,5 is read as a list of whole numbers" in alone(*farima, "0,5").stderr
+    refused = alone(*farima, "0,5")
+    assert refused.returncode == 2 and "--ma 0,5 may have a decimal comma" in refused.stderr
     done = alone(*farima, "0.0,0.5", "--json")
     assert json.loads(done.stdout)["spec"]["process"]["ma"] == [0, 0.5] and "warning" not in done.stderr
 

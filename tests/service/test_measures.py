@@ -140,3 +140,18 @@ def test_a_bad_measure_is_refused_at_submission(service, statistics, change, mes
     with pytest.raises(ServiceError, match=message) as refusal:
         service.client.measure(BATCH | change, statistics)
     assert refusal.value.status == 422 and "\n" not in str(refusal.value)
+
+
+@pytest.mark.filterwarnings("ignore:Some statistics have heavy tails")
+def test_stored_stable_paths_have_no_standard_error_either(service, tmp_path):
+    job = service.client.simulate(selfsim.LFSM(0.7, 1.9), 8, 50, seed=1)
+    file = job.download(tmp_path / "stable.h5")
+    assert np.isnan(selfsim.measure(selfsim.read(file), statistics="max")["max"].stderr)
+    for source in (job, service.client.upload(file)):
+        assert service.client.measure(source, ["max"]).wait().summary["statistics"]["max"]["stderr"] is None
+
+
+def test_a_table_has_the_ends_of_each_interval():
+    found = selfsim.measure(**BATCH, vary={"hurst": [0.2, 0.7]}, statistics=["max", "msd"])
+    ends = found.to_pandas().loc["max", ["interval_low", "interval_high"]]
+    np.testing.assert_array_equal(ends.T, found["max"].interval)

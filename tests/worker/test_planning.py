@@ -87,3 +87,10 @@ def test_a_field_too_large_for_a_worker_is_refused_with_the_largest_that_fits(pl
     assert planned(spec | {"steps": largest}).columns > 128**3
     with pytest.raises(ValueError, match="in a worker"):
         planned(spec | {"steps": [each + 1 for each in largest]})
+
+
+def test_a_long_sweep_meets_the_limits_before_each_value_is_checked(planned, monkeypatch):
+    monkeypatch.delattr("selfsim.drawing.simulated.SimulatedPaths.check")
+    spec = {"kind": "simulate", "process": {"name": "subfbm"}, "steps": 1024, "paths": 10**9}
+    with pytest.raises(ValueError, match="SELFSIM_MAX_JOB_BYTES"):
+        planned(spec | {"vary": {"hurst": [0.3, 0.7] * 1000}})

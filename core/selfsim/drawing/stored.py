@@ -1,5 +1,6 @@
 """Paths that exist already: in an open file, in memory, or in a result."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -15,9 +16,11 @@ from selfsim.io.places import Numbering, Places
 from selfsim.io.series import Series
 from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats, Indices
+from selfsim.processes.lfsm import Stable
 from selfsim.results.arrays import PATHS, decoded
 from selfsim.results.result import Result
 from selfsim.specs.preparation import Preparation
+from selfsim.specs.process import kind_named
 
 
 class StoredPaths(Source):
@@ -43,12 +46,17 @@ class StoredPaths(Source):
         """Take the grid and the sweep from a simulation's spec, or from what :meth:`origin` gave."""
         self.grid = FieldGrid.recorded(self.points, recorded) or Grid.recorded(self.points, recorded)
         self.sweep = Sweep.recorded(recorded, self.paths)
+        process = recorded.get("process")
+        kind = kind_named(process.get("name")) if isinstance(process, Mapping) else None
+        alpha = (recorded["process"] if kind and issubclass(kind, Stable) else recorded).get("alpha")
+        self.stability = alpha if isinstance(alpha, int | float) else math.inf
 
     def origin(self) -> dict[str, Any]:
         """What is known of how the paths were drawn, under the names that a spec has."""
         grid, sweep = self.grid, self.sweep
         return {
             **(grid.record() if grid else {}),
+            **({"alpha": self.stability} if math.isfinite(self.stability) else {}),
             **({"vary": sweep.vary, "seed": sweep.seed, "first": sweep.first} if sweep else {}),
         }
 

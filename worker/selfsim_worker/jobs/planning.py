@@ -28,12 +28,15 @@ _TALLY_SECONDS_PER_BYTE = 5e-6  # Work for this long makes the cost of storing a
 _GROUP_SECONDS = 1e-3  # For summing up one listed value of a sweep.
 _TALLY_COPIES = 16  # In memory a tally is not compressed, and merging and finishing copy it.
 _MOST_PATHS = 2**53
+_MOST_UNPLANNED = 1000  # More listed values meet the limits first, since checking each takes long.
 
 
 def prepare(store: Store, spec: JobSpec, source: Source | None = None) -> Computation[Any]:
     """Check a new spec, and settle its seed and its method. A ``source`` stands in for the one it names."""
     source = source or open_source(store, spec)
     if isinstance(source, SimulatedPaths):
+        if source.sweep and source.sweep.listed and source.sweep.count > _MOST_UNPLANNED:
+            plan(kind_of(dict(spec)).computation(settled(spec, source), source), store)
         source.check()
         spec = settled(spec, source)
     computation = kind_of(dict(spec)).computation(spec, source)

@@ -86,4 +86,7 @@ def recorded_spec(job: Job) -> JobSpec:
 
 
 def runner_of(store: Store, job: Job, spec: JobSpec) -> Runner:
-    return Runner(job, kind_of(job.record.spec).computation(spec, open_source(store, spec)))
+    source = open_source(store, spec)
+    if job.record.format_version < 3 and source.sweep and not source.sweep.is_listed:
+        source.sweep.groups = None  # The tallies of those formats pool all drawn values.
+    return Runner(job, kind_of(job.record.spec).computation(spec, source))
