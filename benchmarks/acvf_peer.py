@@ -15,7 +15,7 @@ def compare() -> tuple[float, float]:
     """Our seconds and fractal-analysis's, at its fastest: a known scale, and its quantiles cached."""
     paths = simulate(FBM(hurst=HURST), STEPS, PATHS, seed=1)
     start = time.perf_counter()
-    ours = acvf_test(paths, FBM(hurst=HURST)).rejected
+    ours = acvf_test(paths, FBM(hurst=HURST, sigma=1), mean="zero").rejected
     middle = time.perf_counter()
     tester = FBMSeriesTester(CriticalSurfaceFBM(N=STEPS, is_increment_series=True), is_cache_quantile=True)
     theirs = [not tester.test(path[1:], h=HURST, sig2=1.0)[0] for path in paths]

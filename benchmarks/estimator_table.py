@@ -1,19 +1,16 @@
-"""Print each estimator's measured bias, spread and coverage, and how often ``data="auto"`` is right.
+"""Print each named estimator's measured bias, spread and coverage.
 
 Run with ``python -m benchmarks.estimator_table``. The tables are those of docs/reference/estimators.md.
 """
 
 import argparse
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import partial
 
 import numpy as np
 
 import selfsim
 from benchmarks.timing import markdown
-from selfsim.analyses.hurst.fitting.path_or_noise import decide
 from selfsim.analyses.hurst.library import HurstEstimate
 from tests.core.analyses import spoiled
 
@@ -71,49 +68,6 @@ def short_series(paths: int) -> Iterator[Row]:
             yield [f"`{method}`", str(steps), *cells]
 
 
-def robust_intervals(paths: int) -> Iterator[Row]:
-    causes = {
-        "nothing, H = 0.2": (0.2, spoiled.clean),
-        "nothing, H = 0.8": (0.8, spoiled.clean),
-        "AR(1) of 0.3": (0.5, partial(spoiled.with_short_memory, coefficient=0.3)),
-        "AR(1) of 0.5": (0.5, partial(spoiled.with_short_memory, coefficient=0.5)),
-        "noise of one step's deviation": (0.5, partial(spoiled.with_noise, deviation=1)),
-        "rounding to twice that": (0.5, partial(spoiled.rounded, unit=2)),
-        "averaging": (0.5, partial(spoiled.averaged, parts=10)),
-    }
-    for name, (hurst, draw) in causes.items():
-        cells = []
-        for steps in (250, 1000):
-            e = selfsim.estimate_hurst(draw(hurst, steps, paths), data="path")
-            cells += [f"{spoiled.coverage(each, hurst):.0%}" for each in (e.interval, e.robust_interval)]
-            cells.append(f"{np.mean(np.diff(e.robust_interval, axis=0)):.2f}")
-        yield [name, *cells]
-
-
-def outcome(series: np.ndarray, truth: str) -> str:
-    try:
-        taken, doubts = decide(series[None])
-    except ValueError:
-        return "asks"
-    return "warns" if doubts else "right" if taken == truth else "wrong"
-
-
-def decisions(lengths: Iterable[int], paths: int) -> Iterator[Row]:
-    kinds = (
-        ("fGn", selfsim.FGN, 0, (0.1, 0.5, 0.7, 0.9)),
-        ("fBm from 0", selfsim.FBM, 0, (0.05, 0.1, 0.3, 0.9)),
-        ("fBm from elsewhere", selfsim.FBM, 1, (0.05, 0.1, 0.2, 0.3, 0.5, 0.9)),
-    )
-    for name, process, offset, hursts in kinds:
-        for hurst in hursts:
-            cells = []
-            for steps in lengths:
-                x = offset + selfsim.simulate(process(hurst=hurst), steps, paths, seed=SEED)
-                counts = Counter(outcome(row, "noise" if process.is_noise else "path") for row in x)
-                cells.append(" / ".join(f"{100 * counts[k] / paths:.3g}" for k in ("warns", "asks", "wrong")))
-            yield [name, str(hurst), *cells]
-
-
 def show(heading: Row, rows: Iterable[Row]) -> None:
     print(markdown(heading, list(rows)), end="\n\n")
 
@@ -129,10 +83,6 @@ def main() -> None:
         accuracy(options.steps, options.paths),
     )
     show(["method", "steps", "H = 0.2", "H = 0.5", "H = 0.8"], short_series(options.paths))
-    columns = [f"{steps}: {name}" for steps in ("250", "1,000") for name in ("model", "robust", "its width")]
-    show(["a path with", *columns], robust_intervals(options.paths))
-    lengths = (100, 300, 1024, 4096)
-    show(["data", "H", *(f"{steps:,} steps" for steps in lengths)], decisions(lengths, options.paths // 2))
 
 
 if __name__ == "__main__":

@@ -122,11 +122,13 @@ def with_set_up() -> Iterator[Row]:
 def analyses() -> Iterator[Row]:
     for work, peer, compare in (
         ("test", "fractal-analysis", acvf_peer.compare),
-        ("estimate", "whittlehurst", whittle_peer.compare),
+        ("estimate by `whittle`", "whittlehurst", whittle_peer.compare),
     ):
         ours, theirs = np.median([compare() for _ in range(3)], axis=0)
         work = f"{work} 1,000 paths of 1,024 steps, set-up included"
         yield Row(work, f"{ours:.3g} s", peer, f"{theirs:.3g} s", *faster(theirs / ours, 10))
+    ours, plain = np.median([whittle_peer.compare_default() for _ in range(3)], axis=0)
+    yield Row("the same by `auto`", f"{ours:.3g} s", "`whittle`", f"{plain:.3g} s", *dearer(ours / plain, 30))
 
 
 def memory() -> Iterator[Row]:

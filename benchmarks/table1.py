@@ -43,7 +43,15 @@ def pass_rates(client: Client, level: float, row: int) -> list[float]:
     process = selfsim.FBM(hurst=HURSTS[row])
     batch = {"process": process, "steps": STEPS, "paths": PATHS, "seed": row}
     jobs = [
-        client.test(batch | {"method": method}, process, level=level, on=on, label="Table 1")
+        client.test(
+            batch | {"method": method},
+            process,
+            level=level,
+            on=on,
+            scale="known",
+            mean="zero",
+            label="Table 1",
+        )
         for on, method in product(DATA, METHODS)
     ]
     return [100 * job.wait(progress=False).summary["pass_rate"] for job in jobs]

@@ -160,13 +160,11 @@ class FirstLook:
     def _on_kind(self) -> list[Finding]:
         view = self.view
         if view.kind.is_by_start:
-            text = f"The data were taken as a path because they start at 0. As a noise, {View(view.batches, 'noise').reading}: "
-            return [
-                warning("starts-at-zero", text, "if that is what they are, pass ", {"data": "noise"}, ".")
-            ]
-        if view.kind.is_sure or (
-            not len(view.rows) and self._series.count <= SAMPLED
-        ):  # Each is then refused.
+            text = "The data were taken as a path, because they start at 0. As a noise, "
+            text += f"{View(view.batches, 'noise').reading}: if that is what they are, pass "
+            return [warning("starts-at-zero", text, {"data": "noise"}, ".")]
+        are_all_constant = not len(view.rows) and self._series.count <= SAMPLED  # They are refused for that.
+        if view.kind.is_sure or are_all_constant:
             return []
         if not len(view.rows):
             raise Fatal(
