@@ -73,9 +73,7 @@ def main() -> None:
     hursts, tracks = spoiled.like_andi(10_000)
     errors = np.abs(2 * (estimate_hurst(tracks).hurst - hursts))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(
-        f"10,000 tracks: mean error of 2H {errors.mean():.3f}, in {peak:.2f} GB"
-    )
+    print(f"10,000 tracks: mean error of 2H {errors.mean():.3f}, in {peak:.2f} GB")
     columns = [
         f"{name}, {steps} steps" for steps in ("250", "1,000") for name in ("bias", "coverage", "width")
     ]

@@ -109,6 +109,7 @@ def _spectrum(axes: Axes, spec: Json, summary: Json, spectrum: Json) -> None:
     power[power < 1e-12 * np.array(spectrum["fit"], float)] = np.nan  # Where a season was removed.
     axes.loglog(spectrum["frequency"], power, ".", color=MAIN, markersize=4, label=shown)
     axes.loglog(spectrum["frequency"], spectrum["fit"], color=REFERENCE, label=fit)
+    axes.xaxis.set_minor_formatter(NullFormatter())  # whose labels collide over a short range
     of = "increments" if summary["data"] == "path" else "series"
     axes.set(xlabel="frequency, in cycles a step", ylabel=f"power of the {of}")
     axes.legend(frameon=False)

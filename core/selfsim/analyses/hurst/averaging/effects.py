@@ -30,17 +30,21 @@ class Effect(NamedTuple):
     """The centre and the scale of the parameter's prior, which is Student's law."""
     expected: Callable[[Bands, int, Floats], Floats]
     """For a length and some parameters: the power by parameter, node of H and band."""
+    handicap: float = 0
+    """On its deviance in the profile likelihood, so that what is seldom there widens an interval less."""
 
     def parameter(self, sizes: Floats) -> Floats:
         return self.span[0] + (self.span[1] - self.span[0]) * (sizes + 1) / 2
 
     def penalty(self, sizes: Floats) -> Floats:
-        """What the prior adds to the deviance, beyond that of the likeliest size."""
-        return _TAIL * np.log1p(((self.parameter(sizes) - self.prior[0]) / self.prior[1]) ** 2 / _TAIL)
+        """What the prior adds to the deviance, beyond plain fGn's."""
+        return self.handicap + _TAIL * np.log1p(
+            ((self.parameter(sizes) - self.prior[0]) / self.prior[1]) ** 2 / _TAIL
+        )
 
     @property
     def density(self) -> float:
-        """The prior's, at the likeliest size."""
+        """The prior's, where the penalty is 0."""
         return float(self.weight / np.exp(-self.penalty(np.linspace(-1, 1, 101)) / 2).mean())
 
 
@@ -109,16 +113,16 @@ SHORT_MEMORY = "short memory"
 _NOISES = (np.log(0.03), np.log(10))
 _SHARED = (
     Effect("plain", 0.33, (0, 1), (0, np.inf), _plain),
-    Effect("measurement noise", 0.44, _NOISES, (-0.45, 0.6), _noisy),
+    Effect("measurement noise", 0.44, _NOISES, (-0.45, 0.6), _noisy, 0.45),
     Effect("motion blur", 0.04, (0, 1), (0, np.inf), _blurred),
     Effect("motion blur and noise", 0.03, _NOISES, (-1.1, 0.6), _blurred_and_noisy),
     Effect(SHORT_MEMORY, 0.14, (-1, 2.3), (0.3, 0.35), _short_memory),
 )
 EFFECTS: dict[Data, tuple[Effect, ...]] = {
-    "path": (*_SHARED, Effect("mean reversion", 0.02, (np.log(2), np.log(200)), (1, 0.9), _reverting)),
+    "path": (*_SHARED, Effect("mean reversion", 0.02, (np.log(2), np.log(200)), (1, 0.9), _reverting, 1)),
     "noise": (
         *_SHARED,
-        Effect("added white noise", 0.02, (np.log(0.1), np.log(3)), (-0.9, 0.5), _noisy_values),
+        Effect("added white noise", 0.02, (np.log(0.1), np.log(3)), (-0.9, 0.5), _noisy_values, 3),
     ),
 }
 
