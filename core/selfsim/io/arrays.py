@@ -1,36 +1,47 @@
-"""Series from an array on disk, read in slices. Shared by .npy and HDF5."""
+"""Series from an array whose axes have no names. It is read in slices, unless values are missing."""
 
+import json
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.io.gaps import Stacked
-from selfsim.io.messages import Refusal, check_size, damage_reported, quoted
-from selfsim.io.missing import NEVER_FILLED, SKIP, code_refusal, find_code
+from selfsim.grids.space import FieldGrid
+from selfsim.io.clock import Clock, Timeline
+from selfsim.io.messages import HOLDS_FIELDS, Refusal, check_size, damage_reported
+from selfsim.io.missing import find_code
+from selfsim.io.names import look_up
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series, extent
-from selfsim.io.times import is_regular, time_warnings
+from selfsim.io.stacked import Origin, Stacked
+from selfsim.io.times import is_regular, is_rounded
+from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats
+from selfsim.results import upgrade
 
-# Fewer values than this along one axis, and more along the other, are taken as series and not as points.
 FEW = 16
+"""Fewer values than this along one axis, and more along the other, are taken as series and not as points."""
+_SOME = slice(0, 256)
 
 
 @dataclass(frozen=True)
 class StoredArray:
-    """An array that has not been read yet. ``fetch`` takes one index or slice for each axis."""
+    """An array that has not been read yet. ``fetch`` takes a slice for each axis."""
 
     name: str
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
-    fetch: Callable[[tuple[int | slice, ...]], Any]
+    fetch: Callable[[tuple[slice, ...]], Any]
 
-    def check(self, max_bytes: int | None, most_axes: int = 2) -> None:
-        """Refuse anything but a vector or a matrix of real numbers within the limit."""
+    @classmethod
+    def of(cls, name: str, values: NDArray[Any]) -> "StoredArray":
+        return cls(name, values.shape, values.dtype, values.__getitem__)
+
+    def check(self, max_bytes: int | None) -> None:
+        """Refuse anything but real numbers within the limit."""
         if self.dtype.kind not in "fiu":
             held = {"O": "Python objects, which are never unpickled", "V": "records", "c": "complex numbers"}
             raise Refusal(
@@ -39,175 +50,143 @@ class StoredArray:
             )
         if not self.shape or min(self.shape) < 1:
             raise Refusal(f"{self.name} holds no series: its shape is {self.shape}")
-        if len(self._axes()) > most_axes and not self.holds_tracks:
-            raise Refusal(f"{self.name} has the shape {self.shape}; save one series, or a matrix of them")
         check_size(f"the values of {self.name}", 8 * math.prod(self.shape), max_bytes)
 
-    @property
-    def holds_tracks(self) -> bool:
-        """Whether its axes can only be the track, the time and the coordinate."""
-        return len(self._axes()) == len(self.shape) == 3 and self.shape[2] <= 3 < FEW <= self.shape[1]
-
-    @property
-    def matrix_shape(self) -> tuple[int, int]:
-        """The shape as a matrix; a vector is one row."""
-        height, width = [1, 1, *(self.shape[axis] for axis in self._axes())][-2:]
-        return height, width
-
-    def block(self, rows: slice, columns: slice) -> Floats:
-        """A part of that matrix."""
-        axes = self._axes()
-        index: list[int | slice] = [0] * len(self.shape)
-        for axis, part in zip(reversed(axes), (columns, rows), strict=False):
-            index[axis] = part
-        values = self.part(*index)
-        return values if len(axes) == 2 else values[rows]
-
-    def part(self, *index: int | slice) -> Floats:
+    def part(self, *index: slice) -> Floats:
         with damage_reported("file"), np.errstate(all="ignore"):
-            return np.array(self.fetch(index), dtype=np.float64, ndmin=2)
+            return np.array(self.fetch(index + (slice(None),) * (len(self.shape) - len(index))), np.float64)
 
-    def _axes(self) -> list[int]:
-        axes = list(range(len(self.shape)))
-        return axes if len(axes) <= 2 else [axis for axis in axes if self.shape[axis] > 1] or [0]
+    def transposed(self, count: int) -> "StoredArray":
+        """With so many of its first axes in reverse order."""
+        order = [*reversed(range(count)), *range(count, len(self.shape))]
+
+        def fetch(index: tuple[slice, ...]) -> Any:
+            return self.fetch(tuple(index[axis] for axis in order)).transpose(order)
+
+        return replace(self, shape=tuple(self.shape[axis] for axis in order), fetch=fetch)
+
+    def as_matrix(self) -> "StoredArray":
+        """Without its axes of length 1. A vector is one row."""
+        axes = [axis for axis, size in enumerate(self.shape) if size > 1] or [0]
+        if len(axes) > 2:
+            raise Refusal(f"{self.name} has the shape {self.shape}; save one series, or a matrix of them")
+
+        def fetch(index: tuple[slice, ...]) -> Any:
+            parts = dict(zip(axes[::-1], index[::-1], strict=False))
+            values = self.fetch(tuple(parts.get(axis, slice(None)) for axis in range(len(self.shape))))
+            return values.reshape([values.shape[axis] for axis in axes] if axes[1:] else (1, -1))
+
+        return replace(self, shape=(1, *(self.shape[axis] for axis in axes))[-2:], fetch=fetch)
 
 
-def array_series(array: StoredArray, options: ReadOptions, spec: dict[str, Any] | None = None) -> Series:
-    """Choose the series of a checked array. One that comes with a spec is ours, and has its paths in rows."""
+def array_series(array: StoredArray, options: ReadOptions) -> Series:
+    """Choose the series of a checked array."""
     if options.series == "wrapped":
         raise Refusal(f"series='wrapped' is for text and workbooks; flatten {array.name} and save it again")
-    if array.holds_tracks:
-        return track_series(array, options)
-    height, width = array.matrix_shape
-    in_rows = options.series != "columns" if spec is not None else _lies_in_rows(array, options)
-    count, points = (height, width) if in_rows else (width, height)
-    line = "row" if in_rows else "column"
+    if len(shape := array.shape) == 3 and shape[0] > 1 and 1 < shape[2] <= 3 < shape[1]:
+        corner = array.part(_SOME, _SOME)[..., 0]
+        if options.series is None and corner[:, 0].any() and may_lie_crosswise(corner, *shape[:2]):
+            raise crosswise(array.name, *shape[:2])
+        array, word = (array.transposed(2), "column") if options.series == "columns" else (array, "row")
+        return _rows(array, options, Timeline(keeps_gaps=True), word)
+    matrix, line = array.as_matrix(), Timeline()
+    in_rows = len(shape) == 1 or _lies_in_rows(matrix, options)
+    array, word = (matrix, "row") if in_rows else (matrix.transposed(2), "column")
+    count, points = array.shape
+    times = array.part(slice(0, 1))[0] if 1 < count < points and options.column != "1" else np.empty(0)
+    if is_timed := is_regular(times) or is_rounded(times):
+        clock = Clock(times, f"the first {word}", "numbers")
+        line = clock.timeline(clock.order(), lambda at: f"point {at + 1:,}")
+        line.notes.insert(0, f"The first {word} moves in even steps, and was taken as time.")
+    if options.series is options.column is None and count > 1 + is_timed:
+        corner = array.part(slice(is_timed, 256), _SOME)
+        if corner[:, 0].any() and (not in_rows or may_lie_crosswise(corner, count, points)):
+            raise crosswise(array.name, *matrix.shape)
+    return _rows(array, options, line, word, first=int(is_timed), is_whole=not is_timed)
 
-    def take(start: int, stop: int) -> Floats:
-        if in_rows:
-            return array.block(slice(start, stop), slice(None))
-        return np.ascontiguousarray(array.block(slice(None), slice(start, stop)).T)
 
-    chosen, warnings = _chosen(count, options), []
-    if options.column is None and spec is None and 1 < count < points and is_regular(times := take(0, 1)[0]):
-        chosen = range(1, count)
-        warnings += [f"The first {line} of {array.name} moves in even steps, and was taken as time."]
-        warnings += time_warnings(times, f"the first {line}", lambda index: f"point {index + 1:,}")
-
-    if spec is None and options.series is None and len(chosen) > 1 and not _starts_at_zero(array, in_rows):
-        if not in_rows:
-            raise Refusal(
-                f"{array.name} has {height:,} rows and {width:,} columns; pick one with column=NUMBER, "
-                "or read them all with series='columns' or series='rows'"
-            )
-        if count > points:
-            warnings += [
-                f"Each of the {count:,} rows was read as a series of {points:,} points; "
-                "if the series lie in columns, pass series='columns'."
-            ]
+def _rows(
+    array: StoredArray,
+    options: ReadOptions,
+    line: Timeline,
+    word: str = "row",
+    first: int = 0,
+    is_whole: bool = True,
+    is_ours: bool = False,
+) -> Series:
+    """A series in each row from the ``first`` on. They are read in slices if they are whole as they stand."""
+    (count, points), dim, chosen = array.shape[:2], (*array.shape, 1)[2], range(first, array.shape[0])
+    if options.column is not None:
+        chosen = range(count)[look_up(options.column, [], count, word) :][:1]
 
     def place(row: int, point: int) -> str:
-        return f"{array.name}, {f'{line} {chosen[row] + 1:,}, ' if count > 1 else ''}point {point + 1:,}"
+        return f"{array.name}, {f'{word} {row + 1:,}, ' * (count > 1)}point {point + 1:,}"
 
-    def refusal(row: int, point: int, value: float = math.nan) -> Refusal:
-        advice = f", so mend it, or {SKIP}" if math.isnan(value) else ""
-        return Refusal(f"{place(row, point)}: the value is {value}; {NEVER_FILLED}{advice}")
-
-    def read(start: int, stop: int, gaps: bool = False) -> Floats:
-        values = take(chosen.start + start, chosen.start + stop)
-        if (faulty := np.isinf(values) if gaps else ~np.isfinite(values)).any():
-            row, point = divmod(int(faulty.argmax()), points)
-            raise refusal(start + row, point, values[row, point])
-        if spec is None and options.missing != "none" and not gaps and (code := find_code(values)):
-            raise code_refusal(place(start + code[0], code[1]), values[code])
-        return values
-
-    part = "" if count == 1 else f"{line} {chosen.stop:,} of " if len(chosen) == 1 else f"the {line}s of "
-    if (
-        options.missing == "skip"
-        or options.missing_code is not None
-        or (spec is None and _is_padded(array, in_rows))
-    ):
-        stacked = Stacked.of_rows(read(0, len(chosen), gaps=True), place, refusal)
-        return stacked.series(options, f"{part}{array.name}", None, warnings=tuple(warnings))
-    description = f"Read {extent([points], len(chosen))} from {part}{array.name}."
-    return Series((len(chosen), points), read, description, tuple(warnings), spec).prepared(options)
-
-
-def array_in_memory(name: str, values: NDArray[Any], options: ReadOptions, max_bytes: int | None) -> Series:
-    array = StoredArray(name, values.shape, values.dtype, values.__getitem__)
-    array.check(max_bytes)
-    return array_series(array, options)
-
-
-def track_series(array: StoredArray, options: ReadOptions) -> Series:
-    """The paths of an array whose axes are the path, the time and the component."""
-    if options.series not in (None, "rows"):
-        raise Refusal(f"{array.name} holds a track in each row; leave out series=")
-    count, points, dim = array.shape
-    chosen = _chosen(count, options)
+    origin = Origin(lambda at, _: (at[0] + chosen.start, at[1]), "point {1:,}", place)
+    may_have_codes = dim == 1 and not is_ours and options.missing != "none"
 
     def read(start: int, stop: int) -> Floats:
         values = array.part(slice(chosen.start + start, chosen.start + stop))
-        if not (finite := np.isfinite(values).all(axis=(1, 2))).all():
-            row = chosen.start + start + finite.argmin()
-            raise Refusal(f"{array.name}, row {row + 1:,}: a value is not finite; {NEVER_FILLED}")
-        return values if dim > 1 else values[..., 0]
+        faults = np.argwhere(~np.isfinite(values))[:1]
+        if at := tuple(*faults) or (may_have_codes and values.size and find_code(values)):
+            raise origin.refusal((start + at[0], at[1]), 0, values[at])
+        return values
 
-    is_padded = any(np.isnan(array.part(slice(0, 256), end)).any() for end in (0, points - 1))
-    if is_padded or options.missing == "skip" or options.missing_code is not None:
-        return padded_series(array, options)
-    shape = (len(chosen), points)
-    description = f"Read {extent([points], len(chosen))} with {dim} components from {array.name}."
-    return Series(shape, read, description, dim=dim).prepared(options)
-
-
-def padded_series(array: StoredArray, options: ReadOptions) -> Series:
-    """A track in each row, with NaN before it starts, after it ends, and for each frame that it lacks."""
-    (count, points), dim = array.shape[:2], (*array.shape, 1)[2]
-    chosen = _chosen(count, options)
-
-    def place(point: int, _: int) -> str:
-        return f"{array.name}, row {chosen[point // points] + 1:,}, point {point % points + 1:,}"
-
-    def refusal(point: int, component: int) -> Refusal:
-        return Refusal(f"{place(point, component)}: a value is not finite; {NEVER_FILLED}")
-
-    values = array.part(slice(chosen.start, chosen.stop)).reshape(-1, dim)
-    if (infinite := np.isinf(values).any(axis=1)).any():
-        raise refusal(int(infinite.argmax()), 0)
-    stacked = Stacked(values, np.full(len(chosen), points), place, refusal, np.arange(len(values)))
-    return stacked.series(options, f"{array.name}{f', with {dim} components' * (dim > 1)}", None)
+    part = "" if count == 1 else f"{word} {chosen.stop:,} of " if len(chosen) == 1 else f"the {word}s of "
+    is_padded = any(np.isnan(array.part(_SOME, slice(end, end + 1))).any() for end in (0, points - 1))
+    if is_padded or not is_whole or options.missing == "skip" or options.missing_code is not None:
+        rows = array.part(slice(chosen.start, chosen.stop))
+        return Stacked.of_rows(rows, origin, part + array.name, line).series(options, not is_ours)
+    description = f"Read {extent([points], len(chosen), dim)} from {part}{array.name}."
+    return Series((len(chosen), points), read, description, dim=dim)
 
 
-def _chosen(count: int, options: ReadOptions) -> range:
-    if options.column is None:
-        return range(count)
-    number = int(options.column) if options.column.isdecimal() else 0
-    if not 1 <= number <= count:
-        raise Refusal(f"column= must be a number from 1 to {count:,} here, got {quoted(options.column)}")
-    return range(number - 1, number)
+def own_series(
+    array: StoredArray, recorded: Mapping[str, str], options: ReadOptions, is_padded: bool = False
+) -> Series:
+    """Paths that selfsim wrote, of which nothing need be guessed. ``recorded`` has attributes in JSON."""
+    if not isinstance(text := recorded["spec"], str) or not isinstance(spec := json.loads(text), dict):
+        raise Refusal("the file is damaged: its attribute 'spec' is not a JSON object")
+    if FieldGrid.recorded(0, spec) or len(array.shape) > 3:
+        raise Refusal(HOLDS_FIELDS)
+    names, array = (
+        json.loads(recorded.get("components", "null")),
+        array if array.shape[1:] else array.as_matrix(),
+    )
+    array = array.transposed(2) if options.series == "columns" else array
+    return replace(
+        _rows(array, options, Timeline(keeps_gaps=is_padded), is_whole=not is_padded, is_ours=True),
+        spec=spec,
+        accuracy=Accuracy.from_json(recorded.get("accuracy", "null")),
+        components=tuple(map(str, names)) if isinstance(names, list) else upgrade.components(spec),
+    )
 
 
-def _lies_in_rows(array: StoredArray, options: ReadOptions) -> bool:
-    height, width = array.matrix_shape
-    if options.series is not None and len(array.shape) > 1:
+def may_lie_crosswise(corner: Floats, count: int, points: int) -> bool:
+    """Whether neighbouring rows move together, as the points of a series do and two series do not."""
+
+    def likeness(rows: Floats) -> float:
+        signs = np.nan_to_num(np.sign(np.diff(rows)))
+        return float(abs(np.mean(signs[1:] * signs[:-1]) - signs.mean() ** 2))
+
+    if count < FEW or not 1 < points < 4 * count:
+        return False
+    return likeness(corner) > max(5 / math.sqrt(corner.size), likeness(corner.T) * (count <= points))
+
+
+def crosswise(name: str, height: int, width: int) -> Refusal:
+    return Refusal(
+        f"{name} has {height:,} rows and {width:,} columns, and the series may lie in the columns; "
+        "pass series='columns' or series='rows', or pick one with column=NUMBER"
+    )
+
+
+def _lies_in_rows(matrix: StoredArray, options: ReadOptions) -> bool:
+    height, width = matrix.shape
+    if options.series is not None:
         return options.series == "rows"
-    if 1 in (height, width):
-        return height == 1
-    if options.column is not None:
-        return height < min(FEW, width)
-    by_rows, by_columns = _starts_at_zero(array, True), _starts_at_zero(array, False)
+    if 1 in (height, width) or options.column is not None:
+        return height == 1 or height < min(FEW, width)
+    corner = matrix.part(_SOME, _SOME)
+    by_rows, by_columns = not corner[:, 0].any(), not corner[0].any()  # Paths start at 0.
     return by_rows if by_rows != by_columns else width >= min(FEW, height)
-
-
-def _starts_at_zero(array: StoredArray, in_rows: bool) -> bool:
-    """Whether the first series all start at 0, as paths do."""
-    some, first = slice(0, 256), slice(0, 1)
-    return not (array.block(some, first) if in_rows else array.block(first, some)).any()
-
-
-def _is_padded(array: StoredArray, in_rows: bool) -> bool:
-    """Whether some of the first series start or end with NaN, as those of unequal length do."""
-    some, ends = slice(0, 256), (slice(0, 1), slice(-1, None))
-    return any(np.isnan(array.block(some, end) if in_rows else array.block(end, some)).any() for end in ends)

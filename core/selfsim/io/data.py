@@ -1,5 +1,6 @@
 """A user's file, read into memory."""
 
+import json
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -73,7 +74,9 @@ class FileData(Viewable):
         labels = source.labels(0, source.paths) | ({"name": np.array(self.names)} if self.names else {})
         variables |= {name: Variable.of((PATH,), values) for name, values in labels.items()}
         variables[PATHS] = Variable.of((PATH, *source.axes), source.read(0, source.paths).copy())
-        return NamedArrays(variables)
+        return NamedArrays(
+            variables, {"components": json.dumps(source.components)} if source.components else {}
+        )
 
     def _pictured(self) -> Result:
         return Upload(self.source).unstored()
@@ -105,8 +108,8 @@ def read(
     Parameters
     ----------
     path : path-like
-        CSV, text, xlsx, JSON, Parquet, .npy, .npz, MATLAB or HDF5, which may be in a zip, gzip, bzip2 or xz
-        file. The content tells the format, and the name plays no part.
+        CSV, text, xlsx, xls, JSON, Parquet, .npy, .npz, MATLAB, netCDF or HDF5, also in a zip, gzip, bzip2 or
+        xz file. The content tells the format, and the name plays no part.
     column : str, int or list, optional
         The series to read, by its heading or its number from 1. Several are the components of each track.
         Most files need no option, and a message names the one that is needed.

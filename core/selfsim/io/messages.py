@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from itertools import islice
 
 from selfsim.io.options import TooLarge
-from selfsim.specs.preparation import CannotPrepare
 
 HOLDS_FIELDS = "the file holds fields, and only series in time are read; open it with xarray or pandas"
 SAVE_AS = "save the values as CSV, xlsx, .npy or HDF5"
@@ -53,7 +52,7 @@ def damage_reported(kind: str) -> Iterator[None]:
     """Turn whatever a library raises on a corrupt file into a plain ValueError."""
     try:
         yield
-    except (Refusal, TooLarge, CannotPrepare):
+    except (Refusal, TooLarge):
         raise
     except MemoryError:
         raise TooLarge(f"the {kind} needs more memory than there is; split the file") from None

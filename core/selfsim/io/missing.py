@@ -3,11 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.io.messages import Refusal
 from selfsim.numerics.types import Floats
 
 NEVER_FILLED = "a missing value is never dropped or filled in unasked"
-SKIP = "pass missing='skip' to leave out the rows that have none"
 
 _NINES = [99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999]
 _FILLS = [32767, 2**31 - 1, 1e20, 1e30, 9.96921e36, 3.4028235e38]
@@ -18,8 +16,6 @@ _SMALL_CODES = (-1, -9)  # among counts and sizes, which are never negative
 
 def find_code(values: Floats) -> tuple[int, int] | None:
     """The place of the first such code that lies far outside the rest of its row, if there is one."""
-    if not values.size:
-        return None
     least = values.min(axis=1)
     for row in np.flatnonzero(_is_code(least) | _is_code(values.max(axis=1)) | np.isin(least, _SMALL_CODES)):
         series = values[row]
@@ -38,12 +34,12 @@ def find_code(values: Floats) -> tuple[int, int] | None:
     return None
 
 
-def code_refusal(place: str, value: float) -> Refusal:
-    """The message for a code found at this place."""
-    return Refusal(
-        f"{place}: {value:.7g} is far from the other values and looks like a code for a missing one; "
-        f"{NEVER_FILLED}, so pass missing_code={value:.7g} to leave it out, "
-        "or missing='none' if it is real"
+def is_declared(values: Floats, codes: float | list[float] | None) -> NDArray[np.bool_]:
+    """Where the user's codes stand. A file may hold them in either precision."""
+    return (
+        np.zeros_like(values, bool)
+        if codes is None
+        else np.isin(values, np.append(codes, np.array(codes, np.float32)))
     )
 
 
@@ -52,8 +48,7 @@ def _is_out_of_place(series: Floats, coded: NDArray[np.bool_]) -> bool:
     rest = series[~coded]
     if len(rest) < 30 or rest.min() < 0 or len(np.unique(rest[:1000])) < 10:
         return False
-    with np.errstate(over="ignore"):
-        leaps, steps = np.abs(np.diff(series))[np.diff(coded)], np.abs(np.diff(rest))
+    leaps, steps = np.abs(np.diff(series))[np.diff(coded)], np.abs(np.diff(rest))
     return bool(np.median(leaps) > 3.5 * max(np.median(steps), np.mean(steps) / 2) > 0 and leaps.max() > 5)
 
 

@@ -21,7 +21,8 @@ class ReadOptions(Preparation):
     """The series to read, by its heading or its number from 1. Where series lie in rows, it picks a row.
     Several, such as x,y, are the components of each track."""
     group: Name | None = None
-    """The column that splits a long table into series, such as a track's id; or several, joined by commas."""
+    """The column that splits a long table into series, such as a track's id; or several, joined by commas.
+    With none, the table is one series."""
     time: Name | None = None
     """The column that puts the rows of each series in order."""
     series: Literal["rows", "columns", "wrapped"] | None = None

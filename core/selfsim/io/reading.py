@@ -5,6 +5,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from selfsim.io.formats.registry import FORMATS, identify
 from selfsim.io.messages import Refusal, damage_reported
 from selfsim.io.options import ReadOptions
@@ -17,24 +19,10 @@ _MOST_LAYERS = 2  # A packed file, and the one inside it.
 
 @contextmanager
 def open_series(path: Path, options: ReadOptions, max_bytes: int | None = None) -> Iterator[Series]:
-    """Open a file of one or more series. The content tells the format.
+    """Open a file by its content. Its name plays no part, and no message holds it.
 
-    Parameters
-    ----------
-    path
-        The file. Its name plays no part, and no message holds it.
-    options
-        Whatever the user has said about the file.
-    max_bytes
-        The most that the file may unpack to, and that its values may take as float64.
-
-    Raises
-    ------
-    TooLarge
-        If the file is over that limit.
-    ValueError
-        If the file is damaged or ambiguous, or a value is missing. HDF5 and .npy files are read as their
-        rows are asked for, so ``Series.rows`` can raise this too.
+    ``max_bytes`` is the most that it may unpack to, and that its values may take as float64. Raises TooLarge
+    over that, and ValueError if the file is damaged or ambiguous, or a value is missing.
     """
     with ExitStack() as stack:
         opened: Series | BinaryIO = stack.enter_context(_opened(path))
@@ -47,11 +35,11 @@ def open_series(path: Path, options: ReadOptions, max_bytes: int | None = None) 
             for name in () if form.is_packing else _PARTS:
                 if getattr(options, name) is not None and name not in applying:
                     raise Refusal(f"{name}= does not apply to this {form.name}; leave it out")
-            with damage_reported(form.name):
+            with damage_reported(form.name), np.errstate(all="ignore"):
                 found = form.read(opened, options, max_bytes)
                 opened = found if isinstance(found, Series) else stack.enter_context(found)
             if isinstance(opened, Series):
-                yield opened
+                yield opened.prepared(options)
                 return
         raise Refusal("the file is packed several times over; unpack it and give the file inside")
 

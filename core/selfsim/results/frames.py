@@ -1,4 +1,4 @@
-"""Results in pandas and in xarray, which selfsim does not itself need."""
+"""Results in pandas, and in xarray, which selfsim does not itself need."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from selfsim.results.arrays import PATH, SWEEP, TRUE, NamedArrays, decoded
-from selfsim.results.tables import path_labels, table_of
+from selfsim.results.tables import coordinate, path_labels, table_of
 
 if TYPE_CHECKING:
     import pandas
@@ -23,7 +23,8 @@ def require(package: str) -> Any:
 
 
 def as_frame(result: NamedArrays) -> "pandas.DataFrame":
-    pandas = require("pandas")
+    import pandas  # Imported here, as it is slow to load.
+
     if result.paths is not None:
         return _series_in_columns(result)
     frame = pandas.concat(map(pandas.DataFrame, table_of(result).blocks), ignore_index=True)
@@ -32,7 +33,9 @@ def as_frame(result: NamedArrays) -> "pandas.DataFrame":
 
 def _series_in_columns(result: NamedArrays) -> "pandas.DataFrame":
     """As pandas plots them, and as the estimators take them."""
-    pandas, paths = require("pandas"), result.paths
+    import pandas
+
+    paths = result.paths
     assert paths is not None
     down = [dim for dim in paths.dims[1:] if dim != "component"]
     dim, count = result.sizes.get("component", 1), paths.shape[0]
@@ -40,7 +43,7 @@ def _series_in_columns(result: NamedArrays) -> "pandas.DataFrame":
     levels = {"name": labels.pop("name")} if "name" in labels else {PATH: np.arange(count)}
     levels = {name: values.repeat(dim) for name, values in (levels | labels).items()}
     if "component" in paths.dims:
-        levels["component"] = np.tile(result.coordinate("component"), count)
+        levels["component"] = np.tile(coordinate(result, "component"), count)
     index = pandas.MultiIndex.from_product([result.coordinate(each) for each in down], names=down)
     columns = pandas.MultiIndex.from_arrays(list(levels.values()), names=list(levels))
     index, columns = (each.get_level_values(0) if each.nlevels == 1 else each for each in (index, columns))

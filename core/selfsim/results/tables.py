@@ -1,5 +1,6 @@
 """Any result as one table, a block of rows at a time."""
 
+import json
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
@@ -36,6 +37,12 @@ def table_of(result: NamedArrays) -> Table:
     return Table(len(columns["statistic"]), iter([columns]))
 
 
+def coordinate(result: NamedArrays, dim: str) -> NDArray[Any]:
+    """The values along an axis. Components that differ in kind go by their names."""
+    names = json.loads(result.attributes.get("components", "null")) if dim == "component" else None
+    return np.array(names) if names else result.coordinate(dim)
+
+
 def path_labels(result: NamedArrays) -> dict[str, Variable]:
     """What tells one stored path from another: its name, or its varied parameters."""
     by_path = result.by_path
@@ -61,7 +68,7 @@ def _by_path(result: NamedArrays) -> Table:
         axes = tuple(dim for dim in _ROW_AXES if any(dim in each.dims for each in by_path.values()))
         variables = {name: by_path[name] for name in _in_order(result)}
     shape = tuple(sizes[dim] for dim in axes)
-    coordinates = {dim: result.coordinate(dim) for each in variables.values() for dim in each.dims[1:]}
+    coordinates = {dim: coordinate(result, dim) for each in variables.values() for dim in each.dims[1:]}
 
     def blocks() -> Iterator[Columns]:
         for start, stop in result.blocks():

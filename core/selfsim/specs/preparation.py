@@ -12,10 +12,6 @@ Season = Annotated[int, Between(1, 10**7, "[]")]
 _WANDERING = 0.3  # The steps' share of the variance. It is 2 for white noise, and falls to 0 for a long path.
 
 
-class CannotPrepare(ValueError):
-    """The values do not allow what was asked."""
-
-
 class Preparation(Model):
     """Options of the reader, and of tests and estimates alike."""
 
@@ -38,7 +34,7 @@ class Preparation(Model):
     def check_season(self, points: int) -> None:
         """For the length of the longest series."""
         if points < 2 * self.period:
-            raise CannotPrepare(
+            raise ValueError(
                 f"season={self.season} needs at least {2 * self.period:,} values, got {points:,}"
             )
 
@@ -50,7 +46,7 @@ class Preparation(Model):
         if self.log:
             if (faulty := rows <= 0).any():
                 place = np.unravel_index(faulty.argmax(), rows.shape)
-                raise CannotPrepare(
+                raise ValueError(
                     f"log=True needs positive values, but {name(int(place[0]))} has {rows[place]:g} "
                     f"at point {place[1] + 1:,}"
                 )

@@ -1,6 +1,7 @@
 """The sample series, and ways to save and read it."""
 
 import io
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,7 @@ def table(row, head="", foot="", **changed):
             "fortran": f"{x:.6E}".replace("E", "D"),
         }
         clock = {"year": 1900 + i // 12, "month": i % 12 + 1, "t": i / 1024, "n": i + 1, "back": 2000 - i}
+        clock["first"] = date(1990 + i // 12, i % 12 + 1, 1)
         rows.append(changed.get(f"at{i}", row).format(i=i, d=d, x=x, rain=i * 37 % 11 / 4, **fields, **clock))
     return head + "\n".join(rows) + "\n" + foot
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import selfsim
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.reading import open_series
 from tests.core.io.reading import FLOW
@@ -43,11 +44,13 @@ def test_rows_are_series_and_come_in_slices(upload, order):
             assert_array_equal(series.rows(start, stop), NOISES[start:stop])
 
 
-def test_a_tall_array_is_read_in_rows_with_a_warning(read):
-    result = read(npy(NOISES.T))
-    assert_array_equal(result.values, NOISES.T)
-    assert "series='columns'" in result.warnings[0]
-    assert_array_equal(read(npy(NOISES.T), series="columns").values, NOISES)
+@pytest.mark.parametrize("shape", [(40, 200), (110, 100), (100, 110)])
+def test_series_that_may_lie_in_columns_need_the_option(read, shape):
+    noises = selfsim.simulate(selfsim.FGN(0.7), shape[1], shape[0], seed=1)
+    assert_array_equal(read(npy(noises)).values, noises)
+    with pytest.raises(ValueError, match="series='columns'"):
+        read(npy(noises.T))
+    assert_array_equal(read(npy(noises.T), series="columns").values, noises)
 
 
 def test_paths_show_by_their_zeros_which_way_they_lie(read):
@@ -66,8 +69,8 @@ def test_a_few_columns_need_a_choice(read):
 
 def test_a_time_column_is_not_a_series(read):
     result = read(npy(np.column_stack([np.linspace(1, 0, 300), FLOW])))
-    assert_array_equal(result.values, [FLOW])
-    assert "falling" in result.warnings[1]
+    assert_array_equal(result.values, [FLOW[::-1]])
+    assert "taken as time. Ordered by the first column" in result.description
 
 
 @pytest.mark.parametrize(("bad", "shown"), [(np.nan, "nan"), (-np.inf, "-inf"), (-9999, "-9999")])

@@ -12,6 +12,7 @@ import pytest
 import scipy.io
 from numpy.testing import assert_array_equal
 
+import selfsim
 from selfsim.io.options import TooLarge
 from tests.core.io.reading import DAYS, FLOW, read_file, table, workbook
 
@@ -38,13 +39,16 @@ READABLE = {
     "gzip of npy": gzip.compress(saved(np.save, FLOW)),
     "zip": zipped({"data/flow.csv": CSV, "README.txt": "hello", "__MACOSX/._flow.csv": "?"}),
     "zip of xlsx": zipped({"flow.xlsx": workbook(data=[[x] for x in FLOW])}),
-    "npz": saved(np.savez, flow=FLOW),
+    "zip of npy, from macOS": zipped({"flow.npy": saved(np.save, FLOW), "__MACOSX/._flow.npy": "?"}),
+    "npz": saved(np.savez, flow=FLOW, t=np.arange(300)),
     "packed npz": saved(np.savez_compressed, FLOW),
     "MATLAB": saved(scipy.io.savemat, {"flow": FLOW, "rate": 1.5, "site": "Roda"}),
     "packed MATLAB column": saved(scipy.io.savemat, {"flow": FLOW[:, None]}, do_compression=True),
     "MATLAB 4": saved(scipy.io.savemat, {"flow": FLOW}, format="4"),
     "Parquet": saved(FRAME.to_parquet),
     "Parquet with an index": saved(FRAME.set_index("date").tz_localize("UTC").to_parquet),
+    "Parquet of a structure": saved(pd.DataFrame({"gauge": [{"flow": x} for x in FLOW]}).to_parquet),
+    "Parquet of text": saved(FRAME.astype(str).to_parquet),
     "JSON list": str(FLOW.tolist()).encode(),
     "JSON object": json.dumps({"site": "Roda", "flow": FLOW.tolist()}).encode(),
     "JSON lines": FRAME.to_json(orient="records", lines=True, date_format="iso").encode(),
@@ -103,9 +107,9 @@ FOREIGN = {
     "empty": b"",
     "packed several times": gzip.compress(gzip.compress(CSV)),
     "objects": saved(np.savez, np.array([1, "a", None])),
-    "plain matrix": saved(scipy.io.savemat, {"run": {"flow": FLOW}}),
+    "'run'.*plain matrix": saved(scipy.io.savemat, {"run": {"flow": FLOW}, "t": np.arange(300)}),
     "OpenDocument.*xlsx": zipped({"content.xml": CSV}),
-    "xls.*xlsx": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500),
+    "no workbook.*xlsx": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500),
     "pickle.*CSV": pickle.dumps(FLOW),
     "printed array.*CSV": str(FLOW).encode(),
     "HTML.*CSV": b"<html><table><tr><td>1.5</td></tr>",
@@ -124,3 +128,25 @@ def test_what_cannot_be_opened_is_refused_without_its_path(tmp_path, name):
     with pytest.raises(ValueError, match=r"No such file|folder") as caught:
         read_file(tmp_path / name)
     assert tmp_path.name not in str(caught.value)
+
+
+def test_a_parquet_file_of_zeros_is_refused_with_no_limit_set(read):
+    with pytest.raises(TooLarge, match="100 times"):
+        read(BOMBS["Parquet"]())
+
+
+@pytest.mark.parametrize("save", ["to_parquet", "to_json"])
+def test_a_list_in_each_row_is_a_series(upload, save):
+    def read(frame, **options):
+        getattr(frame, save)(upload, **({"orient": "records"} if save == "to_json" else {}))
+        return selfsim.read(upload, **options)
+
+    x, y = np.split(FLOW, [50, 120]), np.split(FLOW[::-1], [50, 120])
+    frame = pd.DataFrame({"hurst": [0.7, 0.6, 0.8], "x": x})
+    data = read(frame)
+    assert [each.tolist() for each in data.values] == [each.tolist() for each in x]
+    assert "Passed over column 'hurst'" in data.description
+    assert data.source.place(1, 4) == "row 2, point 5"
+    with pytest.raises(ValueError, match=r"'x', 'y' hold a series in each row.*column="):
+        read(frame.assign(y=y))
+    assert_array_equal(read(frame.assign(y=y), column="x,y")[2], np.column_stack([x[2], y[2]]))

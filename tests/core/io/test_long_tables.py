@@ -1,5 +1,8 @@
 """Tables in which a column tells the series apart, and another orders their rows."""
 
+import uuid
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -151,3 +154,86 @@ def test_values_of_an_array_that_have_no_logarithm_are_not_called_damage(tmp_pat
     np.savez(tmp_path / "values.npz", x=np.sin(np.arange(50)))
     with pytest.raises(ValueError, match="needs positive values"):
         selfsim.read(tmp_path / "values.npz", log=True)
+
+
+IDS = {
+    "TID": lambda k: k,
+    "heading of its own": lambda k: 7 * k + 3,
+    "long": lambda k: 730_000_000_000_000_000 + k,
+    "text": lambda k: str(uuid.UUID(int=k)),
+    "bytes": lambda k: uuid.UUID(int=k).bytes,
+}
+
+
+@pytest.mark.parametrize("order", ["track", "frame"])
+@pytest.mark.parametrize(("name", "form"), [*product(IDS, ["parquet"]), *product(list(IDS)[:4], ["csv"])])
+def test_ids_of_any_type_and_heading_split_tracks(upload, name, form, order):
+    frame = LONG.sort_values(order, kind="stable").assign(light=lambda rows: rows.index * 37 % 101)
+    frame = frame.assign(track=frame.track.map(IDS[name])).rename(columns={"track": name})
+    getattr(frame, f"to_{form}")(upload, index=False)
+    data = selfsim.read(upload, column="x,y")
+    assert_tracks(data, data.names)
+    assert data.source.holds == "path"
+
+
+def test_tracks_may_be_outnumbered_by_lone_spots(read):
+    spots = pd.DataFrame({"track": range(9, 309), "frame": 5, "x": 1.5, "y": 2.5})
+    assert list(map(len, read(pd.concat([LONG, spots]), column="x,y").values)) == [*LENGTHS, *[1] * 300]
+
+
+def blocks(title, columns, header=True):
+    parts = (part[list(columns)].to_csv(index=False, header=header) for _, part in LONG.groupby("track"))
+    return "".join(title.format(k) + part for k, part in enumerate(parts))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        blocks("\nTrack,{}\n", ["frame", "x", "y"]),
+        "frame,x,y\n" + blocks("Track {}\n", ["frame", "x", "y"], header=False).split("\n", 1)[1],
+        blocks("", "xy"),
+        "frame,x,y\n" + blocks("# track {}\n", ["frame", "x", "y"], header=False),
+        "x,y" + blocks("\n", "xy", header=False),
+        LONG.assign(track=LONG.track.mask(LONG.track.duplicated())).to_csv(index=False),
+    ],
+    ids=[
+        "titles and headings",
+        "titles",
+        "headings",
+        "frames start again",
+        "empty lines",
+        "an id in the first row alone",
+    ],
+)
+def test_tracks_may_lie_in_blocks(read, content):
+    data = read(content, column="x,y")
+    assert_tracks(data, data.names)
+
+
+def test_tracks_that_nothing_tells_apart_are_refused(read):
+    with pytest.raises(ValueError, match=r"same time.*group="):
+        read(SHUFFLED.drop(columns="track"), column="x,y")
+
+
+def test_a_column_that_may_count_the_parts_of_a_day_needs_the_option(read):
+    days = pd.date_range("2021-01-04", periods=40).repeat(2)
+    frame = pd.DataFrame({"date": days, "k": [1, 2] * 40, "load": TRACKS[0].ravel()})
+    with pytest.raises(ValueError, match=r"group='k'.*group='none'"):
+        read(frame, column="load")
+    assert_array_equal(read(frame, column="load", group="k").values, TRACKS[0].T)
+    with pytest.warns(UserWarning, match="repeats"):
+        assert_array_equal(read(frame, column="load", group="none").values, TRACKS[0].ravel())
+
+
+def test_each_point_knows_its_line(read):
+    frame = SHUFFLED.drop([10, 11]).reset_index(drop=True)
+    data = read(frame, column="x,y")
+    for line, (track, step) in enumerate(zip(frame.track, frame.frame, strict=True), 2):
+        assert data.source.place(data.names.index(str(track)), step - 3 * track) == f"line {line}"
+
+
+def test_ids_and_frames_with_no_headings_need_the_options(read):
+    content = pd.concat([LONG, LONG.assign(track=LONG.track + 4)]).to_csv(header=False, index=False)
+    with pytest.raises(ValueError, match="group="):
+        read(content, column="3,4")
+    assert_array_equal(read(content, column="3,4", group=1, time=2)[2], TRACKS[2])

@@ -65,11 +65,16 @@ def test_noises_in_a_tall_table_need_the_option(read, writer):
 
 
 @pytest.mark.parametrize("writer", WRITERS)
-@pytest.mark.parametrize(("count", "warned"), [(3, False), (20, True)])
-def test_noises_in_a_wide_table_lie_in_rows(read, writer, count, warned):
-    result = read(WRITERS[writer](noises(count, 50)))
-    assert_array_equal(result.values, noises(count, 50))
-    assert ("series='columns'" in "".join(result.warnings)) == warned
+@pytest.mark.parametrize("count", [3, 20])
+def test_noises_in_a_wide_table_lie_in_rows(read, writer, count):
+    assert_array_equal(read(WRITERS[writer](noises(count, 50))).values, noises(count, 50))
+
+
+def test_a_wide_table_whose_rows_move_together_needs_the_option(read):
+    content = savetxt(noises(40, 50).cumsum(axis=0))
+    with pytest.raises(ValueError, match="series='columns'"):
+        read(content)
+    assert read(content, series="columns").values.shape == (50, 40)
 
 
 @pytest.mark.parametrize("count", [1, 2, 50])

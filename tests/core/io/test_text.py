@@ -13,6 +13,9 @@ CLEAN = table("{d},{x}", "date,flow\n")
 ONE_ROW = [str(x) for x in FLOW.tolist()]
 
 ORDINARY = {
+    "headings on each page": table("{d},{x}", "date,flow\n", at60="\ndate,flow\n{d},{x}"),
+    "Jan-20": table("{first:%b-%y},{x}"),
+    "year and name of month": table("{first:%Y,%B},{x}", "year,month,flow\n"),
     "bare column": table("{x}"),
     "no last line end": table("{x}").strip(),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
@@ -138,8 +141,7 @@ WARNED = {
     "struck-out row": (table("{d},{x}", at9="#{d},7.5\n{d},{x}"), "Line 10 looks like values"),
     "pandas heading 0": (table("{x}", "0\n"), "header='no'"),
     "empty line below heading": (table("{x}", "flow\n\n"), "Line 2 is empty"),
-    "stacked series": (table("a,{x}", at299="b,{x}"), "labelled 'a', 'b'"),
-    "falling": (table("{back},{x}"), "falling order"),
+    "falling index": (table("{back},{x}", ",flow\n", at299="5,{x}"), "uneven"),
     "gap": (table("{d},{x}", at299="2020-11-05,{x}"), "gap or an uneven step in line 300"),
     "repeat": (table("{n},{x}", at299="299,{x}"), "repeats in line 300"),
     "month out of order": (
@@ -210,7 +212,8 @@ REFUSED = {
     "shifted cells": (table("{n} {rain} {x}", at9="{n} {x}"), "line 10 has 2 cells"),
     "mixed marks": (table("{d};{comma}", at9="{d};{x}"), "line 10.*decimal comma"),
     "subtotal": (table("{d},{x}", at9="Subtotal,11111.5"), "line 10: 'Subtotal'"),
-    "second header": (table("{d},{x}", "date,flow\n", at9="date,flow"), "line 11"),
+    "another header": (table("{d},{x}", "date,flow\n", at9="date,rain"), "line 11"),
+    "a value with its unit": (table("{rain},{x} mm", "wind,rain\n"), "'wind', 'rain'"),
     "stray quotes": (table("a,{x}", at9='"a,{x}', at20='a",{x}'), "line 10: a quote"),
     "unlabelled total": (table("{x}", foot=f"{FLOW.sum():.2f}"), "line 301.*sum.*lines=':300'"),
     "unquoted decimal commas": (table("{n},{comma}", "Nr,Wert\n"), "quote numbers"),
@@ -243,9 +246,10 @@ def test_a_faulty_table_is_refused_with_its_cause(read, form):
         (table("{x}", at0="9999.9"), "line 1: 9999.9.*missing=", {"missing": "none"}, [9999.9, *FLOW[1:]]),
         (table("a,{x}", "id,7.5\nsite,flow\n"), "line 2.*lines='2:'", {"lines": "2:"}, FLOW),
         (table("{rain},{x}", "x,x\n"), "column=", {"column": "2"}, FLOW),
+        (table("a,{x}", at299="b,{x}"), "labelled 'a', 'b'.*group='none'", {"group": "none"}, FLOW),
         (table("{n}:{x}"), "separator=", {"separator": ":"}, FLOW),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_the_option_that_a_refusal_names_settles_it(read, content, message, options, values):
     with pytest.raises(ValueError, match=message):
@@ -342,7 +346,8 @@ def test_a_long_file_keeps_its_line_numbers_and_its_footer(read):
 
 
 @pytest.mark.slow
-def test_memory_is_a_small_multiple_of_the_file(upload):
+def test_memory_is_a_small_multiple_of_the_file(read, upload):
+    read(CLEAN)  # What the libraries load once does not count.
     np.savetxt(upload, np.random.default_rng(2).normal(size=1_000_000), "%.8f")
     tracemalloc.start()
     read_file(upload)

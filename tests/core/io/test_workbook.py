@@ -1,7 +1,10 @@
 import io
 import zipfile
 
+import pandas as pd
 import pytest
+import xlsxwriter
+import xlwt
 from numpy.testing import assert_array_equal
 
 from selfsim.io.options import TooLarge
@@ -68,10 +71,38 @@ def test_a_cell_without_a_number_is_refused(read, cell):
         read(workbook(Data=[*ROWS[:5], [DAYS[4], cell], *ROWS[6:]]))
 
 
-def test_a_last_formula_without_a_value_gets_a_warning(read):
-    result = read(workbook(Data=[*([x] for x in FLOW), ["=A1*2"]]))
-    assert_array_equal(result.values, [FLOW])
-    assert "no saved value" in result.warnings[0]
+@pytest.mark.parametrize("options", [{}, {"column": "double"}])
+@pytest.mark.parametrize("engine", ["openpyxl", "xlsxwriter"])
+def test_formulas_that_were_never_calculated_are_no_values(read, engine, options):
+    frame = pd.DataFrame({"flow": FLOW, "double": [f"=2*A{line}" for line in range(2, 302)]})
+    frame.to_excel(file := io.BytesIO(), engine=engine, index=False)
+    with pytest.raises(ValueError, match="line 2.*never calculated" if options else "'flow', 'double'"):
+        read(file.getvalue(), **options)
+    assert_array_equal(read(file.getvalue(), column="flow").values, [FLOW])
+
+
+def test_a_formula_gives_its_saved_value(read):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for row, value in enumerate(FLOW):
+            sheet.write_formula(row, 0, "=RAND()", value=value)
+    assert_array_equal(read(file.getvalue()).values, [FLOW])
+
+
+def test_an_xls_workbook_has_its_dates_and_its_errors(read):
+    book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="D-MMM-YY")
+    book.add_sheet("Cover").write(0, 0, "Survey")
+    sheet = book.add_sheet("Data")
+    for row, (day, value) in enumerate(reversed(ROWS[1:])):
+        sheet.write(row, 0, day, dated)
+        sheet.write(row, 1, value)
+    book.save(file := io.BytesIO())
+    assert_array_equal(read(file.getvalue()).values, [FLOW])
+    sheet._cell_overwrite_ok = True
+    sheet.row(5).set_cell_error(1, "#DIV/0!")
+    book.save(file := io.BytesIO())
+    with pytest.raises(ValueError, match="line 6"):
+        read(file.getvalue())
 
 
 def test_a_wrong_declared_size_loses_no_rows(read):

@@ -1,9 +1,10 @@
 """Whatever a user passes as data, checked and turned into a source."""
 
 import reprlib
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,13 @@ from numpy.typing import NDArray
 from selfsim.analyses.series.signs import transposed
 from selfsim.drawing.source import Source
 from selfsim.drawing.stored import SeriesPaths
+from selfsim.io.arrays import StoredArray
+from selfsim.io.labelled import Axis, along, time_axis
+from selfsim.io.names import FRAME, TIME
+from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
+from selfsim.io.tables.cells import Kind, kind_of
+from selfsim.io.times import dates
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import TRUE, Variable
 from selfsim.results.findings import Fatal, Finding
@@ -54,15 +61,24 @@ class Given:
 
 
 def take(x: Any) -> Given:
-    """An array has a series in each row, and a DataFrame in each column. Memory may be shared."""
+    """An array has a series in each row, and a DataFrame in each column. Memory may be shared.
+
+    An index of times, or an axis that is named as time, settles which way the series lie and their order.
+    """
     if isinstance(source := getattr(x, "source", None), Source):
         return Given(source, source.paths == 1 and (source.dim == 1 or not source.grid))
+    if hasattr(x, "data_vars") and any(each.ndim > 1 for each in x.values()):
+        if len(x) > 1:
+            raise ValueError(f"x has several variables; pass one, such as x[{next(iter(x))!r:.40}]")
+        return take(*x.values())
     if isinstance(x, Mapping):
         return _of_parts(list(x.values()), [str(name) for name in x])
     are_series = isinstance(x, list | tuple) and len(x) > 0 and all(map(_is_sized, x))
     if are_series and (len(set(map(len, x))) > 1 or _numbers(x[0]).ndim == 2):
         return _of_parts(x, None)
-    values = _numbers(x)
+    values, axes = _numbers(x), _axes(x)
+    if values.size and (time := time_axis(axes, values.shape)) is not None:
+        return Given(SeriesPaths(_along(values, axes, time)), values.ndim == 1)
     if values.ndim == 4 or _are_fields(values):
         raise ValueError(
             f"x, of shape {values.shape}, seems to hold fields, and tests and estimators take only series in "
@@ -88,11 +104,52 @@ def take(x: Any) -> Given:
         )
         _check_finite(rows[row], name)
     rows = rows[..., 0] if rows.shape[2:] == (1,) else rows
-    shape, dim = (len(rows), rows.shape[1]), (*rows.shape, 1)[2]
-    series = Series(shape, lambda start, stop: rows[start:stop], "", dim=dim, names=names)
-    source = SeriesPaths(series)
+    source = SeriesPaths(Series.of_rows(rows, names=names))
     source.are_tracks = False  # As simulate gives them, an array's components are series of their own.
     return Given(source, values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
+
+
+def _axes(x: Any) -> list[Axis]:
+    """Those of an xarray or a pandas object. Only the rows of a DataFrame can be times."""
+    if hasattr(x, "get_index"):
+        return [_axis(str(dim), x.get_index(dim)) if dim in x.coords else Axis(str(dim)) for dim in x.dims]
+    if not hasattr(x, "iloc") or x.index.nlevels > 1:
+        return []
+    rows = _axis(str(x.index.name or ""), x.index)
+    columns = [Axis("", np.array(list(map(str, x.columns))))] if x.ndim > 1 else []
+    return (
+        [rows, *columns] if rows.is_dates or TIME.fullmatch(rows.name) or FRAME.fullmatch(rows.name) else []
+    )
+
+
+def _axis(name: str, index: Any) -> Axis:
+    if hasattr(index, "calendar"):  # One of a climate model, which pandas does not know
+        return Axis(name, index.asi8 / 1e6, True)
+    if index.dtype.kind == "m":
+        return Axis(name, np.asarray(index.total_seconds()))
+    is_dates = index.dtype.kind == "M" or index.inferred_type in ("period", "date", "datetime")
+    if is_dates or (len(index) and isinstance(index[0], str) and kind_of(index[0]) is Kind.DATE):
+        return Axis(name, dates(index), True)
+    return Axis(name, np.asarray(index))
+
+
+def _along(values: Floats, axes: list[Axis], time: int) -> Series:
+    """As from a file with these axes, but no value may be missing, except at a place that has none."""
+    has_none = np.isnan(values).all(axis=time, keepdims=True) & (values.ndim > 2)
+    if (faulty := ~(np.isfinite(values) | has_none)).any():
+        place = np.unravel_index(faulty.argmax(), values.shape)
+        labels = axes[1 - time].values if values.ndim == 2 else None
+        name = "the series" if labels is None else f"column {str(labels[place[1 - time]])!r:.40}"
+        _check_finite(np.moveaxis(values, time, -1)[place[:time] + place[time + 1 :]], name)
+    with np.errstate(all="ignore"):
+        stacked = along(StoredArray.of("x", values), axes, time)
+        locate = stacked.origin.locate
+        stacked.origin = stacked.origin._replace(locate=lambda *at: locate(*at)[::-1], words="index {0:,}")
+        series = stacked.series(ReadOptions(), may_have_codes=False)
+    for sentence in series.warnings:
+        warnings.warn(sentence, stacklevel=4)
+    is_frame = len(axes) == 2 and not axes[1].name  # whose columns keep their names, even if there is one
+    return replace(series, description="", names=axes[1].values.tolist() if is_frame else series.names)
 
 
 def _are_fields(values: Floats) -> bool:
@@ -118,8 +175,10 @@ def _of_parts(given: Sequence[Any], names: list[str] | None) -> Given:
                 "component, with as many components as the others"
             )
         _check_finite(part, name)
+        if part.size and time_axis(axes := _axes(given[number]), part.shape) == 0 and part.ndim == 1:
+            parts[number] = _along(part, axes, 0).rows(0, 1)[0]
     parts = [part[:, 0] for part in parts] if parts[0].shape[1:] == (1,) else parts
-    return Given(SeriesPaths(Series.of(parts, "", names=names)))
+    return Given(SeriesPaths(Series.of(parts, names=names)))
 
 
 def _check_finite(series: Floats, name: str) -> None:

@@ -1,99 +1,95 @@
 """HDF5 files: ours, and any with a dataset of numbers. Only bytes of the file itself are ever read."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
 
-from selfsim.grids.space import FieldGrid
-from selfsim.io.arrays import StoredArray, array_series, padded_series, track_series
-from selfsim.io.formats.hdf5_chunks import check_storage
-from selfsim.io.messages import HOLDS_FIELDS, Refusal, check_size, listed, quoted
+from selfsim.io.arrays import StoredArray, own_series
+from selfsim.io.formats import netcdf
+from selfsim.io.formats.hdf5_chunks import COPY, check_self_contained, check_storage
+from selfsim.io.labelled import Axis, labelled_series
+from selfsim.io.messages import Refusal, listed, quoted
 from selfsim.io.options import ReadOptions, TooLarge
+from selfsim.io.places import Numbering
 from selfsim.io.series import Series
+from selfsim.io.writers.npy import RECORDED
 
 _MAX_OBJECTS = 10_000
-_COPY = "save a copy that holds the values themselves"
 
 
 @contextmanager
 def open_hdf5(opened: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Iterator[Series]:
-    """Choose and check a dataset; its values are read as they are asked for."""
+    """Choose and check a dataset. Unless its axes have names, its values are read as they are asked for."""
     with h5py.File(opened.name, "r", locking=False) as file:
-        ours = "format_version" in file.attrs and "spec" in file.attrs
-        name = options.dataset or ("/paths" if ours and _has_link(file, "paths") else _only_series(file))
-        dataset = _follow(file, name)
-        label = f"dataset {quoted(name)}"
-        _check_self_contained(dataset, label)
-        array = StoredArray(label, dataset.shape or (), dataset.dtype, _Unpacker(dataset))
-        spec = _spec(file) if ours and name.strip("/") == "paths" else None
-        if spec is not None and FieldGrid.recorded(0, spec):
-            raise Refusal(HOLDS_FIELDS)
-        are_tracks = spec is not None and len(array.shape) == 3
-        array.check(max_bytes, most_axes=2 + are_tracks)
-        check_storage(dataset, label, max_bytes)
-        if spec is not None and _has_link(file, "length"):
-            series = padded_series(array, options)
+        is_ours = "format_version" in file.attrs and "spec" in file.attrs and _has_link(file, "paths")
+        name = options.dataset or ("/paths" if is_ours else _only_series(file, max_bytes))
+        array = _array(dataset := _follow(file, name), name, max_bytes)
+        if is_ours and name.strip("/") == "paths":
+            yield _own(file, array, options, max_bytes)
         else:
-            series = track_series(array, options) if are_tracks else array_series(array, options, spec)
-        if spec is not None and _has_link(file, "name") and series.shape[0] == array.shape[0]:
-            series = replace(series, names=_names(file, array.shape[0], max_bytes))
-        yield series if spec is None else series.as_drawn(spec, partial(_text, file))
+            yield labelled_series(array, _axes(dataset, max_bytes), options)
 
 
-class _Unpacker:
-    """Reads values as netCDF defines them: scaled, and with NaN for the declared code of a missing one."""
-
-    def __init__(self, dataset: Any) -> None:
-        self.dataset = dataset
-        self.codes = _numbers(dataset, "_FillValue") + _numbers(dataset, "missing_value")
-        self.scale, self.offset = _numbers(dataset, "scale_factor"), _numbers(dataset, "add_offset")
-
-    def __call__(self, index: tuple[int | slice, ...]) -> Any:
-        values = self.dataset[index]
-        # A fill value of 0 is HDF5's default, and cannot be told from data.
-        codes = self.codes + ([self.dataset.fillvalue] if self.dataset.fillvalue else [])
-        if codes:
-            values = np.where(np.isin(values, codes), np.nan, values)
-        if self.scale or self.offset:
-            values = values.astype(float) * (self.scale or [1])[0] + (self.offset or [0])[0]
-        return values
+def _own(file: Any, array: StoredArray, options: ReadOptions, max_bytes: int | None) -> Series:
+    """With the names and the steps that an upload kept from its file."""
+    series = own_series(array, _attributes(file, RECORDED), options, is_padded=_has_link(file, "length"))
+    is_whole = series.shape == array.shape[:2]
+    if is_whole and _has_link(file, "step_runs"):
+        runs = _array(_follow(file, "step_runs"), "step_runs", max_bytes).part().reshape(-1, 3)
+        series = replace(series, steps=Numbering(runs))
+    if series.shape[0] == array.shape[0] and _has_link(file, "name"):
+        check_storage(names := _follow(file, "name"), "dataset 'name'", max_bytes)
+        if names.shape == array.shape[:1] and names.dtype.kind == "S":
+            series = replace(series, names=[name.decode(errors="replace") for name in names[:]])
+    return series
 
 
-def _names(file: Any, count: int, max_bytes: int | None) -> list[str] | None:
-    """Those that an upload kept from its file."""
-    dataset, label = _follow(file, "name"), "dataset 'name'"
-    _check_self_contained(dataset, label)
-    if dataset.shape != (count,) or dataset.dtype.kind != "S":
-        return None
-    check_size(f"the values of {label}", dataset.nbytes, max_bytes)
+def _array(dataset: Any, name: str, max_bytes: int | None) -> StoredArray:
+    check_self_contained(dataset, label := f"dataset {quoted(name)}")
+    array = StoredArray(label, dataset.shape or (), dataset.dtype, dataset.__getitem__)
+    array.check(max_bytes)
     check_storage(dataset, label, max_bytes)
-    return [name.decode(errors="replace") for name in dataset[:]]
+    # A fill value of 0 is HDF5's default, and cannot be told from data.
+    filled = {"_FillValue": dataset.fillvalue} if dataset.fillvalue else {}
+    array = netcdf.unpacked(array, filled | _attributes(dataset, netcdf.ATTRIBUTES))
+    return array.transposed(dataset.ndim * ("MATLAB_class" in dataset.attrs))  # It stores columns first.
 
 
-def _numbers(dataset: Any, attribute: str) -> list[float]:
-    if attribute not in dataset.attrs or dataset.attrs.get_id(attribute).dtype.kind not in "fiu":
-        return []
-    return [float(number) for number in np.ravel(dataset.attrs[attribute])[:8]]
+def _axes(dataset: Any, max_bytes: int | None) -> list[Axis]:
+    """From its dimension scales, which is how netCDF-4 names them, or else from its labels."""
+    if dataset.is_virtual or "DIMENSION_LIST" not in dataset.attrs:
+        return [Axis(str(label)) for label in np.ravel(dataset.attrs.get("DIMENSION_LABELS", ()))]
+    axes, parent = [], dataset.parent
+    times = parent["time"] if _is_dataset(parent, "time") else None
+    for size, references in zip(dataset.shape, dataset.attrs["DIMENSION_LIST"], strict=True):
+        scale = dataset.file[references[0]] if len(references) else dataset
+        name = scale.name.rpartition("/")[2] * (scale != dataset)
+        if times and any(
+            parent[each[0]] == scale for each in times.attrs.get("DIMENSION_LIST", ()) if len(each)
+        ):
+            scale, name = times, "time"
+        is_plain = name and not scale.is_virtual and scale.dtype.kind in "fiu" and scale.shape == (size,)
+        if is_plain and scale.id.get_storage_size():  # An axis with no values is left unwritten.
+            axes.append(netcdf.axis(name, _array(scale, name, max_bytes), _attributes(scale, ("units",))))
+        else:
+            axes.append(Axis(name))
+    return axes
 
 
-def _text(file: Any, name: str) -> Any:
-    """A root attribute that holds text, or else JSON's null."""
-    attribute = file.attrs.get_id(name) if name in file.attrs else None
-    is_text = attribute is not None and attribute.shape == () and h5py.check_string_dtype(attribute.dtype)
-    return file.attrs[name] if is_text else "null"
+def _is_dataset(group: Any, name: str) -> bool:
+    is_hard = _has_link(group, name) and group.id.links.get_info(name.encode()).type == h5py.h5l.TYPE_HARD
+    return is_hard and isinstance(group[name], h5py.Dataset)
 
 
-def _spec(file: Any) -> dict[str, Any]:
-    spec = json.loads(_text(file, "spec"))
-    if not isinstance(spec, dict):
-        raise Refusal("the HDF5 file is damaged: its attribute 'spec' is not a JSON object")
-    return spec
+def _attributes(node: Any, names: tuple[str, ...]) -> dict[str, Any]:
+    """Those of them that hold numbers or text."""
+    dtypes = {name: node.attrs.get_id(name).dtype for name in names if name in node.attrs}
+    plain = (name for name, dtype in dtypes.items() if dtype.kind in "fiu" or h5py.check_string_dtype(dtype))
+    return {name: node.attrs[name] for name in plain}
 
 
 def _has_link(group: Any, name: str) -> bool:
@@ -117,18 +113,20 @@ def _follow(file: Any, name: str) -> Any:
     raise Refusal(f"there is no dataset {quoted(name)}; dataset= may be one of: {known}")
 
 
-def _only_series(file: Any) -> str:
-    names = _candidates(file)
+def _only_series(file: Any, max_bytes: int | None) -> str:
+    found = _candidates(file)
+    shapes = {name: () if each.is_virtual else each.shape for name, each in found.items()}
+    names = netcdf.in_time({name: (_axes(each, max_bytes), shapes[name]) for name, each in found.items()})
     if not names:
-        raise Refusal(f"the HDF5 file has no dataset of numbers (links are not followed); {_COPY}")
+        raise Refusal(f"the HDF5 file has no dataset of numbers (links are not followed); {COPY}")
     if len(names) > 1:
         raise Refusal(f"the file has several datasets: {listed(map(quoted, names))}; pick one with dataset=")
     return names[0]
 
 
-def _candidates(file: Any) -> list[str]:
+def _candidates(file: Any) -> dict[str, Any]:
     """The datasets of numbers, other than axes, that hard links lead to."""
-    names, groups, seen, visited = [], [("", file)], {file.id}, 0
+    found, groups, seen, visited = {}, [("", file)], {file.id}, 0
     while groups:
         prefix, group = groups.pop()
         visited += len(group)
@@ -142,19 +140,13 @@ def _candidates(file: Any) -> list[str]:
                 seen.add(node.id)
                 groups.append((name, node))
             elif isinstance(node, h5py.Dataset) and _may_be_series(node):
-                names.append(name)
-    return sorted(names)
+                found[name] = node
+    return dict(sorted(found.items()))
 
 
 def _may_be_series(dataset: Any) -> bool:
     # Merely asking a virtual dataset for its shape can open the files that it names.
     if dataset.is_virtual:
         return True
-    return bool(dataset.shape) and dataset.dtype.kind in "fiu" and not dataset.is_scale
-
-
-def _check_self_contained(dataset: Any, label: str) -> None:
-    if dataset.is_virtual:
-        raise Refusal(f"{label} is virtual, and other files are never read; {_COPY}")
-    if dataset.id.get_create_plist().get_external_count():
-        raise Refusal(f"{label} has external storage, and other files are never read; {_COPY}")
+    is_text = dataset.attrs.get("MATLAB_class") == b"char"
+    return (dataset.size or 0) > 1 and dataset.dtype.kind in "fiu" and not (dataset.is_scale or is_text)

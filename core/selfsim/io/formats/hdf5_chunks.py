@@ -10,10 +10,18 @@ from selfsim.io.messages import Refusal, check_size
 from selfsim.io.options import TooLarge
 
 _CHECKSUM_BYTES = 4
+COPY = "save a copy that holds the values themselves"
+
+
+def check_self_contained(dataset: Any, label: str) -> None:
+    if dataset.is_virtual or dataset.id.get_create_plist().get_external_count():
+        fault = "is virtual" if dataset.is_virtual else "has external storage"
+        raise Refusal(f"{label} {fault}, and other files are never read; {COPY}")
 
 
 def check_storage(dataset: Any, label: str, max_bytes: int | None) -> None:
     """Refuse a dataset with holes, for which HDF5 would make up values, or with an unknown filter."""
+    check_self_contained(dataset, label)
     if dataset.chunks is None:
         complete = dataset.id.get_storage_size() == dataset.nbytes
     else:

@@ -2,23 +2,22 @@
 
 import json
 import os
-from collections.abc import Iterator
-from itertools import zip_longest
 from typing import Any, BinaryIO
 
-from selfsim.io.formats.decoding import decoded
+from selfsim.io.formats.text import decoded
 from selfsim.io.messages import SAVE_AS, Refusal, check_size, choose, listed, quoted
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
-from selfsim.io.tables.cells import Row, cell_of
-from selfsim.io.tables.rows import series_of_records, series_of_rows
+from selfsim.io.tables.cells import Kind, cell_of, kind_of
+from selfsim.io.tables.frames import frame_series
+from selfsim.io.tables.rows import table_of_list
+from selfsim.io.tables.selection import choose_series
 
 _MEMORY_FACTOR = 8  # Python's objects take about this many times the size of their text.
-_MOST_COLUMNS = 10_000
 
 
 def read_json(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Series:
-    """One document, or one on each line. Messages call item N of a list line N."""
+    """One document, or one on each line."""
     check_size("the values of the JSON", _MEMORY_FACTOR * file.seek(0, os.SEEK_END), max_bytes)
     file.seek(0)
     with decoded(file, options.encoding) as text:
@@ -28,13 +27,9 @@ def read_json(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Se
     while isinstance(value, dict) and (inner := _wrapped(value)) is not value:
         value = inner
     if isinstance(value, list) and value and all(isinstance(item, list) for item in value):
-        return series_of_rows(
-            lambda lines: (row for row in _numbered(value) if row[0] in lines), options, max_bytes
-        )
-    headings, rows = _table(value)
-    if not 0 < len(headings) <= _MOST_COLUMNS:
-        raise Refusal(f"the JSON holds no table or list of numbers; {SAVE_AS}")
-    return series_of_records(headings, lambda: _numbered(rows), options, max_bytes)
+        rows = [(line, list(map(cell_of, row))) for line, row in enumerate(value, 1)]
+        return choose_series(table_of_list(rows, options, max_bytes), options)
+    return frame_series(_frame(value, max_bytes), options, max_bytes)
 
 
 def _parsed(text: str) -> Any:
@@ -62,35 +57,31 @@ def _wrapped(value: dict[str, Any]) -> Any:
 
 
 def _is_nested(item: Any) -> bool:
-    first = (
-        next(iter(item.values() if isinstance(item, dict) else item), None)
-        if isinstance(item, list | dict)
-        else None
-    )
-    return isinstance(first, list | dict)
+    inside = item.values() if isinstance(item, dict) else item if isinstance(item, list) else ()
+    return isinstance(next(iter(inside), None), list | dict)
 
 
-def _table(value: Any) -> tuple[list[str], Any]:
-    """The headings and the rows."""
-    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        keys = list(dict.fromkeys(key for record in value for key in record))
-        return keys, ([record.get(key) for key in keys] for record in value)
+def _frame(value: Any, max_bytes: int | None) -> Any:
+    import pandas  # Imported here, as it is slow to load.
+
+    if (
+        isinstance(value, dict)
+        and isinstance(value.get("columns"), list)
+        and isinstance(value.get("data"), list)
+    ):
+        return pandas.DataFrame(value["data"], value.get("index"), list(map(str, value["columns"])))
+    if not isinstance(value, list | dict) or not value:
+        raise Refusal(f"the JSON holds no table or list of numbers; {SAVE_AS}")
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    if not (parts := {key: item for key, item in items if isinstance(item, list | dict)}):
+        return pandas.Series(value, name="value").to_frame()
+    keys = {key for part in parts.values() for key in (part if isinstance(part, dict) else range(len(part)))}
+    check_size("the table", 8 * len(parts) * len(keys), max_bytes)
     if isinstance(value, list):
-        return ["value"], ([item] for item in value)
-    if not isinstance(value, dict):
-        return [], ()
-    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
-        return list(map(str, value["columns"])), value["data"]
-    columns = {key: item for key, item in value.items() if isinstance(item, list | dict)}
-    if not columns:  # A pandas Series, by its index
-        return ["index", "value"], value.items()
-    by_index = [item for item in columns.values() if isinstance(item, dict)]
-    if len(by_index) == len(columns):  # A DataFrame, by column and index
-        index = dict.fromkeys(key for item in by_index for key in item)
-        return list(columns), ([item.get(key) for item in by_index] for key in index)
-    lists = {key: item for key, item in columns.items() if isinstance(item, list)}
-    return list(lists), zip_longest(*lists.values())
-
-
-def _numbered(rows: Any) -> Iterator[Row]:
-    return enumerate(([cell_of(item) for item in row] for row in rows), 1)
+        return pandas.DataFrame([item if isinstance(item, dict) else {} for item in value])
+    outer, inner = kind_of(str(next(iter(parts)))), kind_of(str(next(iter(keys), "")))
+    if outer is Kind.DATE is not inner or (outer is Kind.NUMBER and inner is Kind.NAME):
+        return pandas.DataFrame.from_dict(parts, orient="index")
+    if isinstance(value.get("index"), list) and isinstance(value.get("data"), list):  # A Series, split
+        return pandas.DataFrame({value.get("name") or "value": value["data"]}, value["index"])
+    return pandas.DataFrame({key: pandas.Series(part) for key, part in parts.items()})

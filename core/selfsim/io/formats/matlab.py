@@ -6,8 +6,9 @@ import struct
 import zlib
 from typing import BinaryIO
 
-from selfsim.io.arrays import array_in_memory
+from selfsim.io.arrays import StoredArray, array_series
 from selfsim.io.messages import Refusal, check_size, check_unpacked, choose, quoted
+from selfsim.io.names import without_times
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
 
@@ -26,18 +27,22 @@ def read_matlab(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
 
     _check_unpacked_size(file, max_bytes)
     variables = {name: (shape, kind) for name, shape, kind in whosmat(file)}
-    arrays = [name for name, (shape, kind) in variables.items() if kind in _NUMBERS and math.prod(shape) > 1]
-    name = choose(
-        "variable", "dataset", list(variables) if options.dataset or not arrays else arrays, options.dataset
-    )
+    # A struct or a cell cannot be read, but it may be what the user means.
+    sizes = {name: math.prod(shape) if kind in _NUMBERS else 2 for name, (shape, kind) in variables.items()}
+    arrays = [
+        name for name, (_, kind) in variables.items() if sizes[name] > 1 and kind not in ("char", "logical")
+    ]
+    names = list(variables) if options.dataset or not arrays else without_times(arrays)
+    name = choose("variable", "dataset", names, options.dataset)
     shape, kind = variables[name]
     if kind not in _NUMBERS:
         raise Refusal(
             f"variable {quoted(name)} is of class {quoted(kind)}; save the series as a plain matrix"
         )
     check_size(f"the values of {quoted(name)}", 8 * math.prod(shape), max_bytes)
-    values = loadmat(file, variable_names=[name])[name]
-    return array_in_memory(f"variable {quoted(name)}", values, options, max_bytes)
+    array = StoredArray.of(f"variable {quoted(name)}", loadmat(file, variable_names=[name])[name])
+    array.check(max_bytes)
+    return array_series(array, options)
 
 
 def _check_unpacked_size(file: BinaryIO, max_bytes: int | None) -> None:

@@ -1,5 +1,6 @@
 """NumPy's .npy and .npz files."""
 
+import json
 import math
 import os
 import zipfile
@@ -10,11 +11,13 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from selfsim.io.arrays import StoredArray, array_series
+from selfsim.io.arrays import StoredArray, array_series, own_series
 from selfsim.io.formats.packed import member_names, unpack_member
 from selfsim.io.messages import Refusal, choose, quoted
+from selfsim.io.names import without_times
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
+from selfsim.io.writers.npy import NPY_RECORD
 
 _MAX_HEADER = 10_000
 _MAX_ARRAYS = 1000
@@ -25,13 +28,16 @@ def read_npy(file: BinaryIO, options: ReadOptions, max_bytes: int | None, name: 
     shape, fortran, dtype = _header(file)
     offset = file.tell()
 
-    def fetch(index: tuple[int | slice, ...]) -> Any:
+    def fetch(index: tuple[slice, ...]) -> Any:
         # Mapped afresh each time, so that pages already read do not add up in this process's memory.
         return np.memmap(file, dtype, "r", offset, shape, "F" if fortran else "C")[index]
 
     array = StoredArray(name, shape, dtype, fetch)
     array.check(max_bytes)
     held, needed = file.seek(0, os.SEEK_END) - offset, math.prod(shape) * dtype.itemsize
+    file.seek(offset + min(held, needed))
+    if held > needed and file.read(len(NPY_RECORD)) == NPY_RECORD:
+        return own_series(array, json.load(file), options)
     if held != needed:
         fault = "is cut short" if held < needed else "holds more than one array, or is damaged"
         raise Refusal(f"the .npy file {fault}: it has {held:,} bytes of values, and should have {needed:,}")
@@ -49,7 +55,7 @@ def open_npz(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Ite
     names = [name.removesuffix(".npy") for name in member_names(file)]
     if options.dataset is None and 1 < len(names) <= _MAX_ARRAYS:
         with zipfile.ZipFile(file) as archive:
-            names = [name for name in names if _may_be_series(archive, name)] or names
+            names = without_times([name for name in names if _may_be_series(archive, name)]) or names
     name = choose("array", "dataset", names, options.dataset)
     with unpack_member(file, f"{name}.npy", max_bytes) as copy:
         yield read_npy(copy, options, max_bytes, f"array {quoted(name)}")

@@ -20,8 +20,11 @@ _NOT_DATA = ("readme", "license", "licence", "metadata", ".")
 
 
 def member_names(file: BinaryIO) -> list[str]:
+    """The files of a zip archive, without those that macOS adds."""
     with zipfile.ZipFile(file) as archive:
-        return archive.namelist()
+        return [
+            name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX/")
+        ]
 
 
 @contextmanager
@@ -35,9 +38,7 @@ def unpack_stream(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -
 @contextmanager
 def unpack_zip(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Iterator[BinaryIO]:
     """The member that the options name, or the only one that is not a note."""
-    names = [
-        name for name in member_names(file) if not name.endswith("/") and not name.startswith("__MACOSX/")
-    ]
+    names = member_names(file)
     if "content.xml" in names:
         raise Refusal("the file is an OpenDocument file, and cannot be read; save it as xlsx or CSV")
     if options.member is None:

@@ -109,12 +109,12 @@ def _is_one_column(data: list[Line], heading: str | None, separator: str, option
     if separator == "," and options.decimal == "comma":
         return True
     rows = [split(text, separator) for _, text in whole]
-    if is_regular(numbers([row[0] for row in rows], "point"), 0.7):
+    if is_regular(firsts := numbers([row[0] for row in rows], "point"), 0.7):
         return False
     if heading is not None and separator == ",":
         return len(split(heading, separator)) == 1
     padded = any(re.match(r"0\d", cell) for row in rows for cell in row[1:])
-    if padded or len(set(map(len, rows))) > 1 or np.isnan(numbers([row[0] for row in rows], "point")).any():
+    if padded or len(set(map(len, rows))) > 1 or not np.isfinite(firsts).all():
         return True
     if heading is not None and len(split(heading, separator)) != len(rows[0]):
         return True

@@ -1,18 +1,20 @@
 """CSV, TSV and other text files, as rows of cells."""
 
+import codecs
 import csv
+import io
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import BinaryIO, TextIO
 
-from selfsim.io.formats.decoding import decoded
 from selfsim.io.formats.separators import NONE, SPACE, Line, find_separator, split
-from selfsim.io.messages import Refusal, quoted
+from selfsim.io.messages import SAVE_AS, Refusal, quoted
 from selfsim.io.options import ReadOptions, TooLarge, line_range
 from selfsim.io.series import Series
 from selfsim.io.tables.cells import Comment, Kind, Row, is_number, kind_of
-from selfsim.io.tables.rows import series_of_rows
+from selfsim.io.tables.rows import table_of_rows
+from selfsim.io.tables.selection import choose_series
 
 # The cells of a line are all held at once, at some 80 bytes each.
 MAX_CELLS = 4_200_000
@@ -22,13 +24,25 @@ _COMMENT = re.compile(r"\s*(?:#+|%+|//|```|sep=)")
 _TRAILING_COMMENT = re.compile(r"\s+#\s[^\"]*$")
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 _STRAY = "\n\ufeff\x1a\0"
+# A table has too few letters to tell one code page from another, and digits are the same in them all.
+_USUAL = (
+    "utf-8",
+    "utf-8-sig",
+    "cp1252",
+    *(f"utf-{bits}{end}" for bits in (16, 32) for end in ("", "-le", "-be")),
+)
 
 
 def read_text(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Series:
     """Read the whole file, in time and memory that are proportional to its size."""
     with decoded(file, options.encoding) as text:
         sample = _sample(_lines(text, line_range(options.lines)))
-        if are_quoted := _are_quoted_whole(sample):
+        # Excel quotes each line whole, after it has opened a table with the wrong separator.
+        texts = [text for _, text in sample]
+        if (
+            are_quoted := all(map(_QUOTED.fullmatch, texts))
+            and 2 * sum(map(is_number, texts)) < len(texts) - 1
+        ):
             sample = list(map(_unquoted, sample))
         separator = find_separator(sample, options)
 
@@ -36,7 +50,29 @@ def read_text(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Se
             lines = _lines(text, chosen)
             return _rows(map(_unquoted, lines) if are_quoted else lines, separator)
 
-        return series_of_rows(rows_of, options, max_bytes, separator)
+        return choose_series(table_of_rows(rows_of, options, max_bytes, separator), options)
+
+
+def decoded(file: BinaryIO, encoding: str | None) -> TextIO:
+    """The file as text. A byte that cannot be decoded is spelled out, which no number is."""
+    import chardet  # Imported here, as it is slow to load.
+
+    encoding = (
+        encoding or chardet.detect(file.read(2**20), max_bytes=2**20, include_encodings=_USUAL)["encoding"]
+    )
+    file.seek(0)
+    if encoding is None:
+        raise Refusal(f"the file is not plain text; name its encoding=, or {SAVE_AS}")
+    try:
+        if codecs.lookup(encoding).name in ("idna", "punycode"):  # They take quadratic time.
+            raise LookupError
+        (text := io.TextIOWrapper(file, encoding, errors="backslashreplace")).read(1)
+    except (LookupError, ValueError):
+        raise Refusal(
+            f"encoding= must be the file's, such as utf-8 or cp1251, got {quoted(encoding)}"
+        ) from None
+    text.seek(0)
+    return text
 
 
 def _lines(text: TextIO, chosen: range) -> Iterator[Line]:
@@ -50,12 +86,6 @@ def _sample(lines: Iterator[Line]) -> list[Line]:
     return list(
         islice(((line, text) for line, text in starts if text.strip() and not _is_comment(text)), 400)
     )
-
-
-def _are_quoted_whole(sample: list[Line]) -> bool:
-    """Excel saves a table like this after opening it with the wrong separator."""
-    texts = [text for _, text in sample]
-    return all(map(_QUOTED.fullmatch, texts)) and 2 * sum(map(is_number, texts)) < len(texts) - 1
 
 
 def _unquoted(line: Line) -> Line:
@@ -74,8 +104,10 @@ def _is_comment(text: str) -> bool:
 def _rows(lines: Iterator[Line], separator: str) -> Iterator[Row]:
     for line, text in lines:
         text = text.strip(_STRAY)
-        if len(text) > MAX_CELLS:
-            _check_width(line, text, separator)
+        if len(text) > MAX_CELLS and _width(text, separator) > MAX_CELLS:
+            raise TooLarge(
+                f"line {line} has over {MAX_CELLS:,} cells; save the series as a column, or as .npy"
+            )
         if "#" in text or "%" in text or "//" in text or "`" in text or line == 1:
             if _is_comment(text):
                 yield line, Comment(split(_COMMENT.sub("", text[:10_000], count=1), separator))
@@ -88,14 +120,9 @@ def _rows(lines: Iterator[Line], separator: str) -> Iterator[Row]:
             yield line, split(text, separator) if text else []
 
 
-def _check_width(line: int, text: str, separator: str) -> None:
-    if separator == SPACE:
-        pieces = (text[start : start + (1 << 20)] for start in range(0, len(text), 1 << 20))
-        cells = sum(len(piece.split()) for piece in pieces)
-    else:
-        cells = text.count(separator)
-    if cells > MAX_CELLS:
-        raise TooLarge(f"line {line} has over {MAX_CELLS:,} cells; save the series as a column, or as .npy")
+def _width(text: str, separator: str) -> int:
+    pieces = (text[start : start + 2**20] for start in range(0, len(text), 2**20))
+    return sum(len(piece.split()) for piece in pieces) if separator == SPACE else text.count(separator)
 
 
 def _continued(line: int, text: str, lines: Iterator[Line], separator: str) -> list[str]:

@@ -10,8 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.io.tables.dates import is_date
 from selfsim.numerics.types import Floats
+
+INSPECTED = 100
+"""Columns beyond these are taken to hold numbers."""
 
 Decimal = Literal["point", "comma"]
 # A line's number and its cells. An empty line has no cells.
@@ -62,6 +64,15 @@ _MISSING = re.compile(
 )
 _CURRENCIES = r"USD|EUR|GBP|CHF|JPY|Fr\.|kr\.?|zł|Kč|Ft|(?:R|US|A|C)\$"
 _CURRENCY = re.compile(rf"^\s*(?:{_CURRENCIES})\s|\s(?:{_CURRENCIES})\s*$")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|ober|t?ember)?\.?"
+_DAY = (
+    r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d{4}(?:[-/m]|[- ]?q)\d\d?|\d\d?[-/]\d{4}|"
+    r"\d\d?[-. ]+[^\W\d]{3,9}[-. ]+\d{2,4}|\d{4}年\d\d?月\d\d?日|"
+    rf"(?:\d+(?:st|nd|rd|th)?[-/ ]?)?{_MONTH}(?:[-/, ]*\d+(?:st|nd|rd|th)?){{0,2}}"
+)
+_HOUR = r"\d\d?:\d\d(?::\d\d)?(?:\.\d+)? ?[a-z]{0,4} ?(?:[-+]\d\d:?\d*)?"
+# Only the look of a date, by which to know a column. pandas reads it.
+_DATE = re.compile(rf"(?:[a-z]{{3,9}}, )?(?:{_DAY})(?:[ T_]{_HOUR})?|{_HOUR}", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 _STARTS_AS_NUMBER = re.compile(r"[-+<>~=≈≤≥(*\s]*[.,]?\d")
 
@@ -86,15 +97,15 @@ def number(cell: str, decimal: Decimal) -> float:
 
 
 def numbers(cells: Sequence[str], decimal: Decimal) -> Floats:
-    """The values of many cells, with NaN for each that is not a finite number."""
-    values = None
+    """The values of many cells: NaN for a mark of a missing one, and infinity for any other text."""
     # Python reads 1_000, which no program that saves tables writes.
     if decimal == "point" and "_" not in "".join(cells):
         with suppress(ValueError):
-            values = np.fromiter(map(float, cells), float, len(cells))
-    if values is None:
-        values = np.fromiter((number(cell, decimal) for cell in cells), float, len(cells))
-    values[np.isinf(values)] = np.nan
+            return np.fromiter(map(float, cells), float, len(cells))
+    values = np.fromiter((number(cell, decimal) for cell in cells), float, len(cells))
+    values[[at for at in np.flatnonzero(np.isnan(values)).tolist() if not marks_missing(cells[at][:100])]] = (
+        np.inf
+    )
     return values
 
 
@@ -117,11 +128,11 @@ def kind_of(cell: str) -> Kind:
     text = cell.strip()[:400]
     if not text:
         return Kind.EMPTY
-    if is_date(text):
+    if _DATE.fullmatch(text):
         return Kind.DATE
     digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
     mistyped = digits > letters and (_STARTS_AS_NUMBER.match(text) or re.search(r"\d[.,]\d", text))
-    return Kind.BROKEN if mistyped or _MISSING.fullmatch(text) else Kind.NAME
+    return Kind.BROKEN if mistyped or text[0] == "=" != text[-1] or _MISSING.fullmatch(text) else Kind.NAME
 
 
 def is_blank(cells: list[str]) -> bool:
@@ -138,6 +149,4 @@ def marks_missing(cell: str) -> bool:
 
 def cell_of(value: object) -> str:
     """The cell for a value from a file that knows its types."""
-    if value is None:
-        return ""
-    return Stored(value) if type(value) in (int, float) else str(value)[:1000]
+    return "" if value is None else Stored(value) if type(value) in (int, float) else str(value)[:1000]

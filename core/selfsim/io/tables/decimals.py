@@ -6,21 +6,22 @@ from collections import Counter
 from collections.abc import Sequence
 
 from selfsim.io.messages import Refusal, quoted
-from selfsim.io.tables.cells import Decimal, Row, Stored, is_whole, number
+from selfsim.io.tables.cells import Decimal, Kind, Row, Stored, is_whole, number
 
 _SETTLE = "decimal='point' or decimal='comma'"
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-def find_decimal(rows: Sequence[Row], columns: Sequence[int], semicolons: bool) -> tuple[Decimal, list[str]]:
+def find_decimal(rows: Sequence[Row], kinds: Sequence[Kind], semicolons: bool) -> tuple[Decimal, list[str]]:
     """Return the mark and any warning. One cell that can be read only one way settles those like 1.234."""
     votes: Counter[Decimal] = Counter()
     doubtful: dict[int, tuple[int, str]] = {}
     with_bare_digits, with_last_zero = set(), set()
-    for line, cells in rows:
-        for column in columns:
-            cell = cells[column] if column < len(cells) else ""
+    for line, cells in (row for row in rows if type(row[1]) is list):
+        for column, cell in enumerate(cells[: min(len(kinds), 2000)]):
+            if kinds[column] in (Kind.NAME, Kind.DATE):
+                continue
             point, comma = number(cell, "point"), number(cell, "comma")
             if math.isnan(point) != math.isnan(comma):
                 votes["comma" if math.isnan(point) else "point"] += 1

@@ -1,132 +1,157 @@
 """Which rows of a long table belong to one series."""
 
-import re
 from collections.abc import Collection, Sequence
-from functools import reduce
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from selfsim.io.messages import Refusal, keyword, listed, quoted
-from selfsim.io.options import ReadOptions
-from selfsim.io.tables.axes import are_whole
-from selfsim.io.tables.cells import marks_missing
-from selfsim.io.tables.clock import Clock
-from selfsim.io.tables.layout import INSPECTED
-from selfsim.io.tables.names import look_up_columns, names_an_id
-from selfsim.io.tables.table import Table
-from selfsim.numerics.types import Indices
-
-_BLOCK = 8  # Stacked series have at least this many rows each, on average.
+from selfsim.io.clock import Clock, by_series
+from selfsim.io.messages import Refusal, listed, quoted
+from selfsim.io.names import CALENDAR, COMPONENT, FRAME, ID, MAY_BE_ID, TIME, TRACK
+from selfsim.io.tables.cells import INSPECTED, Kind, marks_missing
+from selfsim.io.tables.table import Table, factorized
+from selfsim.io.times import are_whole, is_regular, usual_step
+from selfsim.numerics.types import Floats, Indices
 
 
-class Grouping(NamedTuple):
+@dataclass
+class Grouping:
     columns: list[int]
     series: Indices
     """The number of each row's series, in order of first appearance; -1 if it has no id."""
-    names: list[str]
+    keys: Sequence[Any]
+    clock: Clock | None
+
+    def name(self, number: int) -> str:
+        key = self.keys[number]
+        return key.hex() if isinstance(key, bytes) else str(key)[:200].removesuffix(".0")
+
+    @cached_property
+    def sorted(self) -> tuple[Indices, Floats]:
+        """The rows with an id in order, and the step in time to each."""
+        order, steps = self.clock.sorted(self.series) if self.clock else (by_series(self.series), np.empty(0))
+        unnamed = np.count_nonzero(self.series < 0)
+        return order[unnamed:], steps[unnamed:]
+
+    @property
+    def repeats(self) -> float:
+        """The share of the rows whose time comes twice in their series."""
+        return int(np.count_nonzero(self.sorted[1] == 0)) / len(self.series)
 
     @property
     def is_stacked(self) -> bool:
-        """Whether each series is one run of rows, of some length."""
-        return np.count_nonzero(np.diff(self.series)) + 1 == len(self.names) <= len(self.series) / _BLOCK
+        """Whether each series is one run of rows, and they have at least 8 on average."""
+        return np.count_nonzero(np.diff(self.series)) + 1 == len(self.keys) <= len(self.series) / 8
+
+    @property
+    def is_even(self) -> bool:
+        """Whether each series moves on by the usual step, as a rule."""
+        steps = self.sorted[1][self.sorted[1] >= 0]
+        even = np.count_nonzero(np.abs(steps / (usual_step(steps) or np.inf) - 1) < 0.3)
+        return bool(even > max(0.7 * len(steps), 0.25 * len(self.series)) and self.repeats < 0.05)
 
     def joined(self, other: "Grouping") -> "Grouping":
-        both = np.where(
-            (self.series < 0) | (other.series < 0), -1, self.series * len(other.names) + other.series
-        )
-        series, keys = _numbered(both, both >= 0)
-        names = [
-            f"{self.names[a]}/{other.names[b]}"
-            for a, b in zip(*np.divmod(keys, len(other.names)), strict=True)
-        ]
-        return Grouping(self.columns + other.columns, series, names)
+        """By both, or by the one that tells as much."""
+        both = self.series * len(other.keys) + other.series
+        series, keys = factorized(np.where((self.series < 0) | (other.series < 0), np.nan, both))
+        for each in self, other:
+            if np.array_equal(each.series, series):
+                return each
+        pairs = (divmod(int(key), len(other.keys)) for key in keys)
+        names = [f"{self.name(first)}/{other.name(second)}" for first, second in pairs]
+        return Grouping(self.columns + other.columns, series, names, self.clock)
 
 
-def find_grouping(
-    table: Table, columns: list[int], read: Collection[int], clock: Clock | None, options: ReadOptions
-) -> Grouping | None:
-    """From the option, or else where the headings and the values leave no doubt."""
-    layout = table.layout
-    if asked := look_up_columns(layout, options.group, "group"):
-        return reduce(Grouping.joined, (_by(table, column) for column in asked))
-    free = [
-        at
-        for at in (*table.ids, *columns[:INSPECTED])
-        if at not in read and at not in (clock.columns if clock else ())
+def grouped(table: Table, columns: list[int], clock: Clock | None) -> Grouping:
+    """By these columns. With none, the table is one series."""
+    each = [_by(table, at, clock) for at in columns]
+    return reduce(Grouping.joined, each or [Grouping([], np.broadcast_to(0, len(table.lines)), [""], clock)])
+
+
+def find_grouping(table: Table, read: Collection[int], clock: Clock | None, is_track: bool) -> Grouping:
+    """From the headings, or from what the times and the order of the rows show."""
+    numeric = [at for at in table.numeric[:INSPECTED] if not clock or at not in clock.columns]
+    free = table.of_kind(Kind.NAME) + [
+        at for at in numeric if len(numeric) > 1 and are_whole(table.values[:, at])
     ]
-    named = _candidates(
-        table, [column for column in free if column in table.ids or names_an_id(layout, column)]
+    free += [at for at in numeric if table.is_named(at, TRACK) and at not in free]
+    free = [at for at in free if at not in read and not table.is_named(at, TIME, FRAME, COMPONENT)]
+
+    def candidates(are_sure: bool) -> list[Grouping]:
+        found = (_by(table, at, clock) for at in free[:20] if table.is_named(at, ID) == are_sure)
+        return [each for each in found if 1 < len(each.keys) < len(table.lines)]
+
+    if not table.names and (clock is None or clock.kind == "numbers"):
+        _check_unnamed(table, [at for at in table.numeric[:-1][:2] if at not in read])
+    base = reduce(Grouping.joined, candidates(True) or [grouped(table, [], clock)])
+    # Tracks that seldom overlap share few frames, but one track has none twice.
+    is_shared = base.repeats > (0 if is_track and not base.columns else 0.3)
+    if is_shared and (told := _telling(table, base, candidates(False))):
+        return told
+    is_running = clock is not None and clock.kind != "index" and not is_shared
+    may_be_joined = not base.is_stacked and not is_running if base.columns else is_track or not is_running
+    for other in (other for other in candidates(False) if other.is_stacked) if may_be_joined else ():
+        if (each := base.joined(other)).is_stacked and table.is_named(other.columns[0], MAY_BE_ID):
+            return each
+        if each.is_stacked and not np.isinf(table.values[:, [*read] or numeric]).any():
+            raise _in_doubt(table, each)
+    if base.columns or not len(starts := _block_starts(table, clock, is_track, is_shared)):
+        return base
+    return Grouping(
+        [], starts.searchsorted(range(len(table.lines)), "right"), range(1, len(starts) + 2), clock
     )
-    if sure := [each for each in named if names_an_id(layout, each.columns[0], surely=True)]:
-        return _only(table, sure, clock)
-    if clock and clock.repeats(np.zeros(table.height, np.int64)) > 0.3 * table.height:
-        telling = [each for each in named if not clock.repeats(each.series)]
-        return _only(table, telling, clock) if telling else None
-    stacked = [each for each in named if each.is_stacked and layout.name(each.columns[0]).casefold() == "id"]
-    return stacked[0] if stacked and clock is None else None
 
 
-def stacking_warnings(table: Table, others: Sequence[int]) -> list[str]:
-    """For rows that were read as one series, though one of the other columns may tell several apart."""
-    for each in _candidates(table, [*table.ids, *others[:8]]):
-        column = each.columns[0]
-        if len(each.names) <= table.height / _BLOCK and (column in table.ids or each.is_stacked):
-            return [
-                f"Rows labelled {listed(map(quoted, each.names), 4)} in column "
-                f"{table.layout.title(column)} were read as one series; if they are several, pass "
-                f"{keyword('group', option_value(table, [column]))}."
-            ]
-    return []
+def _check_unnamed(table: Table, columns: list[int]) -> None:
+    """Without headings, nothing tells a column of ids from one of frames."""
+    both = [_by(table, at, None) for at in columns if are_whole(table.values[:, at])]
+    repeat = len(both) == 2 and all(1 < len(each.keys) <= len(table.lines) / 2 for each in both)
+    if repeat and len(both[0].joined(both[1]).keys) == len(table.lines):
+        raise Refusal(f"{table.titles(columns)} may be ids and times; pass group= and time=, or group='none'")
 
 
-def option_value(table: Table, columns: Sequence[int]) -> str:
-    """What names these columns in an option."""
-    layout = table.layout
-    return ",".join(layout.name(at) if layout.title(at)[0] in "'\"" else str(at + 1) for at in columns)
+def _telling(table: Table, base: Grouping, others: list[Grouping]) -> Grouping | None:
+    """With the column that tells apart the rows of one time, in the fewest series."""
+    for each in sorted(map(base.joined, others), key=lambda each: len(each.keys)):
+        if each.repeats > 0.1 * base.repeats:
+            continue
+        is_label = table.kinds[at := each.columns[-1]] is Kind.NAME and len(each.keys) <= len(table.lines) / 2
+        is_id = is_label or each.is_stacked or table.is_named(at, MAY_BE_ID)
+        if each.is_even and not is_id and each.clock and each.clock.kind == "dates":
+            raise _in_doubt(table, each)  # It may as well count the parts of a day.
+        if is_label or each.is_even:
+            return each
+    return None
 
 
-def _candidates(table: Table, columns: Sequence[int]) -> list[Grouping]:
-    """The columns whose labels, or whole numbers, differ and repeat."""
-    found = (_by(table, at) for at in columns if at in table.ids or are_whole(table.values[:, at]))
-    return [each for each in found if 1 < len(each.names) <= table.height / 2]
+def _block_starts(table: Table, clock: Clock | None, is_track: bool, is_shared: bool) -> Indices:
+    """Of series with no id: under a title, the headings or an empty line, or where time starts again."""
+    falls = np.flatnonzero(np.diff(clock.times) < 0) + 1 if clock else np.empty(0, int)
+    pages = table.pages if len(falls) or is_track or not clock else []
+    lines = table.blocks or pages or (table.blanks if is_track and len(table.blanks) > 1 else [])
+    if lines or not (clock and is_shared and is_regular(clock.times, 0.7)):
+        return np.unique(table.lines.searchsorted([line for line in lines if line < table.lines[-1]]))
+    name = table.name(clock.columns[0]).casefold()
+    may_be_cyclic = clock.kind == "index" or name in CALENDAR or not name
+    return falls[:0] if may_be_cyclic and (np.diff(table.lines)[falls - 1] == 1).any() else falls
 
 
-def _only(table: Table, found: list[Grouping], clock: Clock | None) -> Grouping:
-    if all(np.array_equal(each.series, found[0].series) for each in found):
-        return found[0]
-    together = reduce(Grouping.joined, found)
-    if finest := [each for each in found if len(each.names) == len(together.names)]:
-        if clock is None or all(clock.repeats(each.series) for each in found if each is not finest[0]):
-            return finest[0]
-    elif clock and all(clock.repeats(each.series) for each in found) and not clock.repeats(together.series):
-        return together
-    titles = listed(table.layout.title(each.columns[0]) for each in found)
-    example = keyword("group", option_value(table, found[0].columns))
-    raise Refusal(f"the columns {titles} could each split the table into series; pick one, as with {example}")
+def _in_doubt(table: Table, grouping: Grouping) -> Refusal:
+    labels = listed((quoted(grouping.name(at)) for at in range(len(grouping.keys))), 4)
+    return Refusal(
+        f"the rows labelled {labels} in {table.titles(grouping.columns)} may be several series; "
+        f"pass {table.option('group', grouping.columns)} if they are, or group='none' if they are one"
+    )
 
 
-def _by(table: Table, column: int) -> Grouping:
-    if (ids := table.ids.get(column)) is not None:
-        labels, numbers = ids.labels, ids.numbers
-        series, keys = _numbered(numbers, ~np.array([marks_missing(label) for label in labels])[numbers])
-        return Grouping([column], series, [re.sub(r"^(-?\d+)\.0+$", r"\1", labels[key]) for key in keys])
-    for (row, at), text in table.garbled.items():
-        if at == column and names_an_id(table.layout, column, surely=True):
-            example = keyword("group", option_value(table, [column]))
-            raise Refusal(
-                f"line {table.line(row)}: the id {quoted(text)} is no number; to take ids as text, pass "
-                f"{example}"
-            )
-    values = table.values[:, column]
-    series, keys = _numbered(np.nan_to_num(values).astype(np.int64), ~np.isnan(values))
-    return Grouping([column], series, list(map(str, keys.tolist())))
-
-
-def _numbered(keys: Indices, known: NDArray[np.bool_]) -> tuple[Indices, Indices]:
-    """Each row's number, in order of first appearance, and the key of each number."""
-    distinct, firsts, places = np.unique(keys[known], return_index=True, return_inverse=True)
-    order, series = firsts.argsort(), np.full(len(keys), -1)
-    series[known] = order.argsort()[places]
-    return series, distinct[order]
+def _by(table: Table, column: int, clock: Clock | None) -> Grouping:
+    is_exact = not (np.abs(table.values[:, column]) >= 2**53).any()  # A longer id loses digits as a float.
+    series, keys = factorized(table.values[:, column] if is_exact else table.cells(column))
+    if not is_exact and len(keys) < len(series):
+        is_id = np.array([not (isinstance(key, str) and marks_missing(key)) for key in keys] + [False])
+        series, keys = np.where(is_id, is_id.cumsum() - 1, -1)[series], keys[is_id[:-1]]
+    if series[0] == 0 and np.count_nonzero(series >= 0) == len(keys) <= len(series) / 2:
+        series = np.maximum.accumulate(series)  # An id stands only beside the first row of its series.
+    return Grouping([column], series, keys, clock)

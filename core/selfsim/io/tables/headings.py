@@ -8,7 +8,8 @@ from selfsim.io.messages import Refusal, quoted
 from selfsim.io.missing import find_code
 from selfsim.io.options import ReadOptions
 from selfsim.io.tables.cells import (
-    Decimal,
+    INSPECTED,
+    Comment,
     Kind,
     Row,
     is_blank,
@@ -17,11 +18,11 @@ from selfsim.io.tables.cells import (
     kind_of,
     numbers,
 )
-from selfsim.io.tables.layout import INSPECTED, Layout, column_kinds, is_rule
-from selfsim.io.tables.names import KEY_NAME, align_headings, headings_from_comment
+from selfsim.io.tables.layout import Layout, column_kinds, is_rule
 from selfsim.io.times import is_monotone, is_regular
 from selfsim.numerics.types import Floats
 
+_KEY = re.compile(r"\s*(?:date|datum|time|year|(?:t|n|nr|no|id|index)$)", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(].*[\])]|[^\s]{0,4}/[^\s]{1,4}|.?|°.|[kcm]?[mgs]")
 
 
@@ -33,15 +34,40 @@ def find_layout(head: list[Row], options: ReadOptions, spaced: bool) -> Layout:
     layout = Layout(column_kinds(rows), rows[0], given)
     if options.header is None:
         _find_headings(layout, rows)
-        if not layout.headings:
-            headings_from_comment(layout, head)
-    align_headings(layout, spaced)
+        # numpy.savetxt writes its header as a comment.
+        for line, cells in [row for row in head if row[0] < layout.first[0] and not is_blank(row[1])][-1:]:
+            fits = len(cells) == len(layout.kinds) and (len(cells) > 1 or len(cells[0].split()) == 1)
+            if isinstance(cells, Comment) and fits and set(layout.value_kinds(cells)) == {Kind.NAME}:
+                layout.headings = layout.headings or [(line, cells)]
+    if layout.headings:
+        _align(layout, spaced)
     if len(layout.kinds) == 1 and layout.headings and options.missing == "refuse":
         line = layout.first[0] - 1
         follows_on = any(later == line + 2 for later, _ in rows)
         if follows_on and any(at == line and is_blank(cells) for at, cells in head):
             layout.warnings.append(f"Line {line} is empty, and was taken as spacing, not as a missing value.")
     return layout
+
+
+def _align(layout: Layout, spaced: bool) -> None:
+    """Make the headings and the columns match in number."""
+    (line, names), kinds, first = layout.headings[0], layout.kinds, layout.first[1]
+    short = max(at for at, kind in enumerate(kinds, 1) if kind is not Kind.EMPTY) - len(names)
+    # R's row names have no heading. The extra cell must not be half of a number.
+    has_row_names = first[0].strip() == "1" and (spaced or not is_number(",".join(first[-2:])))
+    if spaced and len(names) > len(kinds):
+        # Headings with spaces in them would name the wrong columns, unless the extra words are units.
+        names = [name for name in names if not name.startswith(("(", "["))]
+        layout.headings = [(line, names)] if len(names) == len(kinds) else []
+    elif len(kinds) < len(names) <= INSPECTED:
+        kinds += [Kind.EMPTY] * (len(names) - len(kinds))
+    elif short == 1 and (kinds[:2] == [Kind.DATE, Kind.DATE] or has_row_names or not _KEY.match(names[0])):
+        layout.headings[0] = (line, [names[0] * (kinds[1] is Kind.DATE is kinds[0]), *names])
+    elif short > 0 and Kind.NUMBER in kinds[len(names) :]:
+        raise Refusal(
+            f"line {line} has {len(names):,} headings, but line {layout.first[0]} has {len(kinds):,} "
+            f"cells; quote numbers that hold the separator, or skip a title with lines='{layout.first[0]}:'"
+        )
 
 
 def _find_headings(layout: Layout, rows: list[Row]) -> None:
@@ -89,7 +115,7 @@ def _may_head(layout: Layout, row: Row) -> bool:
 
 def _names_only_the_index(layout: Layout, cells: list[str]) -> bool:
     """pandas puts the name of the index on a line of its own, below the other headings."""
-    return len(layout.kinds) > 1 and is_blank(cells[1:]) and bool(KEY_NAME.match(cells[0]))
+    return len(layout.kinds) > 1 and is_blank(cells[1:]) and bool(_KEY.match(cells[0]))
 
 
 def _is_pandas_heading(cells: list[str]) -> bool:
@@ -153,8 +179,7 @@ def _numbers_in(layout: Layout, cells: list[str]) -> list[str]:
 
 
 def _values(cells: list[str]) -> Floats:
-    decimal: Decimal = "comma" if np.isnan(numbers(cells, "point")).any() else "point"
-    return numbers(cells, decimal)
+    return values if np.isfinite(values := numbers(cells, "point")).all() else numbers(cells, "comma")
 
 
 def _rises(layout: Layout, cells: list[str]) -> bool:
@@ -200,8 +225,7 @@ def _numbers_head(layout: Layout, rows: list[Row]) -> bool:
 
 def _is_noise_without_zeros(values: Floats) -> bool:
     """Whether neighbours are correlated by less than 0.4, which is too little for a path."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        return bool(values.all() and np.mean(np.diff(values) ** 2) > 1.2 * np.var(values))
+    return bool(values.all() and np.mean(np.diff(values) ** 2) > 1.2 * np.var(values))
 
 
 def _in_doubt(row: Row) -> Refusal:

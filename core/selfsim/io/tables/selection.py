@@ -1,245 +1,135 @@
-"""Choose the series in a table."""
+"""Choose the series of a table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Mapping
 
 import numpy as np
 
-from selfsim.io.arrays import FEW
-from selfsim.io.gaps import Stacked, is_declared
-from selfsim.io.messages import Refusal, counted, keyword, listed, quoted
+from selfsim.io.messages import Refusal, counted, listed
+from selfsim.io.missing import NEVER_FILLED
+from selfsim.io.names import POSITION, TIME, TRACK
 from selfsim.io.options import ReadOptions
-from selfsim.io.places import Numbering, Places
-from selfsim.io.series import Series, extent
-from selfsim.io.tables.axes import axis_warnings, find_axes, is_named_index, is_named_time, numeric_columns
-from selfsim.io.tables.cells import Kind, kind_of
-from selfsim.io.tables.exports import as_exported, check_not_fields
-from selfsim.io.tables.faults import Cells, check_breaks
-from selfsim.io.tables.grouping import option_value, stacking_warnings
-from selfsim.io.tables.layout import INSPECTED
-from selfsim.io.tables.long import LongTable, positions
-from selfsim.io.tables.names import look_up, look_up_columns
-from selfsim.io.tables.orientation import (
-    heading_times,
-    is_numbering,
-    is_slice,
-    lies_in_rows,
-    numbers_its_rows,
-    slice_labels,
-)
+from selfsim.io.series import Series
+from selfsim.io.stacked import Stacked
+from selfsim.io.tables.across import from_rows, is_numbering, lies_in_rows, several, unwrapped
+from selfsim.io.tables.axes import find_axes, is_index
+from selfsim.io.tables.cells import INSPECTED, Kind
+from selfsim.io.tables.exports import exported
+from selfsim.io.tables.long import find_keys, in_order
 from selfsim.io.tables.table import Table
-from selfsim.io.times import is_regular, time_warnings
-from selfsim.numerics.types import Floats
+from selfsim.io.times import is_regular
+
+# A formula, a value with its unit, a list as text, or many bytes
+_UNUSABLE = re.compile(
+    r"=[^=].*|\s*[-+<>]?\d+[.,]\d+ ?[^\d.,].{0,10}|\[\s*-?\d.{20,}|b['\"].{100,}", re.DOTALL
+)
 
 
-@dataclass
-class _Choice:
-    rows: range
-    columns: Sequence[int]
-    in_rows: bool
-    source: str
-    timed: bool = False
-    warnings: list[str] = field(default_factory=list)
-    names: list[str] | None = None
-
-
-def choose_series(table: Table, options: ReadOptions, where: str = "") -> Series:
-    """The series that the options ask for, or the only ones that the table can be meant to hold."""
-    check_not_fields(table)
-    columns = numeric_columns(table)
-    points = columns[1:] if numbers_its_rows(table, columns) else columns
-    if (labels := slice_labels(table)) > 1:
-        points = [column for column in points if column >= labels]
+def choose_series(table: Table, options: ReadOptions, recorded: Mapping[str, str] = {}) -> Series:
+    """Those that the options ask for, or the only ones that the table can be meant to hold."""
     if options.series in ("rows", "wrapped") and (options.group or options.time):
-        raise Refusal(
-            "group= and time= are for series that lie in columns; leave out "
-            f"{keyword('series', options.series)}"
+        raise Refusal("group= and time= are for series that lie in columns; leave out series=")
+    if not table.numeric:
+        raise Refusal(f"no column of numbers was found among {table.titles(range(len(table.kinds)))}")
+    if own := exported(table, options, recorded):
+        return own
+    read = unwrapped if options.series == "wrapped" else from_rows if lies_in_rows(table, options) else _down
+    stacked = read(table, options)
+    stacked.warnings[:0] = table.warnings
+    return stacked.series(options)
+
+
+def _down(table: Table, options: ReadOptions) -> Stacked:
+    """Series that lie in columns. Those of one track are its components."""
+    asked = table.look_up(options.column, "column")
+    axes, is_placed = find_axes(table, asked), all(table.is_named(at, POSITION) for at in asked)
+    grouping = find_keys(table, axes, asked, is_placed and len(asked) > 1, options)
+    clock, is_split = grouping.clock, bool(grouping.columns or len(grouping.keys) > 1)
+    keys = [*axes, *grouping.columns, *(clock.columns if clock else ())]
+    chosen = asked or _only_series(table, keys, is_split, options)
+    is_framed = clock is not None and clock.kind == "frames"
+    is_path = len(chosen) > 1 or is_framed or any(table.is_named(at, TRACK) for at in keys)
+    is_path = is_path and all(table.is_named(at, POSITION) for at in chosen)
+    is_track = is_path or is_framed or (is_split and clock is not None and clock.kind == "numbers")
+
+    line, source = in_order(table, grouping, is_track, options), table.source(table.titles(chosen))
+    if is_split or (is_path and not options.series):
+        kept = np.flatnonzero(lengths := np.bincount(grouping.series[line.order]))
+        origin = table.origin(lambda at, component: (line.order[at], chosen[component]))
+        stacked = Stacked(
+            table.values.T[chosen].take(line.order, axis=1).T, lengths[kept], origin, source, line
         )
-    with np.errstate(over="ignore", invalid="ignore"):
-        if points and table.wrapped:
-            return _unwrapped(table, points, options, where)
-        if points and lies_in_rows(table, points, options):
-            choice = _from_rows(table, points, options)
-        elif long := LongTable.find(table, columns, options):
-            choice = _from_columns(table, columns, options, long)
-            source = f"{choice.source}{where} ({_span(table, choice.rows)})"
-            return long.series(list(choice.columns), options, source)
-        else:
-            choice = _from_columns(table, columns, options)
-    warnings = table.warnings + choice.warnings
-    if not choice.in_rows and options.missing == "refuse":
-        warnings += check_breaks(table, choice.timed)
-
-    first, last = choice.columns[0], choice.columns[-1]
-    is_run = isinstance(choice.columns, range) or choice.columns == list(range(first, last + 1))
-    block = table.values[
-        choice.rows.start : choice.rows.stop, slice(first, last + 1) if is_run else choice.columns
-    ]
-    cells, values = Cells(table, choice.rows, choice.columns), block if choice.in_rows else block.T
-    cells.check_garbled()
-    source = f"{choice.source}{where} ({_span(table, choice.rows)})"
-    empty_lines = table.breaks if options.missing == "skip" else 0
-    if empty_lines or np.isnan(values).any() or is_declared(values, options).any():
-        stacked = (
-            Stacked.of_rows(block, cells.place, cells.refusal) if choice.in_rows else cells.by_column(block)
-        )
-        stacked.notes += [f"Passed over {counted(empty_lines, 'run')} of empty lines."] * bool(empty_lines)
-        return stacked.series(options, source, choice.names, warnings=tuple(warnings))
-    if options.missing != "none":
-        cells.check_codes(block, choice.in_rows)
-    whole = _whole(values, source, warnings, choice.names)
-    if not choice.in_rows:
-        lines = Numbering.of(np.arange(values.size), np.tile(cells.lines, len(values)))
-        whole = replace(whole, places=lambda: Places(lines, 1, "line {0}"))
-    return (as_exported(table, values, whole, source) if choice.in_rows else whole).prepared(options)
-
-
-def _whole(values: Floats, source: str, warnings: list[str], names: list[str] | None) -> Series:
-    count, points = values.shape
-    description = f"Read {extent([points], count)} from {source}."
-    return Series(
-        (count, points),
-        lambda start, stop: values[start:stop].copy(),
-        description,
-        tuple(warnings),
-        names=names,
-    )
-
-
-def _span(table: Table, rows: range) -> str:
-    first, last = table.line(rows[0]), table.line(rows[-1])
-    return f"line {first}" if len(rows) == 1 else f"lines {first} to {last}"
-
-
-def _unwrapped(table: Table, points: list[int], options: ReadOptions, where: str) -> Series:
-    """One series that runs on from row to row. Beside twelve months, other columns are summaries."""
-    if options.column is not None:
-        raise Refusal("series='wrapped' reads every column; leave out column=")
-    months = [column for column in points[:INSPECTED] if kind_of(table.layout.name(column)) is Kind.DATE]
-    columns = months if len(months) == 12 else _from_rows(table, points, options).columns
-    filled = max((at for at, column in enumerate(columns, 1) if table.last_row[column].strip()), default=1)
-    last = table.height - 1
-    for rows, across in (range(last), columns), (range(last, table.height), columns[:filled]):
-        Cells(table, rows, across).check_garbled()
-    cells, width = Cells(table, range(table.height), columns), len(columns)
-    values = table.values[:, columns].reshape(1, -1)[:, : last * width + filled]
-    axes = find_axes(table, [column for column in numeric_columns(table) if column <= columns[0]])
-    warnings = table.warnings + axis_warnings(
-        table, {at: part for at, part in axes.items() if at < columns[0]}
-    )
-    if options.missing == "refuse":
-        warnings += check_breaks(table, timed=False)
-    source = f"columns {columns[0] + 1} to {columns[-1] + 1}{where}, row after row"
-    stacked = Stacked.of_rows(
-        values, lambda _, at: cells.place(*divmod(at, width)), lambda _, at: cells.refusal(*divmod(at, width))
-    )
-    return stacked.series(
-        options, f"{source} ({_span(table, range(table.height))})", None, warnings=tuple(warnings)
-    )
-
-
-def _from_rows(table: Table, points: list[int], options: ReadOptions) -> _Choice:
-    layout, cells = table.layout, table.layout.first[1]
-    # A cell that is not a number ends the labels too, unless it is a name: it may be a bad first value.
-    broken = (column for column, cell in enumerate(cells[:INSPECTED]) if kind_of(cell) is Kind.BROKEN)
-    start = min(points[0], next(broken, points[0])) if not layout.names else points[0]
-    used = (
-        at for at in reversed(range(table.width)) if layout.kinds[at] is not Kind.EMPTY or layout.name(at)
-    )
-    columns = range(start, max(points[-1], next(used)) + 1)
-    labelled = Kind.NAME in layout.kinds[:start]
-    labels = [label.strip() for label in table.labels] if labelled else []
-    choice = _Choice(range(table.height), columns, True, "the rows" if table.height > 1 else "one row")
-
-    if options.column is not None:
-        row = look_up(options.column, [labels], table.height, "row")
-        choice.rows = range(row, row + 1)
-        choice.source = f"row {quoted(labels[row]) if row < len(labels) else row + 1}"
-    elif options.series is None and table.height > 1:
-        if labelled and not is_numbering(labels) and not is_slice(table):
-            raise _several("row", [quoted(label) for label in labels[:9]], labels[0])
-        by_headings = layout.names and not is_numbering(layout.names[start : columns.stop])
-        if table.height >= FEW and table.values[:, start].any() and not (by_headings or is_slice(table)):
-            choice.warnings.append(
-                f"Each of the {table.height:,} rows was read as a series of {len(columns):,} points; "
-                "if the series lie in columns, pass series='columns'."
-            )
-    if len(choice.rows) == len(labels) > 1:
-        choice.names = labels
-    if (times := heading_times(table, points)) is not None:
-        choice.warnings += time_warnings(times, "the headings", lambda at: f"column {points[0] + at + 1}")
-    return choice
-
-
-def _from_columns(
-    table: Table, columns: list[int], options: ReadOptions, long: LongTable | None = None
-) -> _Choice:
-    layout, values = table.layout, table.values
-    axes = find_axes(table, columns) | dict.fromkeys(long.keys if long else (), "index")
-    if options.column is not None:
-        chosen = look_up_columns(layout, options.column, "column")
-        doubted = [column for column in chosen if axes.pop(column, None)]
-        table.warnings += [
-            f"Column {layout.title(column)} looks like an index or a time." for column in doubted
-        ]
+        stacked.names = list(map(grouping.name, kept.tolist())) if is_split else None
     else:
-        chosen = [column for column in columns if column not in axes]
-        if options.series is None and table.height > 2 and len(chosen) <= INSPECTED:
-            # A station's number, repeated in every row. Unnamed, it may be a part of a split number.
-            labels = (column for column in chosen if layout.name(column) or column < max(axes, default=0))
-            constant = {column for column in labels if np.all(values[:, column] == values[0, column])}
-            chosen = [column for column in chosen if column not in constant] or chosen
-        if not chosen:
-            chosen = [_last_resort(table, columns)]
-            axes.pop(chosen[0], None)
-        if len(chosen) > 1 and long and long.grouping:
-            example = keyword("column", option_value(table, positions(table, chosen) or chosen[:1]))
-            raise Refusal(
-                f"several columns hold values: {listed(map(layout.title, chosen))}; pick one, "
-                f"or the components of each track, as with {example}"
-            )
-        if len(chosen) > 1 and options.series is None and not _are_paths(table, chosen):
-            raise _several(
-                "column", [layout.title(column) for column in chosen[:9]], option_value(table, chosen[:1])
-            )
-    titles = listed(map(layout.title, chosen), 4)
-    source = f"column {titles}" if len(chosen) == 1 else f"columns {titles}"
-    timed = bool(axes or table.dates)
-    warnings = [] if long else axis_warnings(table, axes)
-    if not long and (not timed or any("repeats" in each or "out of order" in each for each in warnings)):
-        others = [at for at in columns[:INSPECTED] if at not in chosen and axes.get(at, "index") == "index"]
-        warnings += stacking_warnings(table, others)
-    names = [layout.name(column) for column in chosen] if len(chosen) > 1 else []
-    return _Choice(
-        range(table.height), chosen, False, source, timed, warnings, names if names and all(names) else None
-    )
-
-
-def _last_resort(table: Table, columns: list[int]) -> int:
-    """If all the numbers are axes, the last is the series, unless that was meant to come after them."""
-    layout = table.layout
-    for column in range(columns[-1] + 1, table.width):
-        if layout.kinds[column] is Kind.NAME or layout.name(column):
-            return column
-    only_counts = len(columns) == 1 < table.width and is_regular(table.values[:, columns[0]], 1)
-    if only_counts or is_named_index(table, columns[-1]) or is_named_time(table, columns[-1]):
-        raise Refusal(
-            f"there is no series: column {layout.title(columns[-1])} looks like an index or a time; "
-            f"to read it all the same, pass column={columns[-1] + 1}"
+        origin, names = (
+            table.origin(lambda at, _: (at[1], np.take(chosen, at[0]))),
+            list(map(table.name, chosen)),
         )
-    return columns[-1]
+        stacked = Stacked.of_rows(table.values.T[chosen], origin, source, line)
+        stacked.names = names if len(names) > 1 and all(names) else None
+    stacked.holds = "path" if is_path else None
+    stacked.notes += [] if asked else table.passed_over({*keys, *chosen})
+    if not is_split and options.missing != "none":
+        _check_total(table, chosen[0])
+        if not clock:
+            _check_blanks(table, stacked, options)
+    return stacked
 
 
-def _are_paths(table: Table, columns: list[int]) -> bool:
-    names = [table.layout.name(column) for column in columns[:INSPECTED]]
-    return not table.values[0, columns].any() and (not any(names) or is_numbering(names))
+def _only_series(table: Table, keys: list[int], is_split: bool, options: ReadOptions) -> list[int]:
+    values, last = table.values, table.numeric[-1]
+    unusable = {at for at, cell in enumerate(table.first[:INSPECTED]) if _UNUSABLE.fullmatch(cell)}
+    chosen = sorted({*table.numeric, *unusable.intersection(table.of_kind(Kind.NAME))} - {*keys})
+    if options.series is None and len(values) > 2 and 1 < len(chosen) <= INSPECTED:
+        # A station's number, repeated in every row. Unnamed, it may be a part of a split number.
+        labels = [at for at in chosen if table.name(at) or at < max(keys, default=0)]
+        chosen = [at for at in chosen if at not in labels or np.ptp(values[:, at]) != 0] or chosen
+    if not chosen:  # The last axis is the series, unless that was meant to come after it.
+        chosen = [
+            at
+            for at in range(last + 1, len(table.kinds))
+            if at not in keys and table.title(at) != str(at + 1)
+        ]
+        only_counts = len(table.numeric) == 1 < len(table.kinds) and is_regular(values[:, last], 1)
+        if not chosen and (only_counts or is_index(table, last) or table.is_named(last, TIME)):
+            raise Refusal(
+                f"there is no series: column {table.title(last)} looks like an index or a time; "
+                f"to read it all the same, pass column={last + 1}"
+            )
+        return chosen[:1] or [last]
+    if len(chosen) > 1 and is_split:
+        positions = [at for at in chosen[:INSPECTED] if table.is_named(at, POSITION)]
+        raise Refusal(
+            f"several columns hold values: {listed(map(table.title, chosen))}; pick one, "
+            f"or the components of each track, as with {table.option('column', positions or chosen[:1])}"
+        )
+    names = [table.name(at) for at in chosen[:INSPECTED]]
+    are_paths = not values[0, chosen].any() and (not any(names) or is_numbering(names))
+    if len(chosen) > 1 and options.series is None and not are_paths:
+        raise several("column", list(map(table.title, chosen[:9])), table.option("column", chosen[:1]))
+    return chosen
 
 
-def _several(line: str, titles: list[str], example: str) -> Refusal:
-    other = ", or series='rows' if they lie in rows" if line == "column" and titles[0][0].isdigit() else ""
-    if len(titles) > 4 and (other or line == "row" or kind_of(titles[0].strip("'")) is Kind.DATE):
-        other += ", or as one, row after row, with series='wrapped'"
-    return Refusal(
-        f"several {line}s hold a series: {listed(titles)}; pick one, as with {keyword('column', example)}, "
-        f"or read them all with series='{line}s'{other}"
-    )
+def _check_total(table: Table, column: int) -> None:
+    rest, last = table.values[:-1, column], table.values[-1, column]
+    if len(rest) >= 8 and abs(rest.sum() / last - 1) < 1e-4 and abs(last) > 3 * np.abs(rest).max():
+        raise Refusal(
+            f"{table.line(-1)}: {last:.10g} is the sum of the values above it; leave it out "
+            f"with lines=':{table.lines[-2]}', or pass missing='none' if it is a value"
+        )
+
+
+def _check_blanks(table: Table, stacked: Stacked, options: ReadOptions) -> None:
+    """An empty line may stand for a missing value, where no times show whether it does."""
+    blanks = [line for line in table.blanks if line < table.lines[-1]]
+    if not blanks or (len(blanks) > 2 and np.all(np.diff(table.lines) == 2)):  # Some end every line twice.
+        return
+    if options.missing == "skip":
+        stacked.notes.append(f"Passed over {counted(len(blanks), 'run')} of empty lines.")
+    elif len(table.kinds) - table.kinds.count(Kind.EMPTY) > 1:
+        stacked.warnings.append(f"Line {blanks[0]} is empty; the values around it were taken as one series.")
+    else:
+        raise Refusal(
+            f"line {blanks[0]} is empty, which may stand for a missing value; {NEVER_FILLED}, "
+            "so pass missing='skip' to leave it out, or missing='none' if it is only spacing"
+        )

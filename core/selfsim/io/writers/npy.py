@@ -1,6 +1,7 @@
 """NumPy's own format, which needs no pickle."""
 
 import io
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +11,9 @@ from selfsim.results.arrays import NamedArrays
 from selfsim.results.tables import table_of
 
 _BYTES_AT_ONCE = 2**20
+RECORDED = ("spec", "accuracy", "components")
+NPY_RECORD = b"\nselfsim "
+"""After the values, where NumPy does not look, this leads the record of how the paths were drawn."""
 
 
 def as_npy(result: NamedArrays) -> Iterator[bytes]:
@@ -21,6 +25,8 @@ def as_npy(result: NamedArrays) -> Iterator[bytes]:
             yield from (
                 data[at : at + _BYTES_AT_ONCE].tobytes() for at in range(0, len(data), _BYTES_AT_ONCE)
             )
+        if "spec" in result.attributes:
+            yield NPY_RECORD + json.dumps({name: result.attributes[name] for name in RECORDED}).encode()
         return
     table = table_of(result)
     for number, columns in enumerate(table.blocks):

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.results.arrays import PATH, NamedArrays, Variable, decoded
-from selfsim.results.tables import path_labels, table_of
+from selfsim.results.tables import coordinate, path_labels, table_of
 
 _VALUES_AT_ONCE = 2**16
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
@@ -35,6 +34,7 @@ def _table_lines(result: NamedArrays) -> Iterator[bytes]:
 def _path_lines(result: NamedArrays, paths: Variable) -> Iterator[bytes]:
     """A track has a line for each component."""
     labels = path_labels(result)
+    components = [[name] for name in _cells(coordinate(result, "component"))] if paths.dims[2:] else [[]]
     yield ",".join(map(_text, [PATH, *labels, *paths.dims[2:]])).encode()
     yield from _rest_of_line(result.coordinate("time"))
     for start, stop in result.blocks():
@@ -43,9 +43,9 @@ def _path_lines(result: NamedArrays, paths: Variable) -> Iterator[bytes]:
             numbers, *(_cells(decoded(each.read(start, stop))) for each in labels.values()), strict=True
         )
         for cells, row in zip(known, paths.read(start, stop), strict=True):
-            for place in np.ndindex(row.shape[1:]):
-                yield ",".join([*cells, *map(str, place)]).encode()
-                yield from _rest_of_line(row[:, *place])
+            for component, values in zip(components, row.reshape(len(row), -1).T, strict=True):
+                yield ",".join([*cells, *component]).encode()
+                yield from _rest_of_line(values)
 
 
 def _rest_of_line(values: NDArray[Any]) -> Iterator[bytes]:

@@ -1,0 +1,102 @@
+"""Arrays whose axes have names, in netCDF, HDF5 and xarray; and the conventions of such files."""
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+import xarray
+from numpy.testing import assert_allclose, assert_array_equal
+
+import selfsim
+from selfsim.analyses.series.arguments import take
+from tests.core.io.reading import FLOW, read_file
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+GRID = xarray.DataArray(
+    np.random.default_rng(0).normal(size=(3, 20, 25)),
+    {"lat": [10.5, 11.5, 12.5], "lon": np.arange(20), "when": pd.date_range("2001", periods=25, freq="MS")},
+    name="rain",
+)
+ROWS = GRID.values.reshape(-1, 25)
+
+
+@pytest.fixture(params=["scipy", "h5netcdf", None])
+def source(request, upload):
+    """Through netCDF-3, through netCDF-4, or as it is."""
+
+    def source(array):
+        if request.param is None:
+            return take(array).source
+        array.to_netcdf(upload, engine=request.param)
+        return selfsim.read(upload).source
+
+    return source
+
+
+@pytest.mark.parametrize("dims", [("when", "lat", "lon"), ("lat", "when", "lon"), ("lat", "lon", "when")])
+def test_a_grid_has_a_series_at_each_place(source, dims):
+    found = source(GRID.transpose(*dims).isel(when=slice(None, None, -1)))
+    assert_array_equal(found.read(0, 60), ROWS)
+    assert found.names[21] == "11.5/1"
+
+
+@pytest.mark.parametrize("dims", [("time", "n"), ("obs", "station")])
+def test_the_name_of_an_axis_is_enough(source, dims):
+    assert_array_equal(source(xarray.DataArray(ROWS.T, dims=dims, name="rain")).read(0, 60), ROWS)
+
+
+def test_places_with_no_values_are_left_out_but_a_hole_is_refused(source):
+    assert_array_equal(source(GRID.where(GRID.lat > 11)).read(0, 60), ROWS[20:])
+    with pytest.raises(ValueError, match=r"point 5|index 4"):
+        source(GRID.where(GRID.when != GRID.when[4]))
+
+
+def test_an_axis_of_coordinates_makes_tracks(source):
+    found = source(xarray.DataArray(GRID.values, dims=("space", "particle", "frame"), name="position"))
+    assert_array_equal(found.read(0, 20), GRID.values.transpose(1, 2, 0))
+    assert found.holds == "path"
+
+
+@pytest.mark.parametrize("engine", ["scipy", "h5netcdf"])
+def test_bounds_and_heights_are_no_series(upload, engine):
+    others = {"height": GRID.isel(when=0, drop=True), "when_bnds": (("when", "ends"), ROWS[:2].T)}
+    GRID.to_dataset().assign(others).to_netcdf(upload, engine=engine)
+    assert_array_equal(read_file(upload).values, ROWS)
+    assert_array_equal(read_file(upload, column="11.5/1").values, ROWS[21:22])
+
+
+@pytest.mark.parametrize("is_classic", [True, False])
+@pytest.mark.parametrize(
+    "marks",
+    [
+        {"_FillValue": np.int16(-2)},
+        {"valid_range": np.array([0, -100], "i2")},
+        {"valid_max": np.float64(2000)},
+    ],
+    ids=["fill value", "packed limits", "unpacked limit"],
+)
+def test_values_are_unsigned_scaled_and_masked_as_the_attributes_say(upload, is_classic, marks):
+    packed = np.round(FLOW * 25).astype("u2")
+    packed[40] = 65534
+    attributes = {"_Unsigned": "true", "scale_factor": np.float64(0.04), **marks}
+    if is_classic:
+        with scipy.io.netcdf_file(upload, "w") as file:
+            file.createDimension("time", None)
+            (level := file.createVariable("level", "i2", ("time",)))[:] = packed.view("i2")
+            level._attributes.update(attributes)
+    else:
+        with h5py.File(upload, "w") as file:
+            file.create_dataset("level", data=packed.view("i2")).attrs.update(attributes)
+    with pytest.raises(ValueError, match="point 41"):
+        read_file(upload)
+    assert_allclose(read_file(upload, missing="skip").values, [np.delete(FLOW, 40)], atol=0.021)
+
+
+def test_matlab_has_the_same_rows_in_each_of_its_formats(upload):
+    with h5py.File(upload, "w", userblock_size=512) as file:
+        file.create_dataset("signals", data=ROWS.T).attrs["MATLAB_class"] = np.bytes_("double")
+    assert_array_equal(read_file(upload, series="rows").values, ROWS)
+    scipy.io.savemat(upload, {"signals": ROWS}, appendmat=False)
+    assert_array_equal(read_file(upload, series="rows").values, ROWS)
