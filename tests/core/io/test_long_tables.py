@@ -58,6 +58,7 @@ LAYOUTS = {
     ),
     "ids as floats": (LONG.rename(columns={"track": "traj_idx"}).astype(float), "x,y"),
     "seconds": (SHUFFLED.assign(frame=SHUFFLED.frame * 0.033).rename(columns={"frame": "t"}), "x,y"),
+    "the day of the experiment": (LONG.rename(columns={"frame": "t"}).assign(date="2020-01-31"), "x,y"),
     "no times": (LONG.drop(columns="frame"), "x,y"),
     "TrackMate": (trackmate(SHUFFLED), "POSITION_X,POSITION_Y"),
     "German": (SHUFFLED.to_csv(sep=";", decimal=",", index=False), "x,y"),

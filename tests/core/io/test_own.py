@@ -55,3 +55,13 @@ def test_a_driver_is_never_pooled_with_its_process_after_an_edit(written, upload
             selfsim.read(upload)
     wide[wide.component == "X"].to_csv(upload, index=False)
     assert selfsim.read(upload).values.shape == (3, 33)
+
+
+def test_a_frame_keeps_the_driver_apart(written):
+    frame = selfsim.read(written["rlfbm", "csv"]).to_pandas()
+    with pytest.raises(ValueError, match=r"differ in kind.*x.xs\('X'"):
+        selfsim.estimate_hurst(frame, "whittle", data="path")
+    assert (
+        len(selfsim.estimate_hurst(frame.xs("X", axis=1, level="component"), "whittle", data="path").hurst)
+        == 3
+    )

@@ -76,6 +76,13 @@ def take(x: Any) -> Given:
     are_series = isinstance(x, list | tuple) and len(x) > 0 and all(map(_is_sized, x))
     if are_series and (len(set(map(len, x))) > 1 or _numbers(x[0]).ndim == 2):
         return _of_parts(x, None)
+    if "component" in getattr(getattr(x, "columns", None), "names", ()):
+        unlike = [each for each in x.columns.unique("component") if isinstance(each, str)]
+        if len(unlike) > 1:
+            raise ValueError(
+                f"x holds components that differ in kind; pass one, as x.xs({unlike[0]!r:.40}, "
+                "axis=1, level='component')"
+            )
     values, axes = _numbers(x), _axes(x)
     if values.size and (time := time_axis(axes, values.shape)) is not None:
         return Given(SeriesPaths(_along(values, axes, time)), values.ndim == 1)

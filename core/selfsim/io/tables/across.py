@@ -66,11 +66,8 @@ def lies_in_rows(table: Table, options: ReadOptions) -> bool:
 
 
 def from_rows(table: Table, options: ReadOptions) -> Stacked:
-    points, rows, part = (
-        _points(table),
-        range(len(table.lines)),
-        "the rows" if table.lines[1:].size else "one row",
-    )
+    points, rows = _points(table), range(len(table.lines))
+    part = "the rows" if len(rows) > 1 else "one row"
     labelled = [at for at in table.of_kind(Kind.NAME) if at < points.start]
     labels = [cell_of(cell)[:200] for at in labelled[:1] for cell in table.cells(at)]
     values, clock = table.values[:, points.start : points.stop], _heading_clock(table, points)

@@ -3,7 +3,6 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 from selfsim.io.messages import Refusal, quoted
 from selfsim.io.tables.cells import Decimal, Kind, Row, Stored, is_whole, number
@@ -13,7 +12,9 @@ _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-def find_decimal(rows: Sequence[Row], kinds: Sequence[Kind], semicolons: bool) -> tuple[Decimal, list[str]]:
+def find_decimal(
+    rows: list[Row], kinds: list[Kind], given: Decimal | None, separator: str = ""
+) -> tuple[Decimal, list[str]]:
     """Return the mark and any warning. One cell that can be read only one way settles those like 1.234."""
     votes: Counter[Decimal] = Counter()
     doubtful: dict[int, tuple[int, str]] = {}
@@ -31,8 +32,8 @@ def find_decimal(rows: Sequence[Row], kinds: Sequence[Kind], semicolons: bool) -
                     with_last_zero.add(column)
             elif is_whole(cell) and type(cell) is not Stored and 100 <= abs(point) < 1000:
                 with_bare_digits.add(column)
-    if votes or not doubtful:
-        return ("comma" if votes["comma"] > votes["point"] else "point"), []
+    if given or votes or not doubtful:
+        return given or ("comma" if votes["comma"] > votes["point"] else "point"), []
 
     # Beside 977, reading 1.205 the wrong way changes the series. Otherwise it changes only the scale.
     mixed = with_bare_digits & doubtful.keys()
@@ -47,7 +48,7 @@ def find_decimal(rows: Sequence[Row], kinds: Sequence[Kind], semicolons: bool) -
         )
     # A spreadsheet that groups thousands by points writes dates in its own way too, and pads no number.
     by_program = "." in cell and (cell.startswith("  ") or any(map(_ISO_DATE.match, rows[0][1][:9])))
-    is_continental = (semicolons and not by_program) or any(map(_DOTTED_DATE.match, rows[0][1][:9]))
+    is_continental = (separator == ";" and not by_program) or any(map(_DOTTED_DATE.match, rows[0][1][:9]))
     decimal: Decimal = "comma" if is_continental else "point"
     if decimal == "point" and "," not in cell:
         return decimal, []

@@ -48,8 +48,8 @@ def exported(table: Table, options: ReadOptions, recorded: Mapping[str, str]) ->
     array = StoredArray.of(table.source("the table"), rows if shape[1] > 1 else rows[..., 0])
     options = options.model_copy(update={"column": None}) if options.column == "value" else options
     series = own_series(array, recorded, options, is_padded=not spec and bool(np.isnan(rows).any()))
-    labels = table.cells(names.index("name"))[:: len(values) // shape[0]] if "name" in names else []
-    labels = list(map(str, labels)) if len(labels) == series.shape[0] else None
+    named = dict(zip(keys[0][0], table.cells(names.index("name")), strict=True)) if "name" in names else {}
+    labels = [str(named[row]) for row in range(len(named))] if len(named) == series.shape[0] else None
     return replace(series, names=labels, warnings=tuple(table.warnings))
 
 

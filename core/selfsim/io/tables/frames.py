@@ -28,15 +28,9 @@ def frame_series(
     names, columns = map(list, zip(*_columns(frame), strict=True))
     check_size("the table", 8 * len(frame) * len(columns), max_bytes)
     lines, values = np.arange(len(frame)) + chosen.start, np.empty((len(frame), len(columns)), order="F")
-    table = Table(
-        [names],
-        [],
-        values,
-        lines,
-        lambda at: columns[at].values if columns[at].dtype == object else columns[at].array,
-        [cell_of(each.iloc[0]) for each in columns],
-        "row",
-    )
+    first = [cell_of(each.iloc[0]) for each in columns]
+    cells = [each.to_numpy() if each.dtype == object else each.array for each in columns]
+    table = Table([names], [], values, lines, cells.__getitem__, first, "row")
     for at, column in enumerate(columns):
         kind, values[:, at] = _converted(column, table, options)
         table.kinds.append(kind)
@@ -59,20 +53,15 @@ def _columns(frame: Any) -> Any:
     import pandas
 
     for name, column in frame.items():
-        first = _first(column)
-        if isinstance(first, dict) or (
-            isinstance(first, list | np.ndarray) and all(_size(each) <= 3 for each in column.values)
-        ):
-            parts = [
-                each if _size(each) else type(first)() if isinstance(first, dict) else [] for each in column
-            ]
+        is_record = isinstance(first := _first(column), dict)
+        if is_record or (_size(first) and all(_size(each) <= 3 for each in column.to_numpy())):
+            parts: list[Any] = [each if _size(each) else {} if is_record else [] for each in column]
             yield from ((f"{name}.{inner}", part) for inner, part in _columns(pandas.DataFrame(parts)))
         else:
             yield str(name), column
-    for level, name in enumerate(
-        () if isinstance(frame.index, pandas.RangeIndex) and not frame.index.name else frame.index.names
-    ):
-        yield str(name or "(index)"), frame.index.get_level_values(level).to_series()
+    if not isinstance(frame.index, pandas.RangeIndex) or frame.index.name:
+        for level, name in enumerate(frame.index.names):
+            yield str(name or "(index)"), frame.index.get_level_values(level).to_series()
 
 
 def _first(column: Any) -> Any:
@@ -95,10 +84,10 @@ def _converted(column: Any, table: Table, options: ReadOptions) -> tuple[Kind, F
     some = [cell_of(cell) for cell in column.iloc[:: 1 + len(column) // 200].dropna()]
     if (kind := column_kind(list(map(kind_of, some)))) is not Kind.NUMBER:
         return kind, np.nan if kind is Kind.EMPTY else np.inf
-    decimal, doubts = find_decimal([(1, [cell]) for cell in some], [kind], False)
+    decimal, doubts = find_decimal([(1, [cell]) for cell in some], [kind], options.decimal)
     table.warnings += doubts
     cells = [cell_of(cell) for cell in column.astype(object).where(column.notna(), None)]
-    return kind, numbers(cells, options.decimal or decimal)
+    return kind, numbers(cells, decimal)
 
 
 def _from_lists(table: Table, columns: list[int]) -> Stacked:
@@ -111,9 +100,7 @@ def _from_lists(table: Table, columns: list[int]) -> Stacked:
         values = np.column_stack([each.tolist() if each.dtype == object else each for each in joined])
         values, starts = values.astype(float), sizes[0].cumsum() - sizes[0]
     except (TypeError, ValueError):
-        raise Refusal(
-            f"the lists in {table.titles(columns)} do not hold numbers alone; pick another column="
-        ) from None
+        raise Refusal(f"the lists in {table.titles(columns)} hold more than numbers; check column=") from None
 
     def locate(points: Any, component: int) -> tuple[Any, Any]:
         rows = starts.searchsorted(points, "right") - 1

@@ -41,6 +41,10 @@ class Grouping:
         return int(np.count_nonzero(self.sorted[1] == 0)) / len(self.series)
 
     @property
+    def is_split(self) -> bool:
+        return bool(self.columns) or len(self.keys) > 1
+
+    @property
     def is_stacked(self) -> bool:
         """Whether each series is one run of rows, and they have at least 8 on average."""
         return np.count_nonzero(np.diff(self.series)) + 1 == len(self.keys) <= len(self.series) / 8
@@ -73,10 +77,8 @@ def grouped(table: Table, columns: list[int], clock: Clock | None) -> Grouping:
 def find_grouping(table: Table, read: Collection[int], clock: Clock | None, is_track: bool) -> Grouping:
     """From the headings, or from what the times and the order of the rows show."""
     numeric = [at for at in table.numeric[:INSPECTED] if not clock or at not in clock.columns]
-    free = table.of_kind(Kind.NAME) + [
-        at for at in numeric if len(numeric) > 1 and are_whole(table.values[:, at])
-    ]
-    free += [at for at in numeric if table.is_named(at, TRACK) and at not in free]
+    whole = [at for at in numeric if are_whole(table.values[:, at]) or table.is_named(at, TRACK)]
+    free = table.of_kind(Kind.NAME) + whole * (len(numeric) > 1)
     free = [at for at in free if at not in read and not table.is_named(at, TIME, FRAME, COMPONENT)]
 
     def candidates(are_sure: bool) -> list[Grouping]:
@@ -99,9 +101,8 @@ def find_grouping(table: Table, read: Collection[int], clock: Clock | None, is_t
             raise _in_doubt(table, each)
     if base.columns or not len(starts := _block_starts(table, clock, is_track, is_shared)):
         return base
-    return Grouping(
-        [], starts.searchsorted(range(len(table.lines)), "right"), range(1, len(starts) + 2), clock
-    )
+    series = starts.searchsorted(np.arange(len(table.lines)), "right")
+    return Grouping([], series, range(1, len(starts) + 2), clock)
 
 
 def _check_unnamed(table: Table, columns: list[int]) -> None:

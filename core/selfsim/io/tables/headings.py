@@ -7,17 +7,7 @@ import numpy as np
 from selfsim.io.messages import Refusal, quoted
 from selfsim.io.missing import find_code
 from selfsim.io.options import ReadOptions
-from selfsim.io.tables.cells import (
-    INSPECTED,
-    Comment,
-    Kind,
-    Row,
-    is_blank,
-    is_number,
-    is_whole,
-    kind_of,
-    numbers,
-)
+from selfsim.io.tables.cells import INSPECTED, Kind, Row, is_blank, is_number, is_whole, kind_of, numbers
 from selfsim.io.tables.layout import Layout, column_kinds, is_rule
 from selfsim.io.times import is_monotone, is_regular
 from selfsim.numerics.types import Floats
@@ -37,7 +27,7 @@ def find_layout(head: list[Row], options: ReadOptions, spaced: bool) -> Layout:
         # numpy.savetxt writes its header as a comment.
         for line, cells in [row for row in head if row[0] < layout.first[0] and not is_blank(row[1])][-1:]:
             fits = len(cells) == len(layout.kinds) and (len(cells) > 1 or len(cells[0].split()) == 1)
-            if isinstance(cells, Comment) and fits and set(layout.value_kinds(cells)) == {Kind.NAME}:
+            if type(cells) is not list and fits and set(layout.value_kinds(cells)) == {Kind.NAME}:
                 layout.headings = layout.headings or [(line, cells)]
     if layout.headings:
         _align(layout, spaced)
@@ -77,20 +67,17 @@ def _find_headings(layout: Layout, rows: list[Row]) -> None:
     while start and _is_damaged_row(layout, rows, start - 1):
         start -= 1
     above = [row for row in rows[:start] if not is_rule(row[1])]
-    if len(above) > 1 and _names_only_the_index(layout, above[-1][1]) and _may_head(layout, above[-2]):
-        above.pop()
+    # pandas puts the name of the index on a line of its own, below the other headings.
+    if len(above) > 1 < len(layout.kinds) and is_blank(above[-1][1][1:]) and _KEY.match(above[-1][1][0]):
+        above = above[:-1] if _may_head(layout, above[-2]) else above
     while above and len(layout.headings) < 4 and _may_head(layout, above[-1]):
         layout.headings.append(above.pop())
     if not layout.headings and start + 1 < len(rows) and _numbers_head(layout, rows[start:]):
         layout.headings, start = [rows[start]], start + 1
     layout.first = rows[start]
-
-    if len(layout.headings) > 1 and len(layout.kinds) == 1:
+    if len(layout.kinds) == 1 < len(layout.headings) and layout.headings[0][0] == layout.headings[1][0] + 1:
         line, cells = layout.headings[0]
-        if line == layout.headings[1][0] + 1:
-            layout.warnings.append(
-                f"Line {line}, {quoted(cells[0])}, was taken as a heading, not as a value."
-            )
+        layout.warnings.append(f"Line {line}, {quoted(cells[0])}, was taken as a heading, not as a value.")
     layout.headings.sort(key=lambda row: _count_poor_names(row[1]) if len(layout.kinds) > 1 else 0)
 
 
@@ -108,14 +95,7 @@ def _may_head(layout: Layout, row: Row) -> bool:
     # R leaves out the heading over its row names.
     if len(cells) == len(layout.kinds) - 1:
         return all(cells) and (layout.kinds[0] is not Kind.NUMBER or is_whole(first[0]))
-    return len(cells) >= len(layout.kinds) and any(
-        kind is not Kind.EMPTY for kind in layout.value_kinds(cells)
-    )
-
-
-def _names_only_the_index(layout: Layout, cells: list[str]) -> bool:
-    """pandas puts the name of the index on a line of its own, below the other headings."""
-    return len(layout.kinds) > 1 and is_blank(cells[1:]) and bool(_KEY.match(cells[0]))
+    return len(cells) >= len(layout.kinds) and set(layout.value_kinds(cells)) != {Kind.EMPTY}
 
 
 def _is_pandas_heading(cells: list[str]) -> bool:
@@ -166,11 +146,7 @@ def _holds_a_value(layout: Layout, cell: str, below: list[Row]) -> bool:
     """Whether text such as "about 1205" has a number in it that could be one of the values below."""
     inside = _values([word for word in cell[:100].split() if is_number(word)])
     rest = _values([cell for _, row in below for cell in _numbers_in(layout, row)])
-    return (
-        len(rest) > 0
-        and len(cell.split()) == 2
-        and bool(np.any((rest.min() <= inside) & (inside <= rest.max())))
-    )
+    return len(cell.split()) == 2 and any(np.any(rest <= each) and np.any(rest >= each) for each in inside)
 
 
 def _numbers_in(layout: Layout, cells: list[str]) -> list[str]:
@@ -212,7 +188,8 @@ def _numbers_head(layout: Layout, rows: list[Row]) -> bool:
     # A lone whole number may be a count, a year or the heading 0. A path, too, may start with 0.
     stands_apart = max(rest.min() - values[0], values[0] - rest.max()) > np.ptp(rest) / 2
     if values[0] == 0:
-        heads = stands_apart or (unlike and (rest[0] == 0 or _is_noise_without_zeros(rest)))
+        is_noise = rest.all() and np.mean(np.diff(rest) ** 2) > 1.2 * np.var(rest)  # Too rough for a path
+        heads = stands_apart or (unlike and (rest[0] == 0 or is_noise))
         outcome = "taken as a heading; pass header='no' if it is a value"
         if not heads:
             outcome = "read as a value; pass header='yes' if it is a heading"
@@ -221,11 +198,6 @@ def _numbers_head(layout: Layout, rows: list[Row]) -> bool:
     if unlike and stands_apart and not find_code(np.append(values, rest)[None]):
         raise _in_doubt(rows[0])
     return False
-
-
-def _is_noise_without_zeros(values: Floats) -> bool:
-    """Whether neighbours are correlated by less than 0.4, which is too little for a path."""
-    return bool(values.all() and np.mean(np.diff(values) ** 2) > 1.2 * np.var(values))
 
 
 def _in_doubt(row: Row) -> Refusal:

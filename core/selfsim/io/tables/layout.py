@@ -61,15 +61,12 @@ class Layout:
     def is_footer(self, cells: list[str]) -> bool:
         """Whether a last row is a note or a total, rather than values with something wrong in them."""
         filled, values = [cell for cell in cells[:INSPECTED] if cell.strip()], self.value_kinds(cells)
-        if any(SUMMARY.fullmatch(cell) for cell in filled[:2]) or (
-            is_rule(cells) and len("".join(filled)) > 3
-        ):
+        if any(map(SUMMARY.fullmatch, filled[:2])) or (is_rule(cells) and len("".join(filled)) > 3):
             return True
         if self.has_key(cells):  # as in "300 rows", split at the space
             return len(cells) != len(self.kinds) and values[1:2] == [Kind.NAME]
-        if (key := self.kind_at(cells, self.key)) is Kind.BROKEN or values.count(Kind.NUMBER) > min(
-            8, max(1, len(values) - 2)
-        ):
+        key, count = self.kind_at(cells, self.key), values.count(Kind.NUMBER)
+        if key is Kind.BROKEN or count > 8 or count >= max(2, len(values) - 1):
             return False
         if self.is_labelled:  # After a label, anything but a number is a bad value. A note has more words.
             words = len(" ".join(filled).split()) - len(" ".join(self.first[1][: self.key]).split())
@@ -83,10 +80,8 @@ def ragged_layout(head: list[Row], rows: Iterator[Row], options: ReadOptions) ->
     widths = Counter(len(cells) for _, cells in head)
     if options.series not in (None, "rows") or options.group or options.time or options.header == "yes":
         return None
-    are_many = (
-        len(widths) > 2 and max(widths.values()) <= 0.8 * len(head) and np.median([*widths.elements()]) >= 8
-    )
-    if not (are_many or (options.series and len(widths) > 1)):
+    are_many = len(widths) > 2 and max(widths.values()) <= 0.8 * len(head)
+    if not (len(widths) > 1 if options.series else are_many and np.median([*widths.elements()]) >= 8):
         return None
     if any(Kind.NAME in map(kind_of, cells[1:8]) for _, cells in head):
         return None
@@ -117,8 +112,9 @@ def column_kinds(rows: list[Row]) -> list[Kind]:
     columns = list(zip(*body, strict=True))
     # What only the title of each block has makes no column.
     least = max(column.count(Kind.NUMBER) for column in columns) / 3
+    are_filled = [len(each) - each.count(Kind.EMPTY) >= least for each in columns]
     kinds = [
-        Kind.EMPTY if len(each) - each.count(Kind.EMPTY) < least else column_kind(each) for each in columns
+        column_kind(each if is_filled else ()) for each, is_filled in zip(columns, are_filled, strict=True)
     ]
     kinds += [Kind.NUMBER] * (width - len(kinds))
     if not any(cells[-1].strip() for _, cells in rows if len(cells) == width):

@@ -24,23 +24,32 @@ def find_keys(
         named = [at for at in table.numeric[:INSPECTED] if table.is_named(at, TIME) and at not in read]
         roles = dict.fromkeys(named if len(table.numeric) > 1 else (), "maybe") | axes
     ids = table.look_up(None if options.group == "none" else options.group, "group")
+    repeating = None
     for clock in clocks(table, {at: role for at, role in roles.items() if at not in ids}):
         if len(clock.columns) < len(timed):
             raise Refusal("time= takes one column, or the parts of a date such as year,month")
-        is_track = is_placed or clock.kind == "frames"
+        role, is_track = roles[at := clock.columns[0]], is_placed or clock.kind == "frames"
+        if repeating and (
+            role not in ("time", "maybe") or (repeating.clock and repeating.clock.kind != "dates")
+        ):
+            continue
         found = grouped(table, ids, clock) if options.group else find_grouping(table, read, clock, is_track)
-        is_guess = roles[clock.columns[0]] in ("maybe", "count") and clock.kind == "numbers"
-        is_tracked = is_placed or any(table.is_named(at, TRACK) for at in found.columns)
-        is_guess = is_guess and not (is_tracked and table.name(clock.columns[0]).casefold() in ("t", "time"))
-        is_one = len(found.keys) == 1 and roles[clock.columns[0]] != "maybe"
-        if is_one or (clock.kind != "index" and (not is_guess or found.is_even)):
-            return found
+        is_tracked = is_placed or any(table.is_named(each, TRACK) for each in found.columns)
+        is_sure = role not in ("maybe", "count") or clock.kind != "numbers"
+        is_sure = is_sure or (is_tracked and table.name(at).casefold() in ("t", "time"))
+        is_one = len(found.keys) == 1 and role != "maybe"
+        if is_one or (clock.kind != "index" and (is_sure or found.is_even)):
+            if timed or found.repeats <= 0.3:
+                return found
+            repeating = repeating or found  # Such as the date of an experiment; a finer time may follow.
+    if repeating:
+        return repeating
     return grouped(table, ids, None) if options.group else find_grouping(table, read, None, is_placed)
 
 
 def in_order(table: Table, grouping: Grouping, is_track: bool, options: ReadOptions) -> Timeline:
     (order, steps), clock, series = grouping.sorted, grouping.clock, grouping.series
-    is_split, notes, warnings = bool(grouping.columns or len(grouping.keys) > 1), [], []
+    is_split, notes, warnings = grouping.is_split, [], []
     if not len(order):
         raise Refusal(f"no row has an id in {table.titles(grouping.columns)}; name another with group=")
     notes += [f"Split by {table.titles(grouping.columns) if grouping.columns else 'its blocks'}."] * is_split

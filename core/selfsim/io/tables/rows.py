@@ -35,9 +35,7 @@ def table_of_rows(
             if above.kinds[: len(layout.kinds)] == layout.kinds:
                 layout.headings = [row for row in above.headings if row[0] < layout.first[0]]
     head, body = [row for row in head if row[0] >= layout.first[0]], range(layout.first[0], chosen.stop)
-    decimal, doubts = (
-        (options.decimal, []) if options.decimal else find_decimal(head, layout.kinds, separator == ";")
-    )
+    decimal, doubts = find_decimal(head, layout.kinds, options.decimal, separator)
 
     @cache
     def cells(column: int) -> list[str]:
@@ -47,15 +45,8 @@ def table_of_rows(
         return [cells[column].strip() if column < len(cells) else "" for line, cells in rows if wanted[line]]
 
     headings, blocks, lines, size = [cells for _, cells in layout.headings], [], [], 0
-    table = Table(
-        headings,
-        layout.kinds,
-        np.empty(0),
-        np.empty(0, int),
-        cells,
-        [*layout.first[1], *[""] * INSPECTED],
-        decimal=decimal,
-    )
+    first = layout.first[1] + [""] * INSPECTED
+    table = Table(headings, layout.kinds, np.empty(0), np.empty(0, int), cells, first, decimal=decimal)
     table.warnings, table.is_ragged = layout.warnings + doubts, layout.is_ragged
     for batch in filter(None, _batches(rows_of(body), layout, table)):
         check_size("the table", size := size + 8 * len(layout.kinds) * len(batch), max_bytes)
@@ -106,16 +97,16 @@ def _batches(rows: Iterator[Row], layout: Layout, table: Table) -> Iterator[list
         else:
             if blank:
                 table.blanks.append(blank)
+                blank = 0
             batch.append((line, cells))
-            if (blank := 0) or len(batch) >= size + held:
+            if len(batch) >= size + held:
                 yield batch[:-held]
                 del batch[:-held]
     for line, cells in without_footer()[-1:]:
         shown = quoted(" ".join(cells[:20]).strip())
         table.warnings.append(f"Line {line}, {shown}, and all below it was skipped as a footer.")
-    table.warnings += [f"Line {struck_out} looks like values, but was skipped as a comment."] * bool(
-        struck_out
-    )
+    if struck_out:
+        table.warnings.append(f"Line {struck_out} looks like values, but was skipped as a comment.")
     yield batch
 
 
@@ -123,12 +114,9 @@ def _check(batch: list[Row], layout: Layout, table: Table, separator: str, optio
     """A row may lack trailing cells or end with a remark, but has no extra numbers and is no summary."""
     width, may_be_short = len(layout.kinds), layout.is_ragged or options.series == "wrapped"
     label = next(at for at, kind in enumerate(layout.kinds) if kind is not Kind.EMPTY)
+    names_series = layout.is_labelled and len(batch) <= 16  # One of a few rows may well be called "mean".
     for line, cells in batch:
-        if (
-            label < len(cells)
-            and SUMMARY.fullmatch(cells[label])
-            and (len(batch) > 16 or not layout.is_labelled)
-        ):
+        if label < len(cells) and SUMMARY.fullmatch(cells[label]) and not names_series:
             raise Refusal(
                 f"line {line}: {quoted(cells[label])} marks a summary among the values; "
                 f"remove it, or read the lines before it with lines=':{line - 1}'"

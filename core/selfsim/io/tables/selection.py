@@ -20,9 +20,7 @@ from selfsim.io.tables.table import Table
 from selfsim.io.times import is_regular
 
 # A formula, a value with its unit, a list as text, or many bytes
-_UNUSABLE = re.compile(
-    r"=[^=].*|\s*[-+<>]?\d+[.,]\d+ ?[^\d.,].{0,10}|\[\s*-?\d.{20,}|b['\"].{100,}", re.DOTALL
-)
+_UNUSABLE = re.compile(r"(?s)=[^=].*|\s*[-+<>]?\d+[.,]\d+ ?[^\d.,].{0,10}|\[\s*-?\d.{20,}|b['\"].{100,}")
 
 
 def choose_series(table: Table, options: ReadOptions, recorded: Mapping[str, str] = {}) -> Series:
@@ -44,7 +42,7 @@ def _down(table: Table, options: ReadOptions) -> Stacked:
     asked = table.look_up(options.column, "column")
     axes, is_placed = find_axes(table, asked), all(table.is_named(at, POSITION) for at in asked)
     grouping = find_keys(table, axes, asked, is_placed and len(asked) > 1, options)
-    clock, is_split = grouping.clock, bool(grouping.columns or len(grouping.keys) > 1)
+    clock, is_split = grouping.clock, grouping.is_split
     keys = [*axes, *grouping.columns, *(clock.columns if clock else ())]
     chosen = asked or _only_series(table, keys, is_split, options)
     is_framed = clock is not None and clock.kind == "frames"
@@ -56,17 +54,13 @@ def _down(table: Table, options: ReadOptions) -> Stacked:
     if is_split or (is_path and not options.series):
         kept = np.flatnonzero(lengths := np.bincount(grouping.series[line.order]))
         origin = table.origin(lambda at, component: (line.order[at], chosen[component]))
-        stacked = Stacked(
-            table.values.T[chosen].take(line.order, axis=1).T, lengths[kept], origin, source, line
-        )
+        values = table.values.T[chosen].take(line.order, axis=1).T
+        stacked = Stacked(values, lengths[kept], origin, source, line)
         stacked.names = list(map(grouping.name, kept.tolist())) if is_split else None
     else:
-        origin, names = (
-            table.origin(lambda at, _: (at[1], np.take(chosen, at[0]))),
-            list(map(table.name, chosen)),
-        )
+        origin = table.origin(lambda at, _: (at[1], np.take(chosen, at[0])))
         stacked = Stacked.of_rows(table.values.T[chosen], origin, source, line)
-        stacked.names = names if len(names) > 1 and all(names) else None
+        stacked.names = names if len(names := list(map(table.name, chosen))) > 1 and all(names) else None
     stacked.holds = "path" if is_path else None
     stacked.notes += [] if asked else table.passed_over({*keys, *chosen})
     if not is_split and options.missing != "none":
@@ -85,11 +79,8 @@ def _only_series(table: Table, keys: list[int], is_split: bool, options: ReadOpt
         labels = [at for at in chosen if table.name(at) or at < max(keys, default=0)]
         chosen = [at for at in chosen if at not in labels or np.ptp(values[:, at]) != 0] or chosen
     if not chosen:  # The last axis is the series, unless that was meant to come after it.
-        chosen = [
-            at
-            for at in range(last + 1, len(table.kinds))
-            if at not in keys and table.title(at) != str(at + 1)
-        ]
+        later = (at for at in range(last + 1, len(table.kinds)) if at not in keys)
+        chosen = [at for at in later if table.name(at) or table.kinds[at] is Kind.NAME]
         only_counts = len(table.numeric) == 1 < len(table.kinds) and is_regular(values[:, last], 1)
         if not chosen and (only_counts or is_index(table, last) or table.is_named(last, TIME)):
             raise Refusal(

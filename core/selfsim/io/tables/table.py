@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from re import Pattern
 from typing import Any
 
@@ -47,12 +48,8 @@ class Table:
     @cached_property
     def numeric(self) -> list[int]:
         """The columns of numbers, with those that are mostly empty."""
-        kinds = enumerate(self.kinds)
-        return [
-            at
-            for at, kind in kinds
-            if kind is Kind.NUMBER or (kind is Kind.EMPTY and np.isfinite(self.values[:, at]).any())
-        ]
+        sparse = {at for at in self.of_kind(Kind.EMPTY) if np.isfinite(self.values[:, at]).any()}
+        return [at for at, kind in enumerate(self.kinds) if kind is Kind.NUMBER or at in sparse]
 
     def of_kind(self, kind: Kind) -> list[int]:
         return [column for column, each in enumerate(self.kinds[:INSPECTED]) if each is kind]
@@ -88,13 +85,9 @@ class Table:
         """The columns that an option names: one heading, or else several joined by commas."""
         if wanted is None:
             return []
-        is_one = any(
-            wanted.strip().casefold() == name.strip().casefold() for row in self.headings for name in row
-        )
-        parts = [wanted] if is_one else [part.strip() for part in wanted.split(",")]
-        return list(
-            dict.fromkeys(look_up(part, self.headings, len(self.kinds), "column", option) for part in parts)
-        )
+        is_one = wanted.strip().casefold() in (name.strip().casefold() for name in chain(*self.headings))
+        parts = [wanted] if is_one else dict.fromkeys(part.strip() for part in wanted.split(","))
+        return list({look_up(part, self.headings, len(self.kinds), "column", option): 0 for part in parts})
 
     def line(self, row: int) -> str:
         return f"{self.unit} {self.lines[row]}"
@@ -121,9 +114,7 @@ class Table:
         if not np.isinf(value):
             return f"the cell holds {shown}" if text else "the cell is empty"
         if text.startswith("="):
-            return (
-                f"the formula {shown} was never calculated; open the workbook in a spreadsheet, and save it"
-            )
+            return f"the formula {shown} was never calculated; open the file in a spreadsheet, and save it"
         if is_number(text) and np.isnan(number(text, self.decimal)):
             return f"{shown} is not a number with a decimal {self.decimal}; mend it, or check decimal="
         advice = "mend it, or choose a stretch without it with lines='FIRST:LAST'"
@@ -139,7 +130,6 @@ def factorized(cells: Any, is_sorted: bool = False) -> tuple[Indices, Any]:
     """The number of each cell among the distinct ones, or -1 if it is missing; and those."""
     import pandas  # Imported here, as it is slow to load.
 
-    numbers, distinct = pandas.factorize(
-        np.array(cells, object) if isinstance(cells, list) else cells, is_sorted
-    )
+    cells = np.array(cells, object) if isinstance(cells, list) else cells
+    numbers, distinct = pandas.factorize(cells, sort=is_sorted)
     return numbers, np.asarray(distinct)
