@@ -189,3 +189,27 @@ def test_an_upload_keeps_its_lines_and_its_phases(service, tmp_path):
     expected = selfsim.estimate_hurst(selfsim.read(path, missing_code=[-999, -5000], season=12), **options)
     later = service.client.estimate(upload, season=12, **options).wait()
     assert later.summary["hurst"] == near(expected.hurst) and expected.hurst == near(0.7, 0.15)
+
+
+TRUE_HURST = {
+    "tracks-tid.txt --column 4,5 --as path": 0.25,
+    "uuid-ids.parquet --column x --as path": 0.3,
+    "tracks-in-blocks.csv --column 4,5 --as path": 0.3,
+    "overnight.csv --log --as path": 0.5,
+    "path-in-each-row.parquet --as path": 0.7,
+    "classic.nc --as noise": 0.7,
+    "grid.nc --as noise": 0.7,
+    "unsigned.nc --as noise": 0.85,
+    "rows-v73.mat --series rows --as noise": 0.8,
+    "shuffled-index.json --as noise": 0.85,
+    "season-absent-rows.csv --season 12 --as noise": 0.7,
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("line", TRUE_HURST)
+def test_what_a_file_settles_is_done_both_ways(service, line):
+    for flags in (), ("--local",):
+        ran = service.run("estimate", *line.split(), "--method", "reml", "--json", *flags, cwd=FILES)
+        said = json.loads(ran.stdout)["summary"]
+        assert holds((said.get("pooled") or said)["interval"], TRUE_HURST[line])

@@ -112,7 +112,6 @@ def take(x: Any) -> Given:
         _check_finite(rows[row], name)
     rows = rows[..., 0] if rows.shape[2:] == (1,) else rows
     source = SeriesPaths(Series.of_rows(rows, names=names))
-    source.are_tracks = False  # As simulate gives them, an array's components are series of their own.
     return Given(source, values.ndim == 1, is_plain_table=values.ndim == 2 and names is None)
 
 
