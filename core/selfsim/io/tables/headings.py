@@ -7,21 +7,12 @@ import numpy as np
 from selfsim.io.messages import Refusal, quoted
 from selfsim.io.missing import find_code
 from selfsim.io.options import ReadOptions
-from selfsim.io.tables.cells import (
-    Decimal,
-    Kind,
-    Row,
-    is_blank,
-    is_number,
-    is_whole,
-    kind_of,
-    numbers,
-)
-from selfsim.io.tables.layout import INSPECTED, Layout, column_kinds, is_rule
-from selfsim.io.tables.names import KEY_NAME, align_headings, headings_from_comment
+from selfsim.io.tables.cells import INSPECTED, Kind, Row, is_blank, is_number, is_whole, kind_of, numbers
+from selfsim.io.tables.layout import Layout, column_kinds, is_rule
 from selfsim.io.times import is_monotone, is_regular
 from selfsim.numerics.types import Floats
 
+_KEY = re.compile(r"\s*(?:date|datum|time|year|(?:t|n|nr|no|id|index)$)", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(].*[\])]|[^\s]{0,4}/[^\s]{1,4}|.?|°.|[kcm]?[mgs]")
 
 
@@ -33,15 +24,40 @@ def find_layout(head: list[Row], options: ReadOptions, spaced: bool) -> Layout:
     layout = Layout(column_kinds(rows), rows[0], given)
     if options.header is None:
         _find_headings(layout, rows)
-        if not layout.headings:
-            headings_from_comment(layout, head)
-    align_headings(layout, spaced)
+        # numpy.savetxt writes its header as a comment.
+        for line, cells in [row for row in head if row[0] < layout.first[0] and not is_blank(row[1])][-1:]:
+            fits = len(cells) == len(layout.kinds) and (len(cells) > 1 or len(cells[0].split()) == 1)
+            if type(cells) is not list and fits and set(layout.value_kinds(cells)) == {Kind.NAME}:
+                layout.headings = layout.headings or [(line, cells)]
+    if layout.headings:
+        _align(layout, spaced)
     if len(layout.kinds) == 1 and layout.headings and options.missing == "refuse":
         line = layout.first[0] - 1
         follows_on = any(later == line + 2 for later, _ in rows)
         if follows_on and any(at == line and is_blank(cells) for at, cells in head):
             layout.warnings.append(f"Line {line} is empty, and was taken as spacing, not as a missing value.")
     return layout
+
+
+def _align(layout: Layout, spaced: bool) -> None:
+    """Make the headings and the columns match in number."""
+    (line, names), kinds, first = layout.headings[0], layout.kinds, layout.first[1]
+    short = max(at for at, kind in enumerate(kinds, 1) if kind is not Kind.EMPTY) - len(names)
+    # R's row names have no heading. The extra cell must not be half of a number.
+    has_row_names = first[0].strip() == "1" and (spaced or not is_number(",".join(first[-2:])))
+    if spaced and len(names) > len(kinds):
+        # Headings with spaces in them would name the wrong columns, unless the extra words are units.
+        names = [name for name in names if not name.startswith(("(", "["))]
+        layout.headings = [(line, names)] if len(names) == len(kinds) else []
+    elif len(kinds) < len(names) <= INSPECTED:
+        kinds += [Kind.EMPTY] * (len(names) - len(kinds))
+    elif short == 1 and (kinds[:2] == [Kind.DATE, Kind.DATE] or has_row_names or not _KEY.match(names[0])):
+        layout.headings[0] = (line, [names[0] * (kinds[1] is Kind.DATE is kinds[0]), *names])
+    elif short > 0 and Kind.NUMBER in kinds[len(names) :]:
+        raise Refusal(
+            f"line {line} has {len(names):,} headings, but line {layout.first[0]} has {len(kinds):,} "
+            f"cells; quote numbers that hold the separator, or skip a title with lines='{layout.first[0]}:'"
+        )
 
 
 def _find_headings(layout: Layout, rows: list[Row]) -> None:
@@ -51,20 +67,17 @@ def _find_headings(layout: Layout, rows: list[Row]) -> None:
     while start and _is_damaged_row(layout, rows, start - 1):
         start -= 1
     above = [row for row in rows[:start] if not is_rule(row[1])]
-    if len(above) > 1 and _names_only_the_index(layout, above[-1][1]) and _may_head(layout, above[-2]):
-        above.pop()
+    # pandas puts the name of the index on a line of its own, below the other headings.
+    if len(above) > 1 < len(layout.kinds) and is_blank(above[-1][1][1:]) and _KEY.match(above[-1][1][0]):
+        above = above[:-1] if _may_head(layout, above[-2]) else above
     while above and len(layout.headings) < 4 and _may_head(layout, above[-1]):
         layout.headings.append(above.pop())
     if not layout.headings and start + 1 < len(rows) and _numbers_head(layout, rows[start:]):
         layout.headings, start = [rows[start]], start + 1
     layout.first = rows[start]
-
-    if len(layout.headings) > 1 and len(layout.kinds) == 1:
+    if len(layout.kinds) == 1 < len(layout.headings) and layout.headings[0][0] == layout.headings[1][0] + 1:
         line, cells = layout.headings[0]
-        if line == layout.headings[1][0] + 1:
-            layout.warnings.append(
-                f"Line {line}, {quoted(cells[0])}, was taken as a heading, not as a value."
-            )
+        layout.warnings.append(f"Line {line}, {quoted(cells[0])}, was taken as a heading, not as a value.")
     layout.headings.sort(key=lambda row: _count_poor_names(row[1]) if len(layout.kinds) > 1 else 0)
 
 
@@ -82,14 +95,7 @@ def _may_head(layout: Layout, row: Row) -> bool:
     # R leaves out the heading over its row names.
     if len(cells) == len(layout.kinds) - 1:
         return all(cells) and (layout.kinds[0] is not Kind.NUMBER or is_whole(first[0]))
-    return len(cells) >= len(layout.kinds) and any(
-        kind is not Kind.EMPTY for kind in layout.value_kinds(cells)
-    )
-
-
-def _names_only_the_index(layout: Layout, cells: list[str]) -> bool:
-    """pandas puts the name of the index on a line of its own, below the other headings."""
-    return len(layout.kinds) > 1 and is_blank(cells[1:]) and bool(KEY_NAME.match(cells[0]))
+    return len(cells) >= len(layout.kinds) and set(layout.value_kinds(cells)) != {Kind.EMPTY}
 
 
 def _is_pandas_heading(cells: list[str]) -> bool:
@@ -140,11 +146,7 @@ def _holds_a_value(layout: Layout, cell: str, below: list[Row]) -> bool:
     """Whether text such as "about 1205" has a number in it that could be one of the values below."""
     inside = _values([word for word in cell[:100].split() if is_number(word)])
     rest = _values([cell for _, row in below for cell in _numbers_in(layout, row)])
-    return (
-        len(rest) > 0
-        and len(cell.split()) == 2
-        and bool(np.any((rest.min() <= inside) & (inside <= rest.max())))
-    )
+    return len(cell.split()) == 2 and any(np.any(rest <= each) and np.any(rest >= each) for each in inside)
 
 
 def _numbers_in(layout: Layout, cells: list[str]) -> list[str]:
@@ -153,8 +155,7 @@ def _numbers_in(layout: Layout, cells: list[str]) -> list[str]:
 
 
 def _values(cells: list[str]) -> Floats:
-    decimal: Decimal = "comma" if np.isnan(numbers(cells, "point")).any() else "point"
-    return numbers(cells, decimal)
+    return values if np.isfinite(values := numbers(cells, "point")).all() else numbers(cells, "comma")
 
 
 def _rises(layout: Layout, cells: list[str]) -> bool:
@@ -187,7 +188,8 @@ def _numbers_head(layout: Layout, rows: list[Row]) -> bool:
     # A lone whole number may be a count, a year or the heading 0. A path, too, may start with 0.
     stands_apart = max(rest.min() - values[0], values[0] - rest.max()) > np.ptp(rest) / 2
     if values[0] == 0:
-        heads = stands_apart or (unlike and (rest[0] == 0 or _is_noise_without_zeros(rest)))
+        is_noise = rest.all() and np.mean(np.diff(rest) ** 2) > 1.2 * np.var(rest)  # Too rough for a path
+        heads = stands_apart or (unlike and (rest[0] == 0 or is_noise))
         outcome = "taken as a heading; pass header='no' if it is a value"
         if not heads:
             outcome = "read as a value; pass header='yes' if it is a heading"
@@ -196,12 +198,6 @@ def _numbers_head(layout: Layout, rows: list[Row]) -> bool:
     if unlike and stands_apart and not find_code(np.append(values, rest)[None]):
         raise _in_doubt(rows[0])
     return False
-
-
-def _is_noise_without_zeros(values: Floats) -> bool:
-    """Whether neighbours are correlated by less than 0.4, which is too little for a path."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        return bool(values.all() and np.mean(np.diff(values) ** 2) > 1.2 * np.var(values))
 
 
 def _in_doubt(row: Row) -> Refusal:
