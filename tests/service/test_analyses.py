@@ -39,12 +39,12 @@ def test_a_test_job_gives_the_librarys_p_values(service, batch, source):
     )
 
 
-def test_the_command_tests_a_drifting_path_with_an_unknown_mean(service, batch, tmp_path):
+def test_the_command_tests_a_drifting_path_as_the_library_does(service, batch, tmp_path):
     path = batch[1][0]
     np.save(tmp_path / "drifting.npy", 3 + path + np.arange(len(path)))
-    flags = ("--null", "fbm", "--hurst", 0.7, "--mean", "unknown", "--json")
+    flags = ("--null", "fbm", "--hurst", 0.7, "--json")
     said = json.loads(service.run("test", tmp_path / "drifting.npy", *flags).stdout)
-    expected = selfsim.acvf_test(path, FBM, scale="unknown", mean="unknown").p_value
+    expected = selfsim.acvf_test(path, FBM).p_value
     assert (said["p_value"], said["mean"], said["warnings"]) == (pytest.approx(expected), "unknown", [])
 
 
@@ -111,7 +111,7 @@ def test_an_analysis_fails_with_a_source_that_is_cancelled(service, troubles):
         ({"grid": "geometric"}, {}, "uniform grid"),
         ({"process": selfsim.FGN(hurst=0.7)}, {}, "holds noises"),
         ({}, {"horizon": 3}, "horizon comes from the source"),
-        ({}, {"noise": 0.1, "scale": "unknown"}, "needs a known scale"),
+        ({}, {"noise": 0.1}, "needs a known scale"),
         ({}, {"lag": 64}, "too short"),
         ({}, {"null": selfsim.LFSM(hurst=0.5, alpha=1.5)}, "must be Gaussian"),
     ],
@@ -131,7 +131,11 @@ def test_one_series_saved_in_many_ways_gives_one_estimate(service, path):
             service.client.upload(path)
     if path.name != "gap.csv":
         upload = service.client.upload(path, column="flow" if path.name in REFUSED else None)
-        summary = service.client.estimate(upload, method="mle").wait().summary
+        summary = (
+            service.client.estimate(upload, method="mle", data="auto" if "path" in path.name else "noise")
+            .wait()
+            .summary
+        )
         assert (round(summary["hurst"], 4), summary["points"]) == (0.6935, 300)
         assert summary["data"] == ("path" if path.name == "as-path.csv" else "noise")
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +15,6 @@ from selfsim.analyses.hurst.steps import Steps
 from selfsim.analyses.series import signs
 from selfsim.analyses.series.batch import SAMPLED, Batch, sample_of
 from selfsim.analyses.series.series_set import SeriesSet
-from selfsim.io.messages import listed
 from selfsim.results.findings import Fatal, Finding, warning
 
 _KINDS = (
@@ -145,7 +144,7 @@ class FirstLook:
             kept = self.view = View(rest, self._asked)
             split = View([batch.split() for batch in rest], self._asked, kept.data)
         if np.concatenate(own).mean() > 0.5 or kept.reading.differs_from(split.reading):
-            places = listed(chain.from_iterable(batch.jump_places() for batch in kept.batches), 6)
+            places = list(islice(chain.from_iterable(batch.jump_places() for batch in kept.batches), 7))
             choices = [
                 self._choice("split", "With a new stretch after each", split, kept, jumps="split"),
                 self._choice("keep", "With the jumps as steps", kept, split, jumps="keep"),
@@ -154,7 +153,7 @@ class FirstLook:
                 "Lost frames, codes for missing values and joined tracks make jumps that are no steps. "
                 "Keep them only if they belong to the process."
             )
-            shown = places.replace(", ...", " and more")
+            shown = "; ".join(places[:6]) + " and more" * (len(places) > 6)
             raise refusal("jumps", f"a few jumps decide the answer, at {shown}.", choices, hint)
 
     def _on_kind(self) -> list[Finding]:

@@ -38,9 +38,8 @@ class Effect(NamedTuple):
 
     def penalty(self, sizes: Floats) -> Floats:
         """What the prior adds to the deviance, beyond plain fGn's."""
-        return self.handicap + _TAIL * np.log1p(
-            ((self.parameter(sizes) - self.prior[0]) / self.prior[1]) ** 2 / _TAIL
-        )
+        offsets = (self.parameter(sizes) - self.prior[0]) / self.prior[1]
+        return np.asarray(self.handicap + _TAIL * np.log1p(offsets**2 / _TAIL))
 
     @property
     def density(self) -> float:
