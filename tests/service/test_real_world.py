@@ -38,12 +38,12 @@ RIGHT = {
     "tracks-ragged-rows.txt": lambda s: each_hurst(s) == [0.798, 0.843, 0.747, 0.875, 0.825],
     "subjects-numbered.csv --column interval": lambda s: (s["paths"], s["hurst"]) == (4, near(0.539, 5e-4)),
     "series-in-columns.npy --series columns": lambda s: s["hurst"] == near(0.7907),
-    "blurred-position.csv": lambda s: holds(s["robust_interval"], 0.5) and "not survive" in s["notes"][0],
+    "blurred-position.csv --method auto": lambda s: holds(s["interval"], 0.5),
     "blurred-position.csv --noise unknown": lambda s: (
         holds(s["interval"], 0.5) and s["noise"] == near(0.7, 0.1)
     ),
-    "period-averages.csv": lambda s: holds(s["robust_interval"], 0.5) and not holds(s["interval"], 0.5),
-    "short-memory.csv": lambda s: holds(s["robust_interval"], 0.5) and not holds(s["interval"], 0.5),
+    "period-averages.csv --method auto": lambda s: holds(s["interval"], 0.5),
+    "short-memory.csv --method auto": lambda s: holds(s["interval"], 0.5),
     "short-memory.csv --model farima --ar-order 1": lambda s: holds(s["interval"], 0.5),
     "growing-price.csv --log": lambda s: s["hurst"] == near(0.5165) and not s["warnings"],
     "growing-price.csv --log --method stable": lambda s: s["alpha"] == 2,
@@ -51,11 +51,11 @@ RIGHT = {
     "holiday-dots.csv --missing skip": lambda s: s["hurst"] == near(0.4949) and "Left out 10" in s["read"],
     "first-return-empty.csv": lambda s: s["hurst"] == near(0.4759) and "Trimmed 1" in s["read"],
     "first-return-zero.csv": lambda s: (s["data"], s["hurst"]) == ("noise", near(0.476, 0.01)),
-    "minus-one-code.csv --missing-code -1": lambda s: "Left out 5" in s["read"],
-    "semicolon-three-decimals.txt": lambda s: s["hurst"] == near(0.7231) and not s["warnings"],
+    "minus-one-code.csv --missing-code -1 --as noise": lambda s: "Left out 5" in s["read"],
+    "semicolon-three-decimals.txt --as noise": lambda s: s["hurst"] == near(0.7231) and not s["warnings"],
     "weekdays.csv": lambda s: not s["warnings"],
     **{
-        f"noise.{kind}": lambda s: s["hurst"] == near(0.7231)
+        f"noise.{kind} --as noise": lambda s: s["hurst"] == near(0.7231)
         for kind in ("csv.gz", "npz", "mat", "json", "parquet")
     },
 }
@@ -66,8 +66,9 @@ RIGHT = {
 def test_a_file_gives_its_right_result_both_ways(service, line, monkeypatch):
     # A worker has one thread for linear algebra. Several would sum in another order, and round differently.
     monkeypatch.setitem(service.env, "OPENBLAS_NUM_THREADS", "1")
+    words = line.split() + ["--method", "whittle"] * ("--method" not in line)
     there, here = (
-        json.loads(service.run("estimate", *line.split(), "--json", *flags, cwd=FILES).stdout)["summary"]
+        json.loads(service.run("estimate", *words, "--json", *flags, cwd=FILES).stdout)["summary"]
         for flags in ((), ("--local",))
     )
     assert RIGHT[line](there) and there == here
@@ -78,7 +79,7 @@ def test_a_file_gives_its_right_result_both_ways(service, line, monkeypatch):
     [
         ("estimate growing-price.csv", "with --log."),
         ("test growing-price.csv --null bm", "with --log."),
-        ("estimate seasonal.csv", "with --season 12."),
+        ("estimate seasonal.csv", "pass --season 12."),
         ("estimate holiday-dots.csv", "pass --missing skip to"),
         ("estimate minus-one-code.csv", "pass --missing-code -1 to"),
         ("estimate tracks-long.csv", "as with --column x,y"),
@@ -152,13 +153,13 @@ def test_a_constant_series_does_not_fail_its_batch(service, tmp_path):
     np.save(tmp_path / "batch.npy", x)
     upload = service.client.upload(tmp_path / "batch.npy")
     estimate, test = (
-        service.client.estimate(upload).wait(),
+        service.client.estimate(upload, data="noise").wait(),
         service.client.test(upload, selfsim.FGN(0.7)).wait(),
     )
     assert (estimate.summary["estimated"], test.summary["tested"]) == (4, 4)
     assert estimate.summary["each"][2]["hurst"] is None and test.summary["each"][2]["p_value"] is None
     for job in (estimate, test):
-        assert job.summary["warnings"][-1].endswith("is constant: series 3.")
+        assert job.summary["warnings"][-1].endswith("constant: series 3.")
 
 
 def test_a_job_is_prepared_by_the_analysis(service):

@@ -123,9 +123,8 @@ def _axes(x: Any) -> list[Axis]:
         return []
     rows = _axis(str(x.index.name or ""), x.index)
     columns = [Axis("", np.array(list(map(str, x.columns))))] if x.ndim > 1 else []
-    return (
-        [rows, *columns] if rows.is_dates or TIME.fullmatch(rows.name) or FRAME.fullmatch(rows.name) else []
-    )
+    is_timed = rows.is_dates or TIME.fullmatch(rows.name) or FRAME.fullmatch(rows.name)
+    return [rows, *columns] if is_timed else []
 
 
 def _axis(name: str, index: Any) -> Axis:

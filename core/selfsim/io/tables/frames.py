@@ -29,7 +29,7 @@ def frame_series(
     check_size("the table", 8 * len(frame) * len(columns), max_bytes)
     lines, values = np.arange(len(frame)) + chosen.start, np.empty((len(frame), len(columns)), order="F")
     first = [cell_of(each.iloc[0]) for each in columns]
-    cells = [each.to_numpy() if each.dtype == object else each.array for each in columns]
+    cells = [each.to_numpy() if isinstance(each.dtype, np.dtype) else each.array for each in columns]
     table = Table([names], [], values, lines, cells.__getitem__, first, "row")
     for at, column in enumerate(columns):
         kind, values[:, at] = _converted(column, table, options)
