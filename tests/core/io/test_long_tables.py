@@ -192,6 +192,7 @@ def blocks(title, columns, header=True):
     [
         blocks("\nTrack,{}\n", ["frame", "x", "y"]),
         "frame,x,y\n" + blocks("Track {}\n", ["frame", "x", "y"], header=False).split("\n", 1)[1],
+        blocks("Track {}\n", "xy").replace("Track 2", "The third"),
         blocks("", "xy"),
         "frame,x,y\n" + blocks("# track {}\n", ["frame", "x", "y"], header=False),
         "x,y" + blocks("\n", "xy", header=False),
@@ -200,6 +201,7 @@ def blocks(title, columns, header=True):
     ids=[
         "titles and headings",
         "titles",
+        "a title of its own",
         "headings",
         "frames start again",
         "empty lines",

@@ -131,7 +131,7 @@ def _block_starts(table: Table, clock: Clock | None, is_track: bool, is_shared: 
     """Of series with no id: under a title, the headings or an empty line, or where time starts again."""
     falls = np.flatnonzero(np.diff(clock.times) < 0) + 1 if clock else np.empty(0, int)
     pages = table.pages if len(falls) or is_track or not clock else []
-    lines = table.blocks or pages or (table.blanks if is_track and len(table.blanks) > 1 else [])
+    lines = table.blocks + pages or (table.blanks if is_track and len(table.blanks) > 1 else [])
     if lines or not (clock and is_shared and is_regular(clock.times, 0.7)):
         return np.unique(table.lines.searchsorted([line for line in lines if line < table.lines[-1]]))
     name = table.name(clock.columns[0]).casefold()

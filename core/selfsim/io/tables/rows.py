@@ -92,7 +92,7 @@ def _batches(rows: Iterator[Row], layout: Layout, table: Table) -> Iterator[list
             without_footer()
             table.pages.append(line)
             table.blanks, blank = [], 0
-        elif (len(cells) < len(layout.kinds) or not cells[-1]) and layout.is_title(cells):
+        elif (len(cells) < len(layout.kinds) or not cells[-1].strip()) and layout.is_title(cells):
             table.blocks.append(line)
         else:
             if blank:
