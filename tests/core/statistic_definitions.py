@@ -31,6 +31,11 @@ DEFINITIONS = {
     "up": ({"name": "first-passage", "level": 1}, lambda x, t: first_passage(x, t, level=1)),
     "down": ({"name": "first-passage", "lower": -0.5}, lambda x, t: first_passage(x, t, lower=-0.5)),
     "out": ({"name": "first-passage", "level": 1, "lower": -1}, lambda x, t: first_passage(x, t, 1, -1)),
+    "rising": (
+        {"name": "first-passage", "level": 0.5, "lower": -1.5, "slope": 0.7},
+        lambda x, t: first_passage(x - 0.7 * t, t, 0.5, -1.5),
+    ),
+    "reached": ({"name": "exceedance", "level": 0.6, "slope": -0.2}, lambda x, t: any(x >= 0.6 - 0.2 * t)),
     "crossings": ("crossings", lambda x, t: crossings(x, 0)),
     "over": ({"name": "crossings", "level": 0.2}, lambda x, t: crossings(x, 0.2)),
     "variation": ("variation", lambda x, t: np.sum(np.diff(x) ** 2)),
@@ -41,6 +46,7 @@ DEFINITIONS = {
         lambda x, t: [np.mean((x[k:] - x[:-k]) ** 2) for k in LAGS],
     ),
     "alive": ({"name": "survival", "level": 0.5}, lambda x, t: survival(x, t, 0.5)),
+    "falling": ({"name": "survival", "level": 1, "slope": -2}, lambda x, t: survival(x, t, 1 - 2 * t)),
     "negative": ({"name": "survival", "level": 0}, lambda x, t: survival(x, t, 0)),
 }
 EVERY_STATISTIC = {label: asked for label, (asked, _) in DEFINITIONS.items()}

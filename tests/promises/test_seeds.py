@@ -21,6 +21,11 @@ FILE = Path(__file__).with_name("seeds.jsonl")
 PINS = [json.loads(line) for line in FILE.read_text().splitlines()]
 FIELD_STEPS = ([5, 12], [3, 4, 5], [150, 100])
 SEED, FIRST = 2**63 + 42, 2**33 + 1  # Both halves of each number take part, and both paths of a pair.
+SEARCHES = {
+    0.3: [0.9166287204041, 0.1559977073257],
+    0.5: [0.6670566657407, 0.1151717738139],
+    0.7: [0.6531643158642, 0.9979804205541],
+}
 
 
 def tolerance(request):
@@ -74,6 +79,13 @@ def test_the_seeds_of_the_modal_methods_hold_on_a_cpu_with_no_wide_vectors_or_fu
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.parametrize(("hurst", "pinned"), SEARCHES.items())
+def test_a_seed_gives_its_pinned_searches_of_the_finest_grid(hurst, pinned):
+    asked = {"seed": SEED, "first": FIRST, "method": "bisection", "statistics": ["max", "argmax"]}
+    result = selfsim.measure(selfsim.FBM(hurst), 2**40, **asked)
+    np.testing.assert_allclose([each.mean for each in result.values()], pinned, rtol=0, atol=1e-11)
+
+
 def unpinned():
     pinned = {
         (pin["request"]["process"]["name"], pin["request"]["method"], pin["request"]["grid"]) for pin in PINS
@@ -91,9 +103,14 @@ def test_every_method_of_every_process_is_pinned():
     assert not unpinned()
 
 
+def lengths(method):
+    return (1, 32, 2**14) if method.name == "bisection" else (1, 37, 1000, 20_000)
+
+
 def add_pins():
     examples = [
         {"name": "bm"},
+        {"name": "fbm", "hurst": 0.3},
         *({"name": name, "hurst": 0.7} for name in ("fbm", "subfbm", "fgn")),
         *(
             {"name": name, "hurst": 0.6, "k": k}
@@ -116,7 +133,7 @@ def add_pins():
         for name, method, grid in unpinned()
         for process in examples
         if process["name"] == name
-        for steps in (FIELD_STEPS if issubclass(processes()[name], RandomField) else (1, 37, 1000, 20_000))
+        for steps in (FIELD_STEPS if issubclass(processes()[name], RandomField) else lengths(method))
         if np.max(steps) <= method.max_steps
     ]
     with FILE.open("a") as file:

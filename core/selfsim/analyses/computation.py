@@ -3,9 +3,11 @@
 The library does those steps in memory, with :meth:`Computation.in_memory`. A job does them a shard at a time.
 """
 
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
+from itertools import takewhile
 from types import MappingProxyType
 from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
 
@@ -54,12 +56,15 @@ class Computation(ABC, Generic[S]):
     """Some options and a source. Making one is quick, and raises ValueError if they cannot go together."""
 
     stores_paths: ClassVar[bool] = False
+    needs_whole_paths: ClassVar[bool] = True
     shows_progress: ClassVar[bool] = False
     """Whether :meth:`totals` can be asked of the shards that are finished so far."""
     label_prefix: ClassVar[str] = TRUE
 
     def __init__(self, spec: S, source: Source) -> None:
         self.spec, self.source = spec, source
+        if self.needs_whole_paths and source.grid:
+            source.grid.check_whole()
 
     # For planning a job
 
@@ -73,6 +78,14 @@ class Computation(ABC, Generic[S]):
     def cost(self) -> Cost:
         """Beyond that of the source."""
         return Cost(0, 0, 0, 0)
+
+    def total_cost(self) -> Cost:
+        """With that of the source, and of holding its rows."""
+        return self.source.cost + self.cost() + Cost(0, 0, 8 * self.source.size, 0)
+
+    def axis_bytes(self) -> int:
+        """About the size of the result's coordinates."""
+        return 8 * self.source.points
 
     @abstractmethod
     def row_bytes(self) -> int:
@@ -134,10 +147,11 @@ class Computation(ABC, Generic[S]):
         """Take all the runs. A thread takes one of the ``parts`` at a time; by default there is one."""
         shared, total = self.set_up(), self.reducers()
         held: dict[str, Variable] = {}
+        called_off = threading.Event()
 
         def take_part(runs: Iterable[Run]) -> State:
             reducers = self.reducers()
-            for run in runs:
+            for run in takewhile(lambda _: not called_off.is_set(), runs):
                 for name, rows in self.take(shared, run, reducers).items():
                     if name not in held:
                         held.setdefault(
@@ -149,7 +163,8 @@ class Computation(ABC, Generic[S]):
                     held[name].read(run.first, run.first + rows.shape[0])[:] = rows.whole()
             return reducers.state()
 
-        for state in map_in_order(take_part, parts or [self.runs(range(self.source.paths))], threads):
+        parts = parts or [self.runs(range(self.source.paths))]
+        for state in map_in_order(take_part, parts, threads, called_off.set):
             total.merge(state)
         return Reduced(shared, total.finish(), held)
 

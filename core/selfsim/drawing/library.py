@@ -66,6 +66,7 @@ def simulate(
     """
     dtype = getattr(out, "dtype", None) if dtype is None else dtype
     source = SimulatedPaths(Simulation.from_arguments(locals()))
+    source.grid.check_whole()
     source.check(seconds=math.inf)
     out = output_array((source.paths, *source.axes.values()), source.dtype, out)
     source.fill(out, 0, threads)

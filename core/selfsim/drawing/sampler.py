@@ -170,6 +170,7 @@ class Sampler:
             One row for each path and one column for each of ``times``; a field has an axis for each of its
             ``coordinates``. With ``dim`` above 1, a last axis holds the components.
         """
+        self._grid.check_whole()
         paths = whole_number("paths", paths, 1, MAX_PATHS)
         first = whole_number("first", first, 0, MAX_PATHS)
         seed, threads = check_seed(seed), check_threads(threads)

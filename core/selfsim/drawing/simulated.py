@@ -13,14 +13,16 @@ from numpy.typing import NDArray
 
 from selfsim.drawing.kept_samplers import MOST_KEPT, SamplerCache
 from selfsim.drawing.sampler import Sampler, check_dim, check_dtype, check_numbering, check_seed
-from selfsim.drawing.source import Source
+from selfsim.drawing.source import Source, shares
 from selfsim.drawing.sweep import Sweep, name_values
 from selfsim.grids.given import Observations
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
+from selfsim.methods.base import Method
 from selfsim.methods.cost import Cost
-from selfsim.methods.error_limit import check_error
+from selfsim.methods.error_limit import LARGEST_ERROR, check_error
 from selfsim.methods.registry import ChosenMethod, choose_method
+from selfsim.numerics.types import Indices
 from selfsim.processes.base import Process
 from selfsim.processes.lfsm import Stable
 from selfsim.results.titles import title_of
@@ -136,14 +138,67 @@ class SimulatedPaths(Source):
     @cached_property
     def cost(self) -> Cost:
         worst = Cost(*map(max, zip(*(astuple(chosen.cost) for chosen in self._probes), strict=True)))
-        each_value = worst.setup_seconds + (0 if self._varies else _SAMPLER_SECONDS)
-        each_path = each_value / self.sweep.paths if self.sweep else 0
         return Cost(
             setup_bytes=worst.setup_bytes,
             setup_seconds=worst.setup_seconds * len(self._probes),
             path_bytes=worst.path_bytes,
-            path_seconds=worst.path_seconds * self._copies + each_path,
+            path_seconds=worst.path_seconds * self._copies + self.value_seconds,
         )
+
+    @property
+    def value_seconds(self) -> float:
+        """Each path's share of the set-up of its value in a sweep."""
+        if self.sweep is None:
+            return 0
+        setup = max(chosen.cost.setup_seconds for chosen in self._probes)
+        return (setup + (0 if self._varies else _SAMPLER_SECONDS)) / self.sweep.paths
+
+    @property
+    def typical_processes(self) -> list[Process]:
+        """The process, or a few that span the sweep."""
+        return [chosen.process for chosen in self._probes]
+
+    @property
+    def can_stream(self) -> bool:
+        return not self.observations and all(each.method.can_stream(self.grid) for each in self._probes)
+
+    @property
+    def can_search(self) -> bool:
+        return not self.observations and self.dtype == np.float64 and self.search_seconds < math.inf
+
+    @property
+    def search_seconds(self) -> float:
+        """The nominal time to find a path's maximum, which is endless if the method cannot search."""
+        return max(
+            each.method.search_seconds(each.process, each.grid, each.options) or math.inf
+            for each in self._probes
+        )
+
+    @property
+    def paths_together(self) -> int:
+        """The fewest rows that waste no variates."""
+        return 2 if self._first_chosen.method.paired and self._copies % 2 else 1
+
+    def numbers(self, rows: range) -> Indices:
+        """The number of the path that is each independent component of each row."""
+        paths = np.arange(len(rows)) + (self.first + rows.start)
+        return np.asarray(self._copies * paths[:, None] + np.arange(self._copies))
+
+    def methods_of(self, rows: range) -> Iterator[tuple[Method[Any], range]]:
+        """Each method that these rows need, set up, with its share of them."""
+        return ((sampler._method, share) for sampler, share in self._samplers_of(rows))
+
+    def by_value(self, rows: range) -> Iterator[tuple[int, range]]:
+        """The number of each value of a sweep among these rows, with its share of them."""
+        return shares(rows, self.sweep.paths if self.sweep else self.paths)
+
+    def faithful_process(self, value: int) -> Process | None:
+        """The process at a value of a sweep, unless the method strays far from its law."""
+        chosen = self._first_chosen
+        if self.sweep:
+            (chosen,) = self._chosen(self.sweep.values(range(value, value + 1)))
+        is_close = chosen.method.exact or self._accuracy_in_float64(chosen).error <= LARGEST_ERROR
+        return chosen.process if is_close else None
 
     def coarsened(self, steps: int) -> "SimulatedPaths":
         """The same batch, free of any given values, with at most this many steps on an axis."""
@@ -205,8 +260,7 @@ class SimulatedPaths(Source):
             yield self._varied_sampler, rows
             return
         numbers = range(rows.start // sweep.paths, (rows.stop - 1) // sweep.paths + 1)
-        for number, chosen in zip(numbers, self._chosen(sweep.values(numbers)), strict=True):
-            share = range(max(number * sweep.paths, rows.start), min((number + 1) * sweep.paths, rows.stop))
+        for (_, share), chosen in zip(self.by_value(rows), self._chosen(sweep.values(numbers)), strict=True):
             # One of many values that is used up at once would only push the others out of the cache.
             used_once = sweep.count > MOST_KEPT and len(share) == sweep.paths
             yield (Sampler if used_once else self._samplers.get)(chosen, self._copies), share

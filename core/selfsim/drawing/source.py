@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -29,11 +30,19 @@ class Run(NamedTuple):
     values: NDArray[Any]
     group: int
     """The value of a sweep that these rows share; 0 where rows are pooled."""
+    folded: Mapping[str, Any] = MappingProxyType({})
+    """What was computed of the rows as they went by. A run of no rows is a pause in a long path."""
 
 
 def cut(rows: range, most: int) -> Iterator[range]:
     """The rows in order, so many at a time."""
     return (rows[start : start + most] for start in range(0, len(rows), most))
+
+
+def shares(rows: range, size: int) -> Iterator[tuple[int, range]]:
+    """Where all rows are taken so many at a time: the number of each such block, and its share of these."""
+    for number in range(rows.start // size, (rows.stop - 1) // size + 1) if rows else ():
+        yield number, range(max(number * size, rows.start), min((number + 1) * size, rows.stop))
 
 
 class Source(ABC):
@@ -121,6 +130,15 @@ class Source(ABC):
             return np.empty(0)
         return np.arange(float(self.points)) if self.grid is None else self.grid.times
 
+    def times_at(self, columns: Indices) -> Floats:
+        """Some of :attr:`times`, however long a row is."""
+        return columns.astype(np.float64) if self.grid is None else self.grid.times_at(columns)
+
+    @property
+    def first_after_start(self) -> int:
+        """The first column after time 0."""
+        return 0 if self.grid and self.grid.is_noise else 1
+
     def coordinates(self) -> dict[str, NDArray[Any]]:
         """The values along each of :attr:`axes`."""
         own = self.grid.coordinates if self.grid else {"time": self.times}
@@ -139,15 +157,16 @@ class Source(ABC):
         """The most rows in one run."""
         return max(1, _RUN_BYTES // (8 * self.size))
 
+    def batches(self, rows: range, most: int) -> Iterator[tuple[range, int]]:
+        """The rows so many at a time, each batch with its group, and never with two."""
+        for group, own in shares(rows, self.paths // (self.groups or 1)):
+            yield from ((batch, group) for batch in cut(own, most))
+
     def runs(self, rows: range) -> Iterator[Run]:
-        """The rows a few at a time, and never two groups in one run."""
-        group_paths, most = self.paths // (self.groups or 1), min(self.run_paths(), len(rows))
-        spare, start = np.empty((most, *self.axes.values()), self.dtype), rows.start
-        while start < rows.stop:
-            group = start // group_paths
-            stop = min(start + most, rows.stop, (group + 1) * group_paths)
-            yield Run(start, self.read(start, stop, spare[: stop - start]), group)
-            start = stop
+        """The rows a few at a time."""
+        spare = np.empty((min(self.run_paths(), len(rows)), *self.axes.values()), self.dtype)
+        for batch, group in self.batches(rows, self.run_paths()):
+            yield Run(batch.start, self.read(batch.start, batch.stop, spare[: len(batch)]), group)
 
     def series(self, start: int, stop: int) -> Any:
         """Some rows: as an array or, where they have :attr:`lengths`, as a list with each at its own."""

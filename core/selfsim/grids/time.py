@@ -10,13 +10,15 @@ from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from selfsim.numerics.types import Floats
+from selfsim.numerics.types import Floats, Indices
 from selfsim.specs.parameters import SCALES, check_length
 
 Spacing = Literal["uniform", "geometric"]
 Steps: TypeAlias = int | Sequence[int] | None
 Horizon: TypeAlias = float | Sequence[float] | None
 MAX_STEPS = 2**26
+"""Of a path that is held whole."""
+MAX_MEASURED_STEPS = 2**40
 MAX_DIM = 1024
 
 
@@ -140,9 +142,18 @@ class Grid:
         """The length of an interval on the uniform grid."""
         return self.horizon / self.steps
 
+    def check_whole(self) -> None:
+        """Raise ValueError if a path is too long to be held."""
+        if self.steps > MAX_STEPS and "time" in self.axes:
+            raise ValueError(
+                f"steps must be at most {MAX_STEPS:,} for whole paths, got {self.steps:,}; "
+                "only measure takes longer ones, and with no given values"
+            )
+
     @cached_property
     def edges(self) -> Floats:
         """The ``steps + 1`` ends of the intervals, from 0 to the horizon."""
+        self.check_whole()
         edges = np.arange(self.steps + 1.0)
         if self.given_times:
             edges[1:] = np.frombuffer(self.given_times)
@@ -169,6 +180,12 @@ class Grid:
     def times(self) -> Floats:
         """The time of each column of a path."""
         return self.edges[1:] if self.is_noise else self.edges
+
+    def times_at(self, columns: Indices) -> Floats:
+        """Some of :attr:`times`, on a grid of any length."""
+        if self.spacing != "uniform":
+            return self.times[columns]
+        return np.asarray(columns + 1.0 if self.is_noise else self.horizon * (columns / self.steps))
 
     def increments(self, paths: Floats) -> Floats:
         """One value for each interval: the differences of a motion, or a noise as it stands."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from selfsim.grids.time import Grid
+from selfsim.grids.time import MAX_STEPS, Grid
 from selfsim.methods.base import GENERAL, Method
 from selfsim.methods.self_similar.lamperti import exponentials
 from selfsim.methods.self_similar.lamperti.stationary import embed_levels
@@ -43,6 +43,8 @@ def automatic_method(
 
 def _most_able(process: Process, grid: Grid, methods: list[type[Method[Any]]]) -> str:
     """The one that takes the most steps, so that the limit in its refusal is that of "auto"."""
+    if grid.steps > MAX_STEPS:
+        return max(methods, key=lambda method: method.max_steps).name
     for bits in reversed(range(grid.steps.bit_length())):
         shorter = grid.coarsened(2**bits)
         if able := [each for each in methods if not each.refusal(process, shorter, each.Options())]:

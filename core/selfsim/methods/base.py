@@ -9,6 +9,7 @@ import numpy as np
 from selfsim.grids.time import MAX_STEPS, Grid, Spacing
 from selfsim.methods.accuracy import EXACT, Accuracy
 from selfsim.methods.cost import Cost
+from selfsim.methods.partial import Search, Stream
 from selfsim.numerics.randomness import Impulses, Randomness, SeededRandomness
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import Process
@@ -21,6 +22,7 @@ Parameters: TypeAlias = Callable[[Indices], Mapping[str, Floats]]
 GENERAL = 10
 """The rank from which methods serve whole families of processes, and are slower for it."""
 
+_LAW = ("similarity", "kernel", "autocovariance", "increment_covariance")
 _CACHE_BYTES = 2**20
 _MOST_INPUTS = 2**19  # Tracing each costs a pair of paths, so the work grows as the square of this.
 
@@ -69,6 +71,15 @@ class Method(ABC, Generic[P]):
         return issubclass(kind, cls.serves)
 
     @classmethod
+    def has_its_law(cls, kind: type[Process]) -> bool:
+        """Whether a kind is one that it serves, and not a subclass with another covariance."""
+        return any(
+            issubclass(kind, base)
+            and all(getattr(kind, name, None) is getattr(base, name, None) for name in _LAW)
+            for base in cls.serves
+        )
+
+    @classmethod
     def refusal(cls, process: P, grid: Grid, options: Any) -> str | None:
         """Why the method cannot take these parameters, if it cannot. Must be quick."""
         if not (cls.takes_times if grid.given_times else grid.spacing in cls.spacings):
@@ -91,6 +102,24 @@ class Method(ABC, Generic[P]):
     def draw_paths(self, seed: int, first: int, out: Floats) -> None:
         """The same with the paths of a seed, from number ``first`` on."""
         self.draw(SeededRandomness(seed, first // 2, len(out) // 2), out)
+
+    @classmethod
+    def can_stream(cls, grid: Grid) -> bool:
+        """Whether it has :meth:`stream`."""
+        return False
+
+    def stream(self, seed: int, paths: Indices) -> Stream:
+        """The paths of these numbers, a piece at a time."""
+        raise NotImplementedError
+
+    @classmethod
+    def search_seconds(cls, process: P, grid: Grid, options: Any) -> float | None:
+        """The nominal time to find a path's maximum, if it has :meth:`search`."""
+        return None
+
+    def search(self, seed: int, paths: Indices) -> Search:
+        """The paths of these numbers, drawn only where they are asked about."""
+        raise NotImplementedError
 
     def varied(self, parameters: Parameters) -> Self:
         """A copy that draws each path under its own parameters, as a method set up for those would."""

@@ -14,7 +14,7 @@ from selfsim.processes.base import GaussianProcess
 from selfsim.processes.fou import FOU
 from selfsim.processes.trifbm import TriFBM
 
-_LARGEST_ERROR = 0.01
+LARGEST_ERROR = 0.01
 _SMALL_ROUNDING = 1e-3  # A method may round each value a few times.
 _SHORT_GRID = 64
 _BEYOND_ANY_MEMORY = 2**40  # Such a field is better refused for its size.
@@ -38,19 +38,19 @@ def check_error(
     while trial.cost.setup_seconds > seconds and trial.grid.steps > _SHORT_GRID:
         trial = replace(chosen, grid=trial.grid.coarsened(trial.grid.steps // 2), observations=None)
     own = accuracy_of(trial).error
-    if (error := own + chosen.rounding_error(epsilon) - trial.rounding_error(_FLOAT64)) > _LARGEST_ERROR:
-        remedy = "take float64, or " if dtype == np.float32 and own <= _LARGEST_ERROR else ""
+    if (error := own + chosen.rounding_error(epsilon) - trial.rounding_error(_FLOAT64)) > LARGEST_ERROR:
+        remedy = "take float64, or " if dtype == np.float32 and own <= LARGEST_ERROR else ""
         size = f"up to {100 * error:.3g}%" if error < 1 else "100% or more"
         raise ValueError(
             f"the law of these paths would be off by {size}, and auto allows "
-            f"{_LARGEST_ERROR:.0%}; {remedy}name the method {chosen.method.name} to draw them anyway"
+            f"{LARGEST_ERROR:.0%}; {remedy}name the method {chosen.method.name} to draw them anyway"
         )
 
 
 def _rounds_little(chosen: ChosenMethod, epsilon: float) -> bool:
     process, grid = chosen.process, chosen.grid
     if isinstance(process, GaussianProcess) and not (grid.given_times or chosen.observations):
-        # The values of any other are at most 2^26 times its steps, which float64 holds with room to spare.
+        # The values of any other are at most 2^40 times its steps, which float64 holds with room to spare.
         if epsilon == _FLOAT64 and not isinstance(process, TriFBM | FOU):
             return True
         # The figure itself takes memory for every step. No step shrinks faster than a smooth path's.

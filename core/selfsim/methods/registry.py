@@ -26,6 +26,7 @@ from selfsim.methods.non_gaussian.stable.lmsm_cells import LMSMCells
 from selfsim.methods.non_gaussian.stable.matched_cells import MatchedCells
 from selfsim.methods.non_gaussian.stable.stoev_taqqu import StoevTaqqu
 from selfsim.methods.non_gaussian.subordinator import Subordinator
+from selfsim.methods.self_similar.bisection.method import Bisection
 from selfsim.methods.self_similar.cell_basis import CellBasis
 from selfsim.methods.self_similar.downdate import Downdate
 from selfsim.methods.self_similar.lamperti.accurate import Lamperti
@@ -67,6 +68,7 @@ METHODS: tuple[type[Method[Any]], ...] = (
     LMSMCells,
     Cholesky,
     Hosking,
+    Bisection,
     LampertiModal,
     Lamperti,
     StableLamperti,

@@ -9,10 +9,14 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+
+from selfsim.numerics.jit import compiled
+from selfsim.numerics.types import Floats
 
 WIDTH = 8
 Lanes: TypeAlias = Any
@@ -24,6 +28,14 @@ _ROW, _WORD_ROW = types.float64[::1], types.uint64[::1]
 
 register_model(type(_LANES))(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 register_model(type(_WORDS))(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORD_VECTOR))
+
+
+@compiled
+def aligned_zeros(size: int) -> Floats:
+    """They start at a cache line."""
+    block = np.zeros(size + WIDTH)
+    start = -np.int64(block.ctypes.data) // 8 % WIDTH
+    return block[start : start + size]
 
 
 def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:

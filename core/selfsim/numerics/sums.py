@@ -17,12 +17,12 @@ def accumulate(increments: Floats, out: Floats) -> None:
 
 
 @inlined
-def running_sum(increments: Floats, path: Floats) -> None:
-    """The same for one row, whose increments may be ``path[1:]`` itself."""
+def running_sum(increments: Floats, path: Floats, start: float = 0.0) -> None:
+    """The same for one row from any start. Its increments may be ``path[1:]`` itself."""
     zero = splat(-0.0)  # With +0.0 LLVM picks an instruction that is six times slower on AMD.
-    steps, total = len(path) - 1, zero
+    steps, total = len(path) - 1, splat(start)
     whole = steps - steps % WIDTH
-    path[0] = 0
+    path[0] = start
     for k in range(0, whole, WIDTH):
         sums = load(increments, k)
         sums = sums + _up_1(zero, sums)

@@ -37,8 +37,16 @@ def single_threaded_blas() -> Iterator[None]:
                 _limit.close()
 
 
-def map_in_order(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
-    """Each item's result in turn. Few are under way at once, which bounds memory and lets Ctrl-C act soon."""
+def map_in_order(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    threads: int,
+    call_off: Callable[[], None] = lambda: None,
+) -> Iterator[Result]:
+    """Each item's result in turn. Few are under way at once, which bounds memory and lets Ctrl-C act soon.
+
+    ``call_off`` tells those that are still under way, once no more results are wanted.
+    """
     later = iter(items)
     first = list(islice(later, min(threads, 2)))
     items = chain(first, later)
@@ -55,5 +63,6 @@ def map_in_order(function: Callable[[Item], Result], items: Iterable[Item], thre
             while pending:
                 yield pending.popleft().result()
         finally:
+            call_off()
             for future in pending:
                 future.cancel()

@@ -32,13 +32,15 @@ from selfsim.numerics.philox import log, philox, uniform
 from selfsim.numerics.types import Floats
 
 MOST_AT_ONCE = 256
-_WORDS_AT, _DOUBTS_AT = 4 * WIDTH, 4 * WIDTH + MOST_AT_ONCE
+STATE_WORDS = 4 * WIDTH
+_WORDS_AT, _DOUBTS_AT = STATE_WORDS, STATE_WORDS + MOST_AT_ONCE
 GENERATOR_WORDS = _DOUBTS_AT + MOST_AT_ONCE // 64
 """The size of ``generators``, which start as zeros: their states, and then working space."""
 LAYERS = 1024
 TAIL = 4.038849846109504
 """Where the lowest layer ends. From here, layers of equal area just reach the top of the density."""
 
+_GOLDEN = uint64(0x9E3779B97F4A7C15)
 _TWO_AND_A_BIT = uint64(0x4000000000000001)  # With random bits below it, a midpoint between 2 and 4.
 _ALL_BUT_SIGN = uint64(2**63 - 1)
 
@@ -62,7 +64,7 @@ _widths_of = neighbours(LAYERS)
 @inlined
 def splitmix(state: uint64) -> tuple[uint64, uint64]:
     """The next word of SplitMix64 (Steele, Lea and Flood, 2014), and its next state."""
-    state += uint64(0x9E3779B97F4A7C15)
+    state += _GOLDEN
     word = (state ^ state >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
     word = (word ^ word >> uint64(27)) * uint64(0x94D049BB133111EB)
     return word ^ word >> uint64(31), state
@@ -104,7 +106,19 @@ def next_normals(out: Floats, generators: NDArray[uint64]) -> None:
         store_words(generators, _WORDS_AT + at, word)
     for k in range(4):
         store_words(generators, WIDTH * k, state[k])
+    _normals_of_words(out, generators)
 
+
+@lean
+def keyed_normals(out: Floats, generators: NDArray[uint64], key: uint64) -> None:
+    """The same from the words of one SplitMix64, which costs nothing to start."""
+    for k in range(len(out)):
+        generators[uint64(_WORDS_AT + k)], _ = splitmix(key + uint64(k) * _GOLDEN)
+    _normals_of_words(out, generators)
+
+
+@inlined
+def _normals_of_words(out: Floats, generators: NDArray[uint64]) -> None:
     # A bit for each value beyond the end of the layer above. A branch in this loop would cost far more.
     doubts = generators[_DOUBTS_AT:].view(np.uint8)
     for at in range(0, len(out), WIDTH):

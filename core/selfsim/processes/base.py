@@ -21,6 +21,8 @@ class Process(Model):
 
     is_noise: ClassVar[bool] = False
     is_gaussian: ClassVar[bool] = False
+    max_steps: ClassVar[int] = MAX_STEPS
+    """Of a uniform grid. It is more where some method need not hold a whole path."""
 
     name: str = Field(repr=False)
     sigma: Scale = 1.0
@@ -72,7 +74,7 @@ class Process(Model):
     def _regular_grid(self, steps: Steps, horizon: Horizon, spacing: Spacing) -> Grid:
         if steps is None:
             raise ValueError("steps is required" + ("" if self.is_noise else ", unless times is given"))
-        steps = whole_number("steps", steps, 1, MAX_STEPS)
+        steps = whole_number("steps", steps, 1, self.max_steps if spacing == "uniform" else MAX_STEPS)
         if spacing not in get_args(Spacing):
             raise ValueError(f"grid must be 'uniform' or 'geometric', got {spacing!r}")
         if self.is_noise:
@@ -145,6 +147,10 @@ class GaussianProcess(Process):
         """X(0), or None if that is random."""
         return 0.0
 
+    def mean(self, grid: Grid) -> Floats:
+        """At each time of the grid."""
+        return np.zeros(grid.columns)
+
     def initial_covariance(self, grid: Grid) -> Floats:
         """The variance of X(0), and then its covariance with each increment."""
         return np.zeros(grid.steps + 1)
@@ -212,7 +218,7 @@ class SelfSimilarProcess(GaussianProcess):
         return self.kernel(np.exp(-tau / 2), np.exp(tau / 2))
 
     def level_covariance(self, grid: Grid, i: Indices, j: Indices) -> Floats:
-        return self.sigma**2 * self.kernel(grid.edges[i + 1], grid.edges[j + 1])
+        return self.sigma**2 * self.kernel(grid.times_at(i + 1), grid.times_at(j + 1))
 
     def increment_covariance(self, grid: Grid, i: Indices, j: Indices) -> Floats:
         t, kernel = grid.edges, self.kernel

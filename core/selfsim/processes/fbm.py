@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from selfsim.grids.time import Grid
+from selfsim.grids.time import MAX_MEASURED_STEPS, Grid
 from selfsim.numerics.powers import mixed_difference
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import SelfSimilarProcess
@@ -25,6 +25,8 @@ def fbm_increment_covariance(hurst: float, grid: Grid, i: Indices, j: Indices) -
 
 class StationaryIncrements(SelfSimilarProcess):
     """A self-similar Gaussian motion with stationary increments, which its index determines."""
+
+    max_steps = MAX_MEASURED_STEPS
 
     def has_stationary_increments(self) -> bool:
         return True

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from selfsim.grids.time import MAX_MEASURED_STEPS
 from selfsim.numerics.powers import mixed_difference
 from selfsim.numerics.types import Floats
 from selfsim.processes.base import GaussianNoise
@@ -19,6 +20,8 @@ def fgn_autocovariance(hurst: float, count: int) -> Floats:
 
 class FGN(GaussianNoise):
     """Fractional Gaussian noise: the increments of fractional Brownian motion over unit steps."""
+
+    max_steps = MAX_MEASURED_STEPS
 
     name: Literal["fgn"] = "fgn"
     hurst: Fraction

@@ -43,6 +43,9 @@ class FOU(GaussianProcess):
     def initial_value(self) -> float | None:
         return self.start
 
+    def mean(self, grid: Grid) -> Floats:
+        return (self.start or 0) * np.exp(-self.theta * grid.times)
+
     def magnitude(self, grid: Grid) -> float:
         return max(self._largest(grid), super().magnitude(grid))
 

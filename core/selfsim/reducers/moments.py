@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from selfsim.numerics.jit import compiled, lean
 from selfsim.numerics.types import Floats
 from selfsim.reducers.base import Reducer, State
+from selfsim.reducers.lifetimes import Lifetimes
 
 # The rows of the state. The total is taken about an origin, which is the first value, and the squares about
 # the mean. So a large mean costs no digits.
 _COUNT, _TOTAL, _SQUARES, _LEAST, _MOST, _ORIGIN = range(6)
+_WAITING = 2**16  # Lifetimes are summed many at once, since that passes over the whole curve.
 
 
 class Moments(Reducer):
@@ -19,13 +21,28 @@ class Moments(Reducer):
 
     def __init__(self) -> None:
         self._sums: Floats | None = None
+        self._waiting: list[Lifetimes] = []
+        self._waiting_count = 0
 
-    def update(self, values: NDArray[Any]) -> None:
-        rows = np.ascontiguousarray(values).reshape(len(values), -1)
-        sums = _sums_of_flags(rows.view(np.uint8)) if rows.dtype == bool else _sums_of(rows)
+    def update(self, values: NDArray[Any] | Lifetimes) -> None:
+        if isinstance(values, Lifetimes):
+            self._waiting.append(values)
+            self._waiting_count += values.ends.size + 32  # An array takes room of its own.
+            if self._waiting_count >= max(_WAITING, 4 * values.length):
+                self._sum_waiting()
+            return
+        sums = _sums_of(np.ascontiguousarray(values).reshape(len(values), -1))
         self.merge({"sums": sums.reshape(-1, *values.shape[1:])})
 
+    def _sum_waiting(self) -> None:
+        if waiting := self._waiting:
+            self._waiting, self._waiting_count = [], 0
+            self.merge(
+                {"sums": Lifetimes(np.vstack([each.ends for each in waiting]), waiting[0].length).sums()}
+            )
+
     def state(self) -> State:
+        self._sum_waiting()
         return {} if self._sums is None else {"sums": self._sums}
 
     def merge(self, state: State) -> None:
@@ -43,6 +60,7 @@ class Moments(Reducer):
 
     def finish(self) -> dict[str, NDArray[Any]]:
         """With too few values for a figure, it is NaN."""
+        self._sum_waiting()
         count, total, squares, least, most, origin = np.zeros(6) if self._sums is None else self._sums.copy()
         with np.errstate(all="ignore"):
             variance = np.where(count > 1, squares / (count - 1), np.nan)
@@ -81,13 +99,6 @@ def _sums_of(rows: Floats) -> Floats:
             gap = rows[i, j] - origin[j] - mean[j]
             squares[j] += gap * gap if gap == gap else 0.0
     return sums
-
-
-def _sums_of_flags(rows: NDArray[np.uint8]) -> Floats:
-    """The same for zeros and ones, whose total gives all the rest."""
-    total = rows.sum(axis=0, dtype=np.uint8 if len(rows) < 256 else np.int64).astype(float)
-    count = np.full(len(total), float(len(rows)))
-    return np.array([count, total, total * (count - total) / count, total == count, total > 0])
 
 
 @lean

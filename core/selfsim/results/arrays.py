@@ -22,6 +22,10 @@ class Axis(NamedTuple):
     values: NDArray[Any]
 
 
+class OwnTimes(Axis):
+    """Only some of the times of the grid, which other curves therefore do not share."""
+
+
 @dataclass(frozen=True)
 class Variable:
     """An array with a name for each axis. ``read`` gives a range of its first axis."""

@@ -19,6 +19,7 @@ Lists: TypeAlias = Callable[[str], list[Any]]
 """Reads a list of numbers. The command's also takes the name of a file."""
 
 _LONGEST_RANGE = 10**7
+_POWER = re.compile(r"(\d{1,3})(?:\^|\*\*)(\d{1,2})")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+|[1-9]\d{0,2}( \d{3})+")
 _GROUPED_BY_POINTS = re.compile(r"(?<![\d.])[1-9]\d{0,2}(\.\d{3})+(?![\d.eE])")
 
@@ -53,7 +54,9 @@ class ListOrNumber(list[int]):
 
 
 def number(text: str) -> float | str:
-    """A number if the text is one, so that 1e6 paths will do; else the text, for the model to refuse."""
+    """A number if the text is one, as 1e6 and 2^32 are; else the text, for the model to refuse."""
+    if power := _POWER.fullmatch(text):
+        return int(int(power[1]) ** int(power[2]))
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)
@@ -116,7 +119,7 @@ def _whole_numbers(name: str, text: str, takes_lists: bool) -> Any:
         groups = re.split("[, ]", text)
         is_list = takes_lists and not any(each.startswith("0") for each in groups)  # 1,024 never is.
         return ListOrNumber(map(int, groups)) if is_list else number("".join(groups))
-    if takes_lists and re.fullmatch(r"[\[(]?[\d,.e ]+(x[\d,.e ]+)+[\])]?", text):  # A field's, as 1,024x64.
+    if takes_lists and re.fullmatch(r"[\[(]?[\d,.e^ ]+(x[\d,.e^ ]+)+[\])]?", text):  # As in 1,024x64.
         return [value_of(name, [each.strip("[]() ")], {"integer": {}}, Flag()) for each in text.split("x")]
     return None
 

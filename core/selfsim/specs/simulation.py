@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, Wi
 
 from selfsim.drawing.sweep import check_vary, first_values
 from selfsim.grids.given import check_given
-from selfsim.grids.time import MAX_DIM, MAX_STEPS, Spacing, check_times
+from selfsim.grids.time import MAX_DIM, MAX_MEASURED_STEPS, Spacing, check_times
 from selfsim.processes.base import RandomField
 from selfsim.specs.flags import Flag, ListOrNumber, parse_given, parse_vary
 from selfsim.specs.parameters import SCALES, Between, Model, PerAxis
@@ -51,7 +51,7 @@ GivenValues = Annotated[
         }
     ),
 ]
-Steps = Annotated[int | tuple[int, ...], PerAxis(int, Between(1, MAX_STEPS, "[]"))]
+Steps = Annotated[int | tuple[int, ...], PerAxis(int, Between(1, MAX_MEASURED_STEPS, "[]"))]
 Horizon = Annotated[float | tuple[float, ...], PerAxis(float, SCALES)]
 _GIVEN_FLAG = Flag(
     metavar="TIMES=VALUES",

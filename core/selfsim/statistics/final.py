@@ -2,8 +2,13 @@
 
 from typing import Literal
 
+import numpy as np
+
+from selfsim.drawing.chunks import Chunk
+from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Statistic
+from selfsim.statistics.folds import Fold, Searches
 
 
 class Final(Statistic):
@@ -11,7 +16,21 @@ class Final(Statistic):
 
     name: Literal["final"] = "final"
     takes_fields = True
-    point_seconds = 0
+    point_seconds = search_work = 0
 
-    def compute(self, paths: Floats, times: Floats) -> Floats:
-        return paths[:, -1]
+    def fold(self, source: Source, rows: range) -> Fold:
+        return _Last(len(rows))
+
+
+class _Last(Fold):
+    def __init__(self, count: int) -> None:
+        self._values: Floats = np.empty(count)
+
+    def take(self, chunk: Chunk) -> None:
+        self._values[chunk.rows] = chunk.values.reshape(len(chunk.rows), -1)[:, -1]
+
+    def search(self, searches: Searches) -> None:
+        self._values = searches(0).final()
+
+    def values(self) -> Floats:
+        return self._values

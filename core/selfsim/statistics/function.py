@@ -3,16 +3,19 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import pairwise
 from typing import Any, ClassVar, Literal, Optional
 
 import numpy as np
 from pydantic import ConfigDict, create_model
 
+from selfsim.drawing.chunks import Chunk
 from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
 from selfsim.processes.registry import processes
 from selfsim.statistics.base import Statistic
+from selfsim.statistics.folds import Fold
 
 Function = Callable[..., Any]
 
@@ -58,7 +61,16 @@ class FunctionStatistic(Statistic):
             return {}
         return {name: each for name, each in source.labels(start, stop).items() if name in self.parameters}
 
-    def of_run(self, source: Source, first: int, rows: Floats) -> Floats:
+    def needs_whole_paths(self, source: Source) -> bool:
+        return True
+
+    def fold(self, source: Source, rows: range) -> Fold:
+        return _Call(partial(self._of_run, source, rows.start))
+
+    def folds(self, source: Source) -> Callable[[range], Fold]:
+        return partial(self.fold, source)  # It gets every component, unless it names one.
+
+    def _of_run(self, source: Source, first: int, rows: Floats) -> Floats:
         """One call for each stretch of rows with the same varied parameters, which it gets as numbers."""
         varied = self._varied(source, first, first + len(rows))
         changes = np.flatnonzero(np.diff([*varied.values()]).any(axis=0)) + 1 if varied else ()
@@ -124,6 +136,17 @@ class FunctionStatistic(Statistic):
                 return self._of(source, np.concatenate([walks, -walks]), np.linspace(0, 1, points), varied)
         except Exception as error:
             raise ValueError(f"{self.name} failed on a trial: {type(error).__name__}: {error}") from error
+
+
+class _Call(Fold):
+    def __init__(self, function: Callable[[Floats], Floats]) -> None:
+        self._function = function
+
+    def take(self, chunk: Chunk) -> None:
+        self._values = self._function(chunk.values)
+
+    def values(self) -> Floats:
+        return self._values
 
 
 def statistic_of(function: Function, name: str, with_parameters: bool = False) -> type[FunctionStatistic]:

@@ -4,8 +4,11 @@ from typing import Literal
 
 import numpy as np
 
+from selfsim.drawing.chunks import Chunk
+from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
-from selfsim.statistics.base import Level, Statistic, after_start
+from selfsim.statistics.base import Level, Statistic
+from selfsim.statistics.folds import Fold, Sum
 
 
 class Occupation(Statistic):
@@ -16,6 +19,9 @@ class Occupation(Statistic):
     is_bounded = True
     point_seconds = 7e-10
 
-    def compute(self, paths: Floats, times: Floats) -> Floats:
-        later = after_start(paths, times)
-        return np.asarray(np.count_nonzero(later > self.level, axis=1) / later.shape[1])
+    def fold(self, source: Source, rows: range) -> Fold:
+        def above(chunk: Chunk) -> Floats:
+            later = chunk.new_from(source.first_after_start).values
+            return np.asarray(np.count_nonzero(later > self.level, axis=1))
+
+        return Sum(len(rows), above, source.points - source.first_after_start)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from selfsim.statistics.area import Area
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.crossings import Crossings
+from selfsim.statistics.exceedance import Exceedance
 from selfsim.statistics.extremes import Argmax, Max, Min
 from selfsim.statistics.final import Final
 from selfsim.statistics.first_passage import FirstPassage
@@ -25,7 +26,7 @@ Asked: TypeAlias = str | Mapping[str, Any] | Function
 Request: TypeAlias = Asked | Sequence[Asked] | Mapping[str, Asked]
 
 BUILT_IN: tuple[type[Statistic], ...] = (
-    *(Max, Min, Argmax, Final, Area, Occupation, FirstPassage, Crossings, Variation),
+    *(Max, Min, Argmax, Final, Area, Occupation, FirstPassage, Exceedance, Crossings, Variation),
     *(MSD, TimeMSD, Survival),
 )
 MAX_STATISTICS = 100

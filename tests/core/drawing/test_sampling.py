@@ -165,7 +165,7 @@ def test_float32_owns_up_to_what_it_does_to_the_increments():
         ({"process": "fbm"}, r"process must be a process such as .*, got 'fbm'"),
         ({"process": FBM}, "process must be a process"),
         *(({"steps": bad}, "steps must be a whole number from 1 to") for bad in (2.5, True)),
-        *(({"steps": bad}, "steps must be from 1 to") for bad in (0, 2**40)),
+        *(({"steps": bad}, "steps must be from 1 to") for bad in (0, 2**41)),
         *(({"paths": bad}, "paths must be a whole number from 1 to") for bad in (None, np.nan)),
         *(({"paths": bad}, "paths must be from 1 to") for bad in (0, -1)),
         *(({"seed": bad}, "seed must be from 0 to") for bad in (-1, 2**64)),

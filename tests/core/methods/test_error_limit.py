@@ -81,5 +81,5 @@ def test_the_most_steps_in_a_refusal_are_the_most_that_auto_takes(process, spaci
 
 
 def test_fewer_steps_are_costed_with_the_method_that_auto_would_take():
-    longest, shorter = (SimulatedPaths(Simulation(process=FBM(0.7), steps=2**n)) for n in (26, 25))
-    assert longest.method != shorter.method and longest.coarsened(2**25).cost == shorter.cost
+    longest, shorter = (SimulatedPaths(Simulation(process=FBM(0.7), steps=2**n)) for n in (31, 30))
+    assert longest.method != shorter.method and longest.coarsened(2**30).cost == shorter.cost

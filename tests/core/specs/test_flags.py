@@ -22,6 +22,7 @@ def typed(texts):
     [
         ({"simulation.steps": "16,384"}, "steps", 16384),
         ({"simulation.steps": "4,194,304"}, "steps", 2**22),
+        ({"simulation.steps": "2^32"}, "steps", 2**32),
         ({"simulation.steps": "16 384"}, "steps", 16384),
         ({"simulation.steps": "16,384", "process": "fbfield"}, "steps", [16, 384]),
         ({"simulation.paths": "10 000"}, "paths", 10**4),

@@ -1,7 +1,6 @@
 """Some statistics of each path, and their figures over all the paths."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,27 +8,28 @@ import numpy as np
 from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals
 from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of
 from selfsim.analyses.measure.doubts import doubts
+from selfsim.analyses.measure.folding import folding_of
 from selfsim.analyses.measure.result import Figures, by_group
 from selfsim.analyses.measure.spec import MeasureOptions
 from selfsim.analyses.measure.uncertainty import with_uncertainty
 from selfsim.drawing.source import Run, Source, cut
 from selfsim.methods.cost import Cost
 from selfsim.reducers.base import ByName, Reducer, Sums
+from selfsim.reducers.lifetimes import Lifetimes
 from selfsim.reducers.moments import Moments
 from selfsim.reducers.sketch import MAX_BINS, Sketch
-from selfsim.results.arrays import PATH, Variable
+from selfsim.results.arrays import PATH, OwnTimes, Variable
 from selfsim.results.summaries import summary_of
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.function import FunctionStatistic
 
 _PARTS: dict[str, type[Reducer]] = {"rows": Sums, "moments": Moments, "sketch": Sketch}
 _STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 40  # As they are stored, compressed.
-_PART_SECONDS = 0.1  # The work that a thread does between merges.
-_FEWEST_RUNS = 16  # So that merging a long curve costs little beside measuring it.
 
 
 class Measure(Computation[MeasureOptions]):
     shows_progress = True
+    needs_whole_paths = False
 
     def __init__(self, spec: MeasureOptions, source: Source) -> None:
         super().__init__(spec, source)
@@ -42,25 +42,29 @@ class Measure(Computation[MeasureOptions]):
             raise ValueError(f"a path needs at least 2 values to be measured, got {source.points}")
         for statistic in self.statistics.values():
             statistic.check(source)
-
-    @cached_property
-    def _lengths(self) -> list[int | None]:
-        return [statistic.length(self.source) for statistic in self.statistics.values()]
+        self._folding = folding_of(source, self.statistics, spec.keep)
 
     @property
-    def _path_seconds(self) -> float:
-        return sum(statistic.path_seconds(self.source) for statistic in self.statistics.values())
+    def _lengths(self) -> list[int | None]:
+        return self._folding.lengths
 
     def check_names(self) -> None:
         varied = list(self.source.sweep.vary) if self.source.sweep else []
-        check_labels(list(self.statistics), varied)
+        timed = [
+            label
+            for (label, each), length in zip(self.statistics.items(), self._lengths, strict=True)
+            if length and isinstance(each.axis(self.source, length), OwnTimes)
+        ]
+        check_labels(list(self.statistics), varied, timed)
 
     def title(self, source: str) -> str:
         return f"{', '.join(self.spec.statistics)[:200]} of {source}"
 
-    def cost(self) -> Cost:
-        run_bytes = 8 * self.source.run_paths() * (2 * self.source.size + sum(filter(None, self._lengths)))
-        return Cost(run_bytes, 0, 0, self._path_seconds)
+    def total_cost(self) -> Cost:
+        return self._folding.cost()
+
+    def axis_bytes(self) -> int:
+        return 8 * sum(filter(None, self._lengths))
 
     def row_bytes(self) -> int:
         return 8 * sum(length or 1 for length in self._lengths) if self.spec.keep else 0
@@ -76,28 +80,28 @@ class Measure(Computation[MeasureOptions]):
 
     def parts(self) -> Iterator[Iterable[Run]]:
         """For the library's threads. They are the same for any number of those, and so is the rounding."""
-        source, run_paths = self.source, self.source.run_paths()
-        runs = _PART_SECONDS / (source.cost.path_seconds + self._path_seconds) / run_paths
-        return map(self.runs, cut(range(source.paths), run_paths * max(_FEWEST_RUNS, int(runs))))
+        return map(self.runs, cut(range(self.source.paths), self._folding.part_paths()))
+
+    def runs(self, rows: range) -> Iterator[Run]:
+        return self._folding.runs(rows)
 
     def reducer(self) -> Reducer:
         return ByName(lambda _: ByName(lambda part: _PARTS[part]()))
 
     def compute(self, shared: Shared, run: Run) -> Computed:
-        rows, source = np.asarray(run.values, np.float64), self.source
-        kept, tally = {}, {}
-        for label, statistic in self.statistics.items():
-            with np.errstate(over="ignore"):
-                each = statistic.of_run(source, run.first, rows)
-            if each.dtype != bool and np.isinf(each).any():
-                row = run.first + np.isinf(each).reshape(len(each), -1).any(axis=1).argmax()
+        kept, tally, count = {}, {}, len(run.values)
+        for label, each in run.folded.items():
+            is_array = not isinstance(each, Lifetimes)
+            if is_array and np.isinf(each).any():
+                row = run.first + np.isinf(each).reshape(count, -1).any(axis=1).argmax()
                 raise ValueError(f"{label} is infinite for row {row}, so it has no mean; rescale the paths")
-            tally[label] = {"rows": {"rows": len(each)}, "moments": each} | (
-                {"sketch": each} if each.ndim == 1 else {}
-            )
+            if count:
+                sketch = {"sketch": each} if is_array and each.ndim == 1 else {}
+                tally[label] = {"rows": {"rows": count}, "moments": each} | sketch
             if self.spec.keep:
-                dims = [dim_of(label, statistic.axis(source.times, size)) for size in each.shape[1:]]
-                kept[label] = Variable.of((PATH, *dims), each.astype(np.float64, copy=False))
+                values, statistic = np.asarray(each), self.statistics[label]
+                dims = [dim_of(label, statistic.axis(self.source, size)) for size in values.shape[1:]]
+                kept[label] = Variable.of((PATH, *dims), values)
         return Computed(kept, tally)
 
     def figures(self, groups: list[dict[str, Any]]) -> dict[str, Figures]:
@@ -119,7 +123,7 @@ class Measure(Computation[MeasureOptions]):
             moments = [each | {name: each[name][0] for name in ("count", "missing")} for each in moments]
         figures = Figures(
             **{name: by_group([each[name] for each in moments], is_swept) for name in moments[0]},
-            axis=statistic.axis(self.source.times, shape[0]) if shape else None,
+            axis=statistic.axis(self.source, shape[0]) if shape else None,
             _bins=[] if shape else [part["sketch"] for part in parts],
             _having_a_value=statistic.having_a_value,
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from selfsim.results.arrays import PATH, SWEEP, TRUE, Axis, Variable
+from selfsim.results.arrays import PATH, SWEEP, TRUE, Axis, OwnTimes, Variable
 from selfsim.results.tables import MOMENTS
 
 if TYPE_CHECKING:
@@ -30,9 +30,10 @@ _ENDINGS = (
 )
 
 
-def check_labels(labels: Sequence[str], varied: Sequence[str]) -> None:
-    """Refuse labels that would give two datasets one name."""
+def check_labels(labels: Sequence[str], varied: Sequence[str], timed: Sequence[str]) -> None:
+    """Refuse labels that would give two datasets one name. The ``timed`` curves have times of their own."""
     own = [f"{label}{ending}" for label in labels for ending in ("", *(f"_{each}" for each in _ENDINGS))]
+    own += [f"{label}_time" for label in timed]
     names = Counter(
         [*own, *varied, *(TRUE + name for name in varied), PATH, "time", "probability", SWEEP, _END]
     )
@@ -43,8 +44,8 @@ def check_labels(labels: Sequence[str], varied: Sequence[str]) -> None:
 
 
 def dim_of(label: str, axis: Axis) -> str:
-    """Curves share the times, and each has its own lags."""
-    return axis.name if axis.name == "time" else f"{label}_{axis.name}"
+    """Curves share the times, and each has its own lags or log-spaced times."""
+    return axis.name if axis.name == "time" and not isinstance(axis, OwnTimes) else f"{label}_{axis.name}"
 
 
 def totals_of(statistics: Mapping[str, "Figures"], vary: Mapping[str, Any]) -> dict[str, Variable]:

@@ -38,7 +38,7 @@ def draw(figure: Figure, result: Result) -> None:
             _histogram(axes, read, shown, label)
             continue
         along = next(name for name in ("time", "lag", "point") if f"{name}s" in figures)
-        across = result.variables[along if along == "time" else f"{label}_{along}"].whole()
+        across = result.variables[result.variables[f"{label}_mean"].dims[-1]].whole()
         kind = statistics().get(result.spec["statistics"][label]["name"])
         _curve(axes, read, shown, across, kind is not None and kind.is_power_law)
         if along == "time" and axes.get_xscale() == "linear" and _is_geometric(across):

@@ -14,7 +14,7 @@ from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats
 from selfsim.reducers.histogram import histogram, stacked
 from selfsim.reducers.sketch import Bins
-from selfsim.results.arrays import PATH, TRUE, Axis, NamedArrays, Variable
+from selfsim.results.arrays import PATH, TRUE, Axis, NamedArrays, OwnTimes, Variable
 from selfsim.results.html import card, first_rows
 from selfsim.results.result import Result
 from selfsim.results.views import Viewable
@@ -183,7 +183,8 @@ class Measurement(Mapping[str, Figures], Viewable):
         return card(f"Measurement of {self.paths:,} paths", facts.items(), table, self.warnings)
 
     def _arrays(self) -> NamedArrays:
-        check_labels(list(self), list(self.vary))
+        timed = [label for label, each in self.items() if isinstance(each.axis, OwnTimes)]
+        check_labels(list(self), list(self.vary), timed)
         kept = {
             label: Variable.of((PATH, dim_of(label, each.axis)) if each.axis else (PATH,), each.values)
             for label, each in self.items()

@@ -61,7 +61,7 @@ class FOUCirculant(Method[FOU]):
     def draw_paths(self, seed: int, first: int, out: Floats) -> None:
         super().draw_paths(seed, first, out)
         if self.process.start:
-            out += self.process.start * np.exp(-self.process.theta * self.grid.times)
+            out += self.process.mean(self.grid)
 
     def accuracy(self) -> Accuracy:
         moments, n = self._moments, self.grid.steps

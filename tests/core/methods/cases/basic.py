@@ -6,6 +6,11 @@ CASES = [
     Case(BM(), "cumsum", grid="geometric"),
     Case(BM(), "circulant"),
     Case(BM(), "cholesky"),
+    Case(BM(sigma=2), "bisection", steps=32, horizon=3),
+    *(
+        Case(FBM(hurst, sigma=0.5), "bisection", 1e-6, steps=16, horizon=7)
+        for hurst in (0.01, 0.3, 0.7, 0.99)
+    ),
     Case(FBM(hurst=0.7), "circulant", steps=1),
     Case(FBM(hurst=0.7), "modal", steps=1),
     Case(FBM(hurst=0.7), "cholesky", grid="geometric", horizon=5),

@@ -15,7 +15,7 @@ import numpy as np
 
 from selfsim.methods.stationary.modal.modes import either, fgn_filter
 from selfsim.numerics.jit import compiled, inlined, shared
-from selfsim.numerics.lanes import WIDTH
+from selfsim.numerics.lanes import WIDTH, aligned_zeros
 from selfsim.numerics.types import Floats
 
 
@@ -47,14 +47,6 @@ def padded(count: int, unit: int) -> int:
 def degrees(mode: int) -> int:
     """How many of a block's variates reach a mode. The rest would add less than 1e-11 to a covariance."""
     return WIDTH if mode < 2 * WIDTH else 4 if mode < 3 * WIDTH else 2
-
-
-@compiled
-def aligned_zeros(size: int) -> Floats:
-    """They start at a cache line."""
-    block = np.zeros(size + WIDTH)
-    start = -np.int64(block.ctypes.data) // 8 % WIDTH
-    return block[start : start + size]
 
 
 @shared

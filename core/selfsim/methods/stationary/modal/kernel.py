@@ -3,28 +3,58 @@
 Paths share nothing, so each is the same in any batch, and one alone is drawn as fast as one of many.
 """
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from numpy import uint64
+from numpy.typing import NDArray
 
 from selfsim.methods.stationary.modal.blocks import (
     Blocks,
-    aligned_zeros,
     block_tables,
     degrees,
     padded,
     split,
 )
 from selfsim.numerics.jit import compiled, inlined, lean
-from selfsim.numerics.lanes import WIDTH, Lanes, load, shuffle, splat, store
-from selfsim.numerics.types import Floats
-from selfsim.numerics.ziggurat import GENERATOR_WORDS, MOST_AT_ONCE, next_normals, seed_generators
+from selfsim.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    aligned_zeros,
+    as_floats,
+    as_words,
+    load,
+    load_words,
+    shuffle,
+    splat,
+    store,
+    store_words,
+)
+from selfsim.numerics.types import Floats, Indices
+from selfsim.numerics.ziggurat import (
+    GENERATOR_WORDS,
+    MOST_AT_ONCE,
+    STATE_WORDS,
+    next_normals,
+    seed_generators,
+)
 
 Tile: TypeAlias = tuple[Lanes, Lanes, Lanes, Lanes]
 
 _TILE = 4 * WIDTH  # The steps that are multiplied at once. On AVX2 their sums fill half the registers.
 _CHUNK = MOST_AT_ONCE  # The steps that pass through each stage in turn, within the L1 cache.
 _last = shuffle(*[WIDTH - 1] * WIDTH)
+
+
+class _Work(NamedTuple):
+    variates: Floats
+    spare: Floats
+    states: Floats
+    generators: NDArray[uint64]
+
+
+def state_size(modes: int) -> int:
+    """What a path keeps between its pieces: its modes, its generators and its last value."""
+    return padded(modes, WIDTH) + STATE_WORDS + 1
 
 
 def variates_taken(modes: int, steps: int) -> int:
@@ -37,8 +67,7 @@ def draw(
     tables: Floats, modes: int, summed: bool, white: Floats, seed: uint64, first: int, out: Floats
 ) -> None:
     """Fill the rows of ``out`` with the paths from number ``first`` on, or from the rows of any ``white``."""
-    work = aligned_zeros(2 * _CHUNK + GENERATOR_WORDS + (_CHUNK // WIDTH + 1) * padded(modes, WIDTH))
-    _draw(split(tables, modes), summed, white, seed, first, work, out)
+    _draw(split(tables, modes), summed, white, seed, first, _work(modes), out)
 
 
 @compiled
@@ -62,43 +91,109 @@ def draw_varied(
             start = stop
 
 
-@lean
-def _draw(
-    blocks: Blocks, summed: bool, white: Floats, seed: uint64, first: int, work: Floats, out: Floats
+@compiled
+def advance(
+    tables: Floats,
+    which: Indices,
+    modes: int,
+    summed: bool,
+    seed: uint64,
+    paths: Indices,
+    saved: Floats,
+    rows: Indices,
+    is_first: bool,
+    out: Floats,
 ) -> None:
-    steps, wide = out.shape[1] - summed, len(blocks.decays)
-    variates, spare = work[:_CHUNK], work[_CHUNK : 2 * _CHUNK]
-    states, generators = work[2 * _CHUNK : -GENERATOR_WORDS], work[-GENERATOR_WORDS:].view(uint64)
-    for row in range(len(out)):
-        seed_generators(generators, uint64(first + row), seed)
-        values, level, done = out[row, int(summed) :], 0.0, -wide
-        out[row, 0] = 0
-        while done < steps:
-            count = wide if done < 0 else min(_CHUNK, padded(steps - done, _TILE))
-            if len(white):
-                for k in range(count):
-                    variates[k] = white[row, wide + done + k]
-            else:
-                next_normals(variates[:count], generators)
-            if done < 0:
-                _start(blocks, variates, states)
-            else:
-                fits = done + count <= steps
-                target = values[done : done + count] if fits else spare[:count]
-                level = _advance(blocks, variates, states, summed, level, target)
-                for k in range(0 if fits else steps - done):
-                    values[uint64(done + k)] = spare[uint64(k)]
-            done += count
+    """The next piece of some rows, each with the tables ``which`` names, and from its ``saved`` state."""
+    _resume(tables, which, modes, summed, seed, paths, saved, rows, is_first, _work(modes), out)
 
 
 @inlined
-def _start(blocks: Blocks, variates: Floats, states: Floats) -> None:
+def _work(modes: int) -> _Work:
+    work = aligned_zeros(2 * _CHUNK + GENERATOR_WORDS + (_CHUNK // WIDTH + 1) * padded(modes, WIDTH))
+    states, generators = work[2 * _CHUNK : -GENERATOR_WORDS], work[-GENERATOR_WORDS:].view(uint64)
+    return _Work(work[:_CHUNK], work[_CHUNK : 2 * _CHUNK], states, generators)
+
+
+@lean
+def _draw(
+    blocks: Blocks, summed: bool, white: Floats, seed: uint64, first: int, work: _Work, out: Floats
+) -> None:
     wide = len(blocks.decays)
+    for row in range(len(out)):
+        own = white[row] if len(white) else work.spare[:0]
+        _start(blocks, own, seed, first + row, work)
+        out[row, 0] = 0
+        _steps(blocks, summed, own[wide:], 0.0, work, out[row, int(summed) :])
+
+
+@lean
+def _resume(
+    tables: Floats,
+    which: Indices,
+    modes: int,
+    summed: bool,
+    seed: uint64,
+    paths: Indices,
+    saved: Floats,
+    rows: Indices,
+    is_first: bool,
+    work: _Work,
+    out: Floats,
+) -> None:
+    wide, no_white = padded(modes, WIDTH), work.spare[:0]
+    for k, row in enumerate(rows):
+        blocks, own = split(tables[which[row]], modes), saved[row]
+        if is_first:
+            _start(blocks, no_white, seed, paths[row], work)
+        else:
+            for at in range(0, wide, WIDTH):
+                store(work.states, at, load(own, at))
+            for at in range(0, STATE_WORDS, WIDTH):
+                store_words(work.generators, at, as_words(load(own, wide + at)))
+        out[k, 0] = 0.0 if is_first else own[-1]
+        _steps(blocks, summed, no_white, out[k, 0] if summed else 0.0, work, out[k, 1:])
+        for at in range(0, wide, WIDTH):
+            store(own, at, load(work.states, at))
+        for at in range(0, STATE_WORDS, WIDTH):
+            store(own, wide + at, as_floats(load_words(work.generators, at)))
+        own[-1] = out[k, -1]
+
+
+@inlined
+def _next_variates(white: Floats, done: int, count: int, work: _Work) -> None:
+    if len(white):
+        for k in range(count):
+            work.variates[k] = white[done + k]
+    else:
+        next_normals(work.variates[:count], work.generators)
+
+
+@lean
+def _start(blocks: Blocks, white: Floats, seed: uint64, path: int, work: _Work) -> None:
+    """Seed a path's generators, and draw its modes from their stationary law."""
+    wide = len(blocks.decays)
+    seed_generators(work.generators, uint64(path), seed)
+    _next_variates(white, 0, wide, work)
     for at in range(0, wide, WIDTH):
         total = splat(0.0)
         for i in range(min(len(blocks.to_values) // WIDTH - WIDTH, at + WIDTH)):
-            total = total + splat(variates[uint64(i)]) * load(blocks.start, i * wide + at)
-        store(states, at, total)
+            total = total + splat(work.variates[uint64(i)]) * load(blocks.start, i * wide + at)
+        store(work.states, at, total)
+
+
+@lean
+def _steps(blocks: Blocks, summed: bool, white: Floats, level: float, work: _Work, out: Floats) -> None:
+    """A path's next values. It can go on from there if they are whole tiles."""
+    steps = len(out)
+    for done in range(0, steps, _CHUNK):
+        count = min(_CHUNK, padded(steps - done, _TILE))
+        _next_variates(white, done, count, work)
+        fits = done + count <= steps
+        target = out[done : done + count] if fits else work.spare[:count]
+        level = _advance(blocks, work.variates, work.states, summed, level, target)
+        for k in range(0 if fits else steps - done):
+            out[uint64(done + k)] = work.spare[uint64(k)]
 
 
 @inlined

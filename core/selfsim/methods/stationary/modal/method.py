@@ -9,19 +9,20 @@ from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method, NoOptions, Parameters
 from selfsim.methods.cost import Cost
+from selfsim.methods.partial import Stream
 from selfsim.methods.stationary.modal.blocks import block_tables, split
 from selfsim.methods.stationary.modal.error import block_error
-from selfsim.methods.stationary.modal.kernel import draw, draw_varied, variates_taken
+from selfsim.methods.stationary.modal.kernel import advance, draw, draw_varied, state_size, variates_taken
 from selfsim.methods.stationary.modal.modes import longest_lag, mode_count
+from selfsim.numerics.lanes import aligned_zeros
 from selfsim.numerics.randomness import Randomness
-from selfsim.numerics.types import Floats
+from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import Process
 from selfsim.processes.fbm import FBM
 from selfsim.processes.fgn import FGN
 from selfsim.specs.parameters import Between
 
 _HURSTS = Between(1e-5, 1 - 1e-5, "[]")  # Nearer the ends, rounding takes over.
-_LAW = ("similarity", "kernel", "autocovariance", "increment_covariance")
 _NO_WHITE = np.empty((0, 0))
 
 
@@ -36,7 +37,7 @@ class Modal(Method[FBM | FGN]):
     name = "modal"
     rank = 2
     serves = (FBM, FGN)
-    max_steps = 2**25  # Beyond this, the rounding of the slowest decay adds up to 1e-9.
+    max_steps = 2**30  # Beyond 2^25, the rounding of the slowest decay may add more than 1e-9 to the error.
     exact = True
     paired = False
     can_vary = True
@@ -50,12 +51,7 @@ class Modal(Method[FBM | FGN]):
 
     @classmethod
     def suits(cls, kind: type[Process]) -> bool:
-        """Not a subclass that has another covariance."""
-        return any(
-            issubclass(kind, base)
-            and all(getattr(kind, name, None) is getattr(base, name, None) for name in _LAW)
-            for base in cls.serves
-        )
+        return cls.has_its_law(kind)
 
     @classmethod
     def refusal(cls, process: FBM | FGN, grid: Grid, options: NoOptions) -> str | None:
@@ -89,12 +85,40 @@ class Modal(Method[FBM | FGN]):
         if self._parameters is None:
             draw(self._tables, self._modes, self._summed, _NO_WHITE, np.uint64(seed), first, out)
             return
-        own = self._parameters(np.arange(len(out)) + first)
-        hursts, sigmas = (
-            own.get(name, np.full(len(out), getattr(self.process, name))) for name in ("hurst", "sigma")
-        )
+        hursts, sigmas = self._own(np.arange(len(out)) + first)
         draw_varied(hursts, sigmas, *self._layout, np.uint64(seed), first, out)
+
+    def _own(self, paths: Indices) -> tuple[Floats, Floats]:
+        """The H and the sigma of each path."""
+        own = self._parameters(paths) if self._parameters else {}
+        hursts, sigmas = (
+            own.get(name, np.full(len(paths), getattr(self.process, name))) for name in ("hurst", "sigma")
+        )
+        return hursts, sigmas
+
+    @classmethod
+    def can_stream(cls, grid: Grid) -> bool:
+        return True
+
+    def stream(self, seed: int, paths: Indices) -> Stream:
+        tables, which = self._tables[None], np.zeros(len(paths), np.int64)
+        if self._parameters:
+            hursts, sigmas = self._own(paths)
+            values, which = np.unique(hursts + 1j * sigmas, return_inverse=True)
+            tables = aligned_zeros(len(values) * len(self._tables)).reshape(len(values), -1)
+            for row, value in zip(tables, values.tolist(), strict=True):
+                row[:] = block_tables(value.real, value.imag, *self._layout)
+        saved = np.empty((len(paths), state_size(self._modes)))
+        return _Modes((tables, which, self._modes, self._summed, np.uint64(seed), paths, saved))
 
     def accuracy(self) -> Accuracy:
         error = block_error(split(self._tables, self._modes), self.process, self.grid)
         return self.judge(error, "computed from the produced covariance, at lags that span the grid")
+
+
+class _Modes(Stream):
+    def __init__(self, arguments: tuple[Floats, Indices, int, bool, np.uint64, Indices, Floats]) -> None:
+        self._arguments = arguments
+
+    def advance(self, rows: Indices, done: int, out: Floats) -> None:
+        advance(*self._arguments, rows, done == 0, out)
