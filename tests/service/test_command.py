@@ -43,7 +43,10 @@ def test_simulate_needs_no_service_and_leaves_nothing_but_its_files(alone, tmp_p
     [
         (("simulate", "fBm", "--hurst", 1.2, "--steps", 8), "hurst must lie between 0 and 1, got 1.2"),
         (("simulate", "fbm", "--hurst", "high", "--steps", 8), "hurst must be a number between 0 and 1"),
-        (("simulate", "fbm", "--hurst", 0.5, "--steps", -3), "steps must be from 1 to 67,108,864, got -3"),
+        (
+            ("simulate", "fbm", "--hurst", 0.5, "--steps", -3),
+            "steps must be from 1 to 1,099,511,627,776, got -3",
+        ),
         (("simulate", "fgn", "--hurst", 0.5, "--steps", 8, "--horizon", 2), "takes no horizon"),
         (("simulate", "fmb"), "must be one of bm, fbm"),
         ((*FBM, "-o", "nowhere/paths.h5"), "folder nowhere does not exist"),

@@ -155,3 +155,44 @@ def test_a_table_has_the_ends_of_each_interval():
     found = selfsim.measure(**BATCH, vary={"hurst": [0.2, 0.7]}, statistics=["max", "msd"])
     ends = found.to_pandas().loc["max", ["interval_low", "interval_high"]]
     np.testing.assert_array_equal(ends.T, found["max"].interval)
+
+
+@pytest.mark.parametrize(
+    ("steps", "paths", "asked"),
+    [
+        (2**30, 2000, {"name": "survival", "level": 0}),
+        (2**32, 20, {"name": "first-passage", "level": 1, "slope": -0.5}),
+        (256, 2000, {"name": "exceedance", "level": 8}),
+    ],
+)
+def test_a_job_takes_the_librarys_shortcuts(service, steps, paths, asked):
+    batch = BATCH | {"steps": steps, "paths": paths, "vary": {"hurst": [0.25, 0.3]}}
+    job, expected = (
+        service.client.measure(batch, {"a": asked}),
+        selfsim.measure(**batch, statistics={"a": asked}),
+    )
+    with result(service, job) as file:
+        np.testing.assert_allclose(file["a_mean"], expected["a"].mean, rtol=1e-12)
+
+
+@pytest.mark.slow
+def test_a_job_is_cancelled_within_a_long_path(tmp_path):
+    """With so many lags, a path would keep the only worker for most of an hour."""
+    asked = {"name": "time-msd", "lags": list(range(1, 3000))}
+    with Served(tmp_path, 1) as service:
+        job = service.client.measure(BATCH | {"steps": 2**30, "paths": 2}, [asked], keep=True)
+        until(lambda: job.refresh().state == "running")
+        job.cancel()
+        assert service.client.measure(BATCH, ["max"]).wait(timeout=60).state == "succeeded"
+
+
+@pytest.mark.slow
+def test_long_paths_keep_their_values_across_the_pauses(service):
+    batch = BATCH | {"steps": 2**28, "paths": 2}
+    job, expected = (
+        service.client.measure(batch, ["msd"], keep=True),
+        selfsim.measure(**batch, statistics="msd", keep=True),
+    )
+    with result(service, job) as file:
+        np.testing.assert_allclose(file["msd"], expected["msd"].values, rtol=1e-12)
+        np.testing.assert_array_equal(file["msd_time"], expected["msd"].times)

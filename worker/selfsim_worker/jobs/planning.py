@@ -46,7 +46,7 @@ def prepare(store: Store, spec: JobSpec, source: Source | None = None) -> Comput
 
 def plan(computation: Computation[Any], store: Store, source_name: str | None = None) -> Record:
     """The record of a job, or a ValueError that names the limit it would pass."""
-    settings, source, cost = store.settings, computation.source, computation.source.cost + computation.cost()
+    settings, source, cost = store.settings, computation.source, computation.total_cost()
     labels = len(source.sweep.vary) if source.sweep and computation.stores_labels() else 0
     row_bytes, group_paths = computation.row_bytes() + 8 * labels, source.paths // (source.groups or 1)
     path_seconds = cost.path_seconds + row_bytes * _WRITE_SECONDS_PER_BYTE
@@ -58,7 +58,7 @@ def plan(computation: Computation[Any], store: Store, source_name: str | None = 
     )
     # Each shard has a tally for each group in it, and the totals have one for every group.
     tallies = math.ceil(source.paths / shard_paths) + 2 * (source.groups or 1)
-    total_bytes = source.paths * row_bytes + 8 * source.points + tallies * tally_bytes
+    total_bytes = source.paths * row_bytes + computation.axis_bytes() + tallies * tally_bytes
     hours = (cost.setup_seconds + source.paths * path_seconds) / 3600
     if (memory := _memory(computation)) > settings.max_memory_bytes:
         limit, fitting = settings.limit("max_memory_bytes"), _largest_grid(computation, settings)
@@ -97,8 +97,8 @@ def _source_name(store: Store, spec: dict[str, Any]) -> str:
 def _memory(computation: Computation[Any]) -> float:
     """The peak in one worker process."""
     source, groups = computation.source, computation.source.groups or 1
-    cost, tallies = source.cost + computation.cost(), groups * computation.tally_bytes(source.paths // groups)
-    return cost.setup_bytes + 2 * (cost.path_bytes + 8 * source.size) + _TALLY_COPIES * tallies
+    cost, tallies = computation.total_cost(), groups * computation.tally_bytes(source.paths // groups)
+    return cost.setup_bytes + 2 * cost.path_bytes + _TALLY_COPIES * tallies
 
 
 def _largest_grid(computation: Computation[Any], settings: Settings) -> Grid | None:
