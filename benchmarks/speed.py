@@ -5,9 +5,10 @@ python -m benchmarks.speed fbm service
 
 import sys
 
-from benchmarks.library_speed import analyses, fbm, lamperti, maxima, memory, relatives, varying, with_set_up
-from benchmarks.measure_speed import measuring, starting
+from benchmarks.library_speed import analyses, fbm, lamperti, memory, relatives, varying, with_set_up
+from benchmarks.measure_speed import starting
 from benchmarks.service_speed import service
+from benchmarks.shortcuts import shortcuts
 from benchmarks.timing import markdown
 
 PARTS = {
@@ -15,13 +16,12 @@ PARTS = {
     for part in (
         fbm,
         memory,
-        maxima,
         varying,
         lamperti,
         relatives,
         with_set_up,
         service,
-        measuring,
+        shortcuts,
         starting,
         analyses,
     )
