@@ -1,6 +1,7 @@
 """A measure in words: a row for each statistic, or for a few points of a curve."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Any
 
@@ -50,6 +51,8 @@ def _rows(label: str, figures: Json, points: int) -> Iterator[tuple[str, list[st
     key = next(key for key in _AXES if key in figures)
     length = len(figures[key])
     places = range(length) if length <= 3 * points else {(length - 1) // 4**k for k in range(points)}
+    if key == "times" and length > 3 * points:  # They may be spread on a log axis already.
+        places = {max(0, bisect_right(figures[key], figures[key][-1] / 4**k) - 1) for k in range(points)}
     for place in sorted(places):
         count = figures["count"][place] if isinstance(figures["count"], list) else figures["count"]
         ends = [end[place] for end in figures.get("interval", ())]

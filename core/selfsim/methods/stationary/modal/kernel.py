@@ -204,18 +204,24 @@ def _advance(
     to_values, to_modes, decays, _ = blocks
     wide, modes, count = len(decays), len(to_values) // WIDTH - WIDTH, len(out) // WIDTH
     zeros = (splat(0.0), splat(0.0), splat(0.0), splat(0.0))
-    for block in range(0, count, 4):
-        for at in range(0, wide, WIDTH):
-            tile = _product(zeros, variates, block, WIDTH, degrees(at), to_modes, at, wide)
-            state, decay = load(states, block * wide + at), load(decays, at)
-            for k in range(4):
-                state = tile[k] + decay * state
-                store(states, (block + k + 1) * wide + at, state)
+    for at in range(0, wide, WIDTH):
+        # The matrix stays in registers, so the loop loads only variates. Loads limit it, more than products.
+        state, decay, depth = load(states, at), load(decays, at), degrees(at)
+        low, high = _four_rows(to_modes, at, wide), _four_rows(to_modes, at + 4 * wide, wide)
+        for block in range(count):
+            gain = _plus_two(zeros[0], low[0], low[1], variates, block * WIDTH)
+            if depth > 2:
+                gain = _plus_two(gain, low[2], low[3], variates, block * WIDTH + 2)
+            if depth > 4:
+                gain = _plus_two(gain, high[0], high[1], variates, block * WIDTH + 4)
+                gain = _plus_two(gain, high[2], high[3], variates, block * WIDTH + 6)
+            state = gain + decay * state
+            store(states, (block + 1) * wide + at, state)
 
     levels = splat(level)
     for block in range(0, count, 4):
-        tile = _product(zeros, variates, block, WIDTH, WIDTH, to_values, 0, WIDTH)
-        tile = _product(tile, states, block, wide, modes, to_values, WIDTH * WIDTH, WIDTH)
+        tile = _product(zeros, variates, block, WIDTH, WIDTH, to_values, 0)
+        tile = _product(tile, states, block, wide, modes, to_values, WIDTH * WIDTH)
         for k in range(4):
             store(out, (block + k) * WIDTH, levels + tile[k])
             if summed:
@@ -227,13 +233,26 @@ def _advance(
 
 
 @inlined
-def _product(
-    sums: Tile, left: Floats, row: int, length: int, depth: int, right: Floats, at: int, stride: int
-) -> Tile:
-    """Add the product of four rows of ``left``, from ``row`` on, with eight columns of ``right``."""
+def _four_rows(matrix: Floats, at: int, stride: int) -> Tile:
+    return (
+        load(matrix, at),
+        load(matrix, at + stride),
+        load(matrix, at + 2 * stride),
+        load(matrix, at + 3 * stride),
+    )
+
+
+@inlined
+def _plus_two(total: Lanes, first: Lanes, second: Lanes, factors: Floats, at: int) -> Lanes:
+    return total + splat(factors[uint64(at)]) * first + splat(factors[uint64(at + 1)]) * second
+
+
+@inlined
+def _product(sums: Tile, left: Floats, row: int, length: int, depth: int, right: Floats, at: int) -> Tile:
+    """Add the product of four rows of ``left``, from ``row`` on, with ``right``, which has eight columns."""
     a, b, c, d = sums
     for k in range(depth):
-        columns, place = load(right, at + k * stride), row * length + k
+        columns, place = load(right, at + k * WIDTH), row * length + k
         a = a + splat(left[uint64(place)]) * columns
         b = b + splat(left[uint64(place + length)]) * columns
         c = c + splat(left[uint64(place + 2 * length)]) * columns
