@@ -7,11 +7,13 @@ from typing import Self
 
 import numpy as np
 
+from selfsim.analyses.hurst.fitting.bands import bands_of
 from selfsim.analyses.hurst.spec import Data
-from selfsim.analyses.series.batch import Batch, Stretches
+from selfsim.analyses.series.batch import Batch, Stretches, add_to
 from selfsim.numerics.types import Floats, Indices
 
 LEAST_STRETCH = 3
+_LEAST_LEFT = 0.01
 
 
 def steps_of(block: Stretches, data: Data) -> tuple[Floats, Floats, Indices]:
@@ -32,16 +34,18 @@ class Steps:
     count: int
     dim: int
     data: Data
+    season: int = 0
+    """The period of one that was removed."""
 
     @classmethod
     def of(cls, batches: Iterable[Batch], data: Data) -> Self:
-        blocks, count, dim = [], 0, 1
+        blocks, count, dim, season = [], 0, 1, 0
         for batch in batches:
             for block in batch.stretches(LEAST_STRETCH + (data == "path")):
                 _, steps, lanes = steps_of(block, data)
                 blocks += [Stretches(steps, lanes + count * dim)] * bool(len(lanes))
-            count, dim = count + batch.count, batch.dim
-        return cls(blocks, count, dim, data)
+            count, dim, season = count + batch.count, batch.dim, batch.season
+        return cls(blocks, count, dim, data, season)
 
     @cached_property
     def longest(self) -> Indices:
@@ -50,6 +54,17 @@ class Steps:
         for rows, lanes in self.blocks:
             np.maximum.at(longest, lanes // self.dim, rows.shape[1])
         return longest
+
+    def powers(self) -> list[Floats]:
+        """Of each block, in bands. What went with a season's means is made up for, as it would raise H."""
+        powers, totals = [], np.zeros(self.count * self.dim)
+        for rows, lanes in self.blocks if self.season else ():
+            add_to(totals, lanes, rows.shape[1])
+        for rows, lanes in self.blocks:
+            bands = bands_of("fgn", points := rows.shape[1])
+            lost = np.outer(points / totals[lanes], bands.seasonal(self.season)) if self.season else 0
+            powers.append(bands.power(rows) / np.maximum(1 - lost, _LEAST_LEFT))
+        return powers
 
     def of_series(self, chosen: Indices) -> Self:
         numbers = np.full(self.count, -1)
@@ -76,4 +91,5 @@ class Steps:
             for rows, lanes in self.blocks
             if (count := rows.shape[1] // block) >= LEAST_STRETCH
         ]
-        return self if block == 1 else replace(self, blocks=blocks)
+        season = 0 if self.season % block else self.season // block
+        return self if block == 1 else replace(self, blocks=blocks, season=season)

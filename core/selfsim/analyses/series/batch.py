@@ -36,7 +36,7 @@ class Batch:
         self.first, self.lane_count, self._series, self._values = first, len(lengths), series, values
         self.dim = series.source.dim // series.per_row
         """The number of lanes in one series."""
-        self.count = self.lane_count // self.dim
+        self.count, self.season = self.lane_count // self.dim, series.preparation.period
         self._lane_lengths, self._lane_starts = lengths, (starts := np.cumsum(lengths) - lengths)
         self._starts: Indices = starts
         self._lengths: Indices = lengths

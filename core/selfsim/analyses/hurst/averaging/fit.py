@@ -26,7 +26,7 @@ class Fit:
 
     def __init__(self, steps: Steps) -> None:
         self.steps, self.effects = steps, EFFECTS[steps.data]
-        self._powers = [bands_of("fgn", rows.shape[1]).power(rows) for rows, _ in steps.blocks]
+        self._powers = steps.powers()
         shape, lane_count = (len(self.effects), len(SIZES), len(interpolation.NODES)), steps.count * steps.dim
         squares, logs = np.zeros((2, lane_count, np.prod(shape)))
         freedom, tempered = np.zeros((2, lane_count))

@@ -47,6 +47,10 @@ class Bands(ABC):
     def lagged(self, lags: int) -> Floats:
         """By lag and band: what turns the first lags of an autocovariance into its power."""
 
+    @abstractmethod
+    def seasonal(self, season: int) -> Floats:
+        """The share of each band's power that goes with the means of a season's phases."""
+
     def deviance(self, power: Floats, expected: Floats) -> Floats:
         """Of each row of power under each row of expectations, with the scale profiled out."""
         squares = (power * self.freedom) @ (1 / expected).T
@@ -81,6 +85,10 @@ class _Fourier(Bands):
         cosines = np.cos(lag * self._points * self.angles) * np.sinc(lag * widths) / np.sinc(lag)
         return np.asarray(np.where(lag > 0, 2 * (1 - lag), 1) * cosines)
 
+    def seasonal(self, season: int) -> Floats:
+        harmonics = self._points * np.arange(1, (season + 1) // 2) / season
+        return np.asarray(2 * np.histogram(harmonics, self._edges + 0.5)[0] / self.freedom)
+
     def filtered(self, coefficients: tuple[float, ...]) -> Floats:
         phi = np.array(coefficients)[:, None, None]
         return np.asarray(self.expected / (1 + phi**2 - 2 * phi * np.cos(self.angles)))
@@ -110,6 +118,11 @@ class _Contrasts(Bands):
 
     def lagged(self, lags: int) -> Floats:
         return np.asarray(self._lagged[:lags])
+
+    def seasonal(self, season: int) -> Floats:
+        phases = np.arange(len(self._waves)) % season
+        members = phases == np.unique(phases)[:, None]
+        return np.asarray((1 / members.sum(axis=1)) @ (members @ self._waves) ** 2)
 
     def filtered(self, coefficients: tuple[float, ...]) -> Floats:
         covariances = _filtered_covariances(self._model, coefficients)

@@ -128,3 +128,12 @@ def test_a_simulated_stable_motion_gets_its_own_index():
     computation = Estimate(EstimateOptions(), source)
     low, high = computation.totals(computation.in_memory()).summary["pooled"]["interval"]
     assert low < 0.8 < high
+
+
+@pytest.mark.parametrize(("points", "season"), [(120, 12), (150, 12), (1460, 365)])
+def test_taking_off_a_season_leaves_the_pooled_estimate_where_it_was(points, season):
+    noises = simulate(FGN(0.65), points, 200, seed=3)
+    cycle = np.sin(2 * np.pi * np.arange(points) / season)
+    pooled = estimate_hurst(noises + cycle, data="noise", season=season).pooled
+    assert pooled.hurst == pytest.approx(0.65, abs=3 * pooled.stderr)
+    assert pooled.hurst == pytest.approx(estimate_hurst(noises, data="noise").pooled.hurst, abs=0.01)
