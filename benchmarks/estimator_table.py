@@ -1,6 +1,6 @@
 """Print each named estimator's measured bias, spread and coverage.
 
-Run with ``python -m benchmarks.estimator_table``. The tables are those of docs/reference/estimators.md.
+Run with ``python -m benchmarks.estimator_table``. docs/reference/estimators.md sums them up.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Run the experiment of Peng and Wu's Table 1 through the service, and print the tables of docs/table1.md.
+"""Run the experiment of Peng and Wu's Table 1 through the service, and print the rates for docs/paper.md.
 
 It uses a running service if there is one, and otherwise starts its own.
 """

@@ -60,7 +60,8 @@ class HurstEstimate(Viewable):
     noise, ar : float or ndarray
         The measurement noise's standard deviation, and the AR coefficients, where those were fitted.
     slope, slope_stderr : float or ndarray
-        For ``dfa`` and ``rs``, the log-log slope as it is usually published.
+        For ``dfa`` and ``rs``, the log-log slope as it is usually published. That of ``dfa`` is about H
+        for a noise and H + 1 for a path.
     moment_hurst, one_hurst_p_value : float or ndarray
         For ``moments``, the H that each of ``orders`` gives, and a p-value that is small where they differ.
     alpha, alpha_stderr : float or ndarray

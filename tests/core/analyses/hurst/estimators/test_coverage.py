@@ -1,6 +1,6 @@
 """How often each 95% interval holds the truth, on short series and on values that are not normal.
 
-Most intervals are asymptotic. The shares below 95% are those that docs/reference/estimators.md states.
+Most intervals are asymptotic, so some shares are below 95%. docs/reference/estimators.md sums them up.
 """
 
 import numpy as np
