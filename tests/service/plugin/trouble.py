@@ -52,7 +52,17 @@ def _sample(sampler, paths, *, first=0, **keywords):
     return _plain_sample(sampler, paths, first=first, **keywords)
 
 
+def _methods_of(source, rows):
+    """Streams and searches draw no sample."""
+    if isinstance(source.process, Trouble) and source.process.at - source.first in rows:
+        source.process.strike()
+    return _plain_methods_of(source, rows)
+
+
 if "worker" in sys.argv:
+    from selfsim.drawing.simulated import SimulatedPaths
+
+    _plain_methods_of, SimulatedPaths.methods_of = SimulatedPaths.methods_of, _methods_of
     _plain_sample, selfsim.Sampler.sample = selfsim.Sampler.sample, _sample
 
 
