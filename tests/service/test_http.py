@@ -51,7 +51,7 @@ def test_every_listener_is_on_loopback(service):
         ({"method": "downdate"}, "fbm has no method 'downdate'; it has .*circulant"),
         ({"options": {"mesh": 1}}, "'mesh' is not known"),
         ({"method": "cholesky", "steps": 10**6}, "steps must be at most .* for cholesky"),
-        ({"steps": 2**26}, "SELFSIM_MAX_MEMORY_BYTES"),
+        ({"steps": 2**26, "method": "circulant"}, "SELFSIM_MAX_MEMORY_BYTES"),
         ({"paths": 10**13}, "SELFSIM_MAX_JOB_BYTES"),
         (
             {"method": "hosking", "steps": 2**17, "paths": 10**5},
