@@ -53,7 +53,7 @@ def test_components_are_independent_and_each_has_the_law():
 
 def test_each_component_of_a_track_is_estimated_as_a_series():
     tracks = selfsim.simulate(selfsim.FBM(0.3), 128, 5, seed=3, dim=2)
-    found = selfsim.estimate_hurst(tracks).hurst
+    found = selfsim.estimate_hurst(tracks, components="apart").hurst
     np.testing.assert_allclose(found[:, 1], selfsim.estimate_hurst(tracks[..., 1]).hurst, atol=1e-6)
 
 
