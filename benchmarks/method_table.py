@@ -6,7 +6,7 @@ import numpy as np
 
 import selfsim
 from benchmarks.timing import markdown, race
-from selfsim.grids.time import Spacing
+from selfsim.methods.base import Method
 from selfsim.methods.registry import methods_for
 from selfsim.processes.base import RandomField
 
@@ -15,8 +15,8 @@ CIRCULANT = selfsim.sampler(selfsim.FBM(0.8), STEPS, method="circulant")
 
 # A rough and a smooth example of each process. The smooth one is timed.
 PAIRS = [
-    (selfsim.BM(), selfsim.BM()),
     (selfsim.FBM(0.2), selfsim.FBM(0.8)),
+    (selfsim.BM(), selfsim.BM()),
     (selfsim.SubFBM(0.2), selfsim.SubFBM(0.8)),
     (selfsim.BiFBM(0.2, 0.6), selfsim.BiFBM(0.8, 0.6)),
     (selfsim.TriFBM(0.2, 0.6), selfsim.TriFBM(0.8, 0.6)),
@@ -27,7 +27,6 @@ PAIRS = [
     (selfsim.FGN(0.2), selfsim.FGN(0.8)),
     (selfsim.FARIMA(-0.3, ar=[0.5]), selfsim.FARIMA(0.3, ar=[0.5])),
     (selfsim.RLFBM(0.2), selfsim.RLFBM(0.8)),
-    (selfsim.RLFBM(0.2, driver=True), selfsim.RLFBM(0.8, driver=True)),
     (selfsim.FOU(0.2, 2), selfsim.FOU(0.8, 2)),
     (selfsim.Rosenblatt(0.55), selfsim.Rosenblatt(0.8)),
     (selfsim.FractionalPoisson(0.2, 100), selfsim.FractionalPoisson(0.8, 100)),
@@ -42,53 +41,38 @@ def rounded(value: float) -> str:
     return f"{float(f'{value:.2g}'):,g}"
 
 
-def row(
-    rough: selfsim.Process, smooth: selfsim.Process, method: str, most_steps: int, grid: Spacing
-) -> list[str]:
-    steps = FIELD_STEPS if isinstance(smooth, RandomField) else STEPS
-    samplers = [selfsim.sampler(process, steps, grid=grid, method=method) for process in (rough, smooth)]
-    errors = [sampler.accuracy.error for sampler in samplers]
-    set_up, draw, circulant = race(
-        partial(selfsim.sampler, smooth, steps, grid=grid, method=method),
+def row(rough: selfsim.Process, smooth: selfsim.Process, method: type[Method], is_auto: bool) -> list[str]:
+    steps, grid = steps_of(smooth), method.spacings[0]
+    samplers = [selfsim.sampler(each, steps, grid=grid, method=method.name) for each in (rough, smooth)]
+    error = max(sampler.accuracy.error for sampler in samplers)
+    draw, circulant = race(
         partial(samplers[1].sample, VALUES // np.prod(steps), seed=1, threads=1),
         partial(CIRCULANT.sample, VALUES // STEPS, seed=1, threads=1),
         rounds=3,
     )
-    is_auto = selfsim.sampler(smooth, steps, grid=grid).method == method
+    most = method.max_steps
     return [
-        f"`{smooth.name}`"
-        + ("" if grid == "uniform" else f", {grid} grid")
-        + ", with its driver" * (samplers[1].dim > 1),
-        f"**`{method}`**" if is_auto else f"`{method}`",
-        *(
-            rounded(error) if error >= 1e-3 else f"{error:.0e}".replace("e-0", "e-") if error else "0"
-            for error in errors
-        ),
-        rounded(1e3 * set_up),
-        rounded(1e9 * draw / VALUES),
+        f"`{smooth.name}`" + ("" if grid == "uniform" else f", {grid}"),
+        f"**`{method.name}`**" if is_auto else f"`{method.name}`",
+        rounded(error) if error >= 1e-3 else f"{error:.0e}".replace("e-0", "e-") if error else "0",
         rounded(draw / circulant),
-        f"{most_steps:,}" if most_steps < 2**16 else f"2^{most_steps.bit_length() - 1}",
+        f"{most:,}" if most < 2**16 else f"2^{most.bit_length() - 1}",
     ]
+
+
+def steps_of(process: selfsim.Process) -> int | tuple[int, int]:
+    return FIELD_STEPS if isinstance(process, RandomField) else STEPS
 
 
 def main() -> None:
-    header = [
-        "process",
-        "method",
-        "error, H = 0.2",
-        "error, H = 0.8",
-        "set-up, ms",
-        "ns a point",
-        "times `circulant` fBm",
-        "most steps",
-    ]
-    rows = [
-        row(*pair, each.name, each.max_steps, each.spacings[0])
-        for pair in PAIRS
-        for each in methods_for(type(pair[0]))
-        if each.draws_components or len(pair[0].component_names()) == 1
-    ]
-    print(markdown(header, rows))
+    rows, shown = [], set()
+    for rough, smooth in PAIRS:
+        for method in methods_for(type(rough)):
+            is_auto = selfsim.sampler(smooth, steps_of(smooth), grid=method.spacings[0]).method == method.name
+            if is_auto or method not in shown:
+                rows.append(row(rough, smooth, method, is_auto))
+                shown.add(method)
+    print(markdown(["process", "method", "error", "cost", "most steps"], rows))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Draw the pictures of the README and the docs. Run with ``make images``."""
 
 import re
-from contextlib import chdir
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -61,13 +60,19 @@ def fields(processes: dict[str, selfsim.Process]) -> None:
     figure.savefig(IMAGES / "fields.png")
 
 
-def run_recipe(name: str) -> None:
-    """The recipe saves its own picture."""
-    blocks = re.findall(
-        r"^```python\n(.*?)^```", (DOCS / "recipes" / name).read_text(), re.MULTILINE | re.DOTALL
-    )
-    with chdir(IMAGES):
-        exec("\n".join(blocks), {})
+def forecast() -> None:
+    """From what the recipe computes."""
+    made: dict = {}
+    exec(re.findall(r"```python\n(.*?)```", (DOCS / "recipes/forecast.md").read_text(), re.DOTALL)[0], made)
+    figure = Figure(figsize=(9, 3.5), layout="constrained")
+    axes, later = figure.subplots(), range(len(made["observed"]), made["paths"].shape[1])
+    axes.plot(made["observed"], color="black", linewidth=0.8, label="observed")
+    axes.fill_between(later, made["low"], made["high"], alpha=0.2, label="90% band")
+    axes.plot(later, made["centre"], label="median")
+    axes.plot(later, made["paths"][:3, later].T, linewidth=0.5)
+    axes.set(xlabel="step", ylabel="value")
+    axes.legend(frameon=False)
+    figure.savefig(IMAGES / "forecast.png")
 
 
 def main() -> None:
@@ -109,7 +114,7 @@ def main() -> None:
             "stable sheet, H = 0.8": LFSSheet(0.8, 1.5),
         }
     )
-    run_recipe("forecast.md")
+    forecast()
 
 
 if __name__ == "__main__":
