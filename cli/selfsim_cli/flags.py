@@ -36,12 +36,15 @@ class FieldFlag(click.Option):
         elif issubclass(model, Process):  # Its default may be true, so it also takes a value.
             super().__init__(names, multiple=True, is_flag=False, flag_value="true")
         else:
-            super().__init__(names, is_flag=True)
+            super().__init__([f"{self.spelling}/--no-{self.spelling[2:]}", names[1]], default=None)
 
     def read(self, values: Mapping[str, Any], model: type[Model] | None = None) -> Any:
         """What was typed, as the model takes it; None if the flag was not used."""
-        if not (texts := values[str(self.name)]) or self.is_flag:
-            return texts or None
+        texts = values[str(self.name)]
+        if self.is_flag:
+            return texts
+        if not texts:
+            return None
         forms = self._forms(model or self.model)
         if self.marker.parse or "object" in forms:
             return value_of(self.spelling, texts, forms, self.marker, _list_or_file)

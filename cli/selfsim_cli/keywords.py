@@ -15,7 +15,10 @@ _KEYWORD = re.compile(
 
 def as_flag(name: str, value: object) -> str:
     """An option of a finding."""
-    return f"--{_FLAGS[name]}" + ("" if value is None or value is True else f" {value}")
+    flag = _FLAGS.get(name, name.replace("_", "-"))
+    if value is False:
+        return f"--no-{flag}"
+    return f"--{flag}" + ("" if value is None or value is True else f" {value}")
 
 
 def as_flags(message: str) -> str:
@@ -25,6 +28,6 @@ def as_flags(message: str) -> str:
         if match[1] is None:
             return match[0]
         value = match[2][1:-1] if re.fullmatch(r"'[\w:/,]+'", match[2]) else match[2]
-        return f"--{_FLAGS[match[1]]} {'' if match[2] == 'True' else value}".rstrip()
+        return as_flag(match[1], {"True": True, "False": False, "": None}.get(match[2], value))
 
     return _KEYWORD.sub(flag, message)

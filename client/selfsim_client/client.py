@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from selfsim import Process
-from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs
-from selfsim.analyses.hurst.spec import Data, MethodName, ModelName
+from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs, TestOptions
+from selfsim.analyses.hurst.spec import Data, EstimateOptions, MethodName, ModelName
 from selfsim.drawing.sweep import Vary
 from selfsim.grids.time import Spacing
+from selfsim.io.options import ReadOptions
 from selfsim.processes.registry import processes
 from selfsim.support.keywords import checked_keywords
 from selfsim_client.connection import Connection
@@ -24,9 +25,15 @@ from selfsim_client.job import Job
 from selfsim_client.uploads import as_file
 
 Source = Job | str | Mapping[str, Any]
+Jumps = Literal["keep", "split"]
 
 _ID = re.compile("[0-9a-f]{16}")
 _checked = checked_keywords(UnknownKeyword, ignored=("kind",))  # as in simulate(**job.spec)
+# Each default stands in its spec alone.
+_TEST, _ESTIMATE, _READ = (
+    {name: field.default for name, field in spec.model_fields.items()}
+    for spec in (TestOptions, EstimateOptions, ReadOptions)
+)
 
 
 class Client:
@@ -133,10 +140,11 @@ class Client:
         lag: int | Sequence[int] = 1,
         level: float = 0.05,
         on: On = "increments",
-        scale: ScaleIs = "known",
-        mean: MeanIs = "zero",
-        log: bool = False,
+        scale: ScaleIs | None = _TEST["scale"],
+        mean: MeanIs | None = _TEST["mean"],
+        log: bool | None = _TEST["log"],
         season: int | None = None,
+        jumps: Jumps | None = None,
         label: str | None = None,
     ) -> Job:
         """Submit a test of each path against a Gaussian process.
@@ -148,7 +156,7 @@ class Client:
             as a mapping; then the paths are drawn and analysed without being stored.
         null : Process or mapping
             The null hypothesis.
-        horizon, noise, lag, level, on, scale, mean, log, season
+        horizon, noise, lag, level, on, scale, mean, log, season, jumps
             As for :func:`selfsim.acvf_test`.
         label : str, optional
             As for :meth:`simulate`.
@@ -164,14 +172,17 @@ class Client:
         self,
         source: Source,
         *,
-        method: MethodName = "whittle",
+        method: MethodName = _ESTIMATE["method"],
         model: ModelName = "fgn",
         data: Data | Literal["auto"] = "auto",
         noise: float | Literal["unknown"] = 0.0,
         ar_order: int = 0,
         scales: Sequence[int] | str | None = None,
-        log: bool = False,
+        log: bool | None = _ESTIMATE["log"],
         season: int | None = None,
+        jumps: Jumps | None = None,
+        ageing: str | None = None,
+        components: str | None = None,
         label: str | None = None,
     ) -> Job:
         """Submit estimates of the Hurst exponent of each path, and of all together.
@@ -180,7 +191,7 @@ class Client:
         ----------
         source : Job, str or mapping
             As for :meth:`test`.
-        method, model, data, noise, ar_order, scales, log, season
+        method, model, data, noise, ar_order, scales, log, season, jumps, ageing, components
             As for :func:`selfsim.estimate_hurst`.
         label : str, optional
             As for :meth:`simulate`.
@@ -215,7 +226,7 @@ class Client:
         lines: str | None = None,
         missing: Literal["refuse", "none", "skip"] = "refuse",
         missing_code: float | None = None,
-        log: bool = False,
+        log: bool | None = _READ["log"],
         season: int | None = None,
         label: str | None = None,
     ) -> Job:
@@ -313,7 +324,8 @@ def _plain(value: Any) -> Any:
             raise BadRequest(f"code never travels in a request, so {type(value).__name__} must be a plug-in")
         if any(callable(parameter) for _, parameter in value):
             raise BadRequest("code never travels in a request; give the function's values as a list")
-        return value.model_dump(mode="json")
+        # A null's sigma that was not given is unknown, which is not the same as its default.
+        return {"name": value.name, **value.model_dump(mode="json", exclude_unset=True)}
     if isinstance(value, type) and issubclass(value, Process):
         raise BadRequest(f"{value.__name__} is a class; call it with its parameters")
     if isinstance(value, np.generic | np.ndarray):

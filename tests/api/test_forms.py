@@ -46,6 +46,15 @@ def test_a_switch_that_is_on_by_default_can_be_turned_off():
     assert (values_of(switch, {}), values_of(switch, {"group.x": "on"})) == ({"x": False}, {"x": True})
 
 
+def test_a_switch_that_may_be_left_open_has_three_states():
+    field = Field("group.x", {"anyOf": [{"type": "boolean"}, {"type": "null"}], "default": None})
+    assert [values_of([field], {"group.x": text}) for text in field.choices] == [
+        {},
+        {"x": True},
+        {"x": False},
+    ]
+
+
 def test_every_process_has_a_field_for_each_parameter():
     offered = form_for("simulate").processes
     for name, kind in processes().items():

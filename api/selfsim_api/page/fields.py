@@ -13,6 +13,7 @@ from selfsim.specs.schemas import Schema, forms_of, range_of
 Texts = Mapping[str, str]
 
 _WIDEST_RANGE_SHOWN = 10**4  # Nobody needs to be told of a wider one.
+_TRUTHS = {"yes": True, "no": False}
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,19 @@ class Field:
         return self.key.rpartition(".")[2]
 
     @property
-    def is_switch(self) -> bool:
+    def is_boolean(self) -> bool:
         return forms_of(self.schema).keys() == {"boolean"}
+
+    @property
+    def is_switch(self) -> bool:
+        """One that may be left open has three states, and so is a choice."""
+        return self.is_boolean and self.schema.get("default", False) is not None
 
     @property
     def choices(self) -> list[str]:
         """The values to choose from, with "" for none; empty if the value is typed."""
+        if self.is_boolean:
+            return [] if self.is_switch else ["", *_TRUTHS]
         forms = forms_of(self.schema)
         listed = forms["string"].get("enum", []) if forms.keys() == {"string"} else []
         return ["", *listed] if listed and self.schema.get("default") is None else listed
@@ -84,6 +92,8 @@ def values_of(fields: Iterable[Field], texts: Texts) -> dict[str, Any]:
 
 
 def _value(field: Field, text: str) -> Any:
+    if field.is_boolean:
+        return _TRUTHS.get(text, text)
     forms = forms_of(field.schema)
     texts = [text] if "object" not in forms or text.startswith("{") else _pairs(text)
     try:

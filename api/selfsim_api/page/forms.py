@@ -21,8 +21,7 @@ from selfsim_api.page.fields import Field, Texts, fields_of, values_of
 
 # The other fields are folded away, unless they are required.
 _PROMINENT = {"steps", "paths", "seed", "method", "data", "log", "lag", "level", "scale", "column"}
-# A file's scale is seldom known, and a test that took it for 1 would reject whatever the law.
-_STARTING = {"steps": "1024", "paths": "1000", "hurst": "0.7", "scale": "unknown"}
+_STARTING = {"steps": "1024", "paths": "1000", "hurst": "0.7"}
 _INHERITED = {"sigma", "component"}  # A model lists these first, though they matter least.
 
 

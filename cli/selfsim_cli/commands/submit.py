@@ -85,6 +85,8 @@ class _Analysing(click.Command):
             if name not in Preparation.model_fields or name not in self._kind.spec.model_fields:
                 raise ValueError(f"--{name.replace('_', '-')} is for files, and {id} is a job")
             fields[name] = reading[name]
+        if reading.get("log") is False and "log" in self._kind.spec.model_fields:
+            fields["log"] = False  # The analysis must know that this was a choice.
 
         def spec(job: str, is_file: bool) -> JobSpec:
             return self._kind.spec.from_flags({"source": {"job": job}, **fields}, is_file)
