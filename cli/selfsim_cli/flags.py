@@ -48,9 +48,9 @@ class FieldFlag(click.Option):
         forms = self._forms(model or self.model)
         if self.marker.parse or "object" in forms:
             return value_of(self.spelling, texts, forms, self.marker, _list_or_file)
-        text = self._only(texts)
+        text = ",".join(texts) if self.field == "missing_code" else self._only(texts)
         may_be_decimal = "array" in forms and "integer" not in forms and re.fullmatch(r"-?\d+(,-?\d+)+", text)
-        if may_be_decimal and (issubclass(self.model, Process) or text.count(",") == 1):
+        if may_be_decimal and len(texts) == 1 and (issubclass(self.model, Process) or text.count(",") == 1):
             say(f"warning: {self.spelling} {text} is read as a list of whole numbers; write a decimal as 0.5")
         return value_of(self.spelling, [text], forms, self.marker, _list_or_file)
 

@@ -225,7 +225,7 @@ class Client:
         header: Literal["yes", "no"] | None = None,
         lines: str | None = None,
         missing: Literal["refuse", "none", "skip"] = "refuse",
-        missing_code: float | None = None,
+        missing_code: float | Sequence[float] | None = None,
         log: bool | None = _READ["log"],
         season: int | None = None,
         label: str | None = None,

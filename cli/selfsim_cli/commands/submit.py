@@ -79,14 +79,10 @@ class _Analysing(click.Command):
         if path.resolve() in [values[name].resolve() for name in ("output", "plot") if values[name]]:
             raise ValueError(f"{path} is the input, and cannot also be an output")
         id = _job_id(source)
-        for name in (
-            reading if id else ()
-        ):  # A file is prepared as it is read, and a job's paths by the analysis.
-            if name not in Preparation.model_fields or name not in self._kind.spec.model_fields:
-                raise ValueError(f"--{name.replace('_', '-')} is for files, and {id} is a job")
-            fields[name] = reading[name]
-        if reading.get("log") is False and "log" in self._kind.spec.model_fields:
-            fields["log"] = False  # The analysis must know that this was a choice.
+        for name in reading.keys() & Preparation.model_fields.keys() & self._kind.spec.model_fields.keys():
+            fields[name] = reading.pop(name)  # The analysis prepares the series, if it can.
+        if id and reading:
+            raise ValueError(f"--{next(iter(reading)).replace('_', '-')} is for files, and {id} is a job")
 
         def spec(job: str, is_file: bool) -> JobSpec:
             return self._kind.spec.from_flags({"source": {"job": job}, **fields}, is_file)
