@@ -12,10 +12,11 @@ from fastapi.staticfiles import StaticFiles
 import selfsim
 from selfsim_api.conditions import HeadAsGet
 from selfsim_api.guard import Guard
+from selfsim_api.housekeeping import start_housekeeping
 from selfsim_api.page import routes as page
 from selfsim_api.page.listing import Listing
 from selfsim_api.problems import handle_problems, problems
-from selfsim_api.routes import catalogue, jobs, operations, results, schema, uploads
+from selfsim_api.routes import catalogue, jobs, operations, results, schema, tokens, uploads, work
 from selfsim_api.service import Service
 from selfsim_api.sessions import Sessions
 from selfsim_storage.settings import Settings
@@ -30,7 +31,9 @@ def create_app(settings: Settings) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         service.reconciler.start()
+        housekeeping = start_housekeeping(service.store)
         yield
+        housekeeping.set()
         service.reconciler.stop()
 
     app = FastAPI(
@@ -41,13 +44,13 @@ def create_app(settings: Settings) -> FastAPI:
         openapi_url=None,
         redirect_slashes=False,
     )
-    sessions = Sessions(settings.secret("token"), service.store.id)
+    sessions = Sessions(service.store)
     app.state.service, app.state.sessions, app.state.listing = service, sessions, Listing(service)
     # The guard checks the token. This dependency only puts it in the schema.
     guarded = APIRouter(
-        dependencies=[Depends(HTTPBearer(auto_error=False))], responses=problems(401, 413, 503)
+        dependencies=[Depends(HTTPBearer(auto_error=False))], responses=problems(401, 403, 413, 503)
     )
-    for module in (jobs, results, uploads, catalogue, operations):
+    for module in (work, jobs, results, uploads, catalogue, tokens, operations):
         guarded.include_router(module.router)
     app.include_router(guarded)
     app.include_router(operations.open_router)
@@ -55,7 +58,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(page.router)
     app.mount("/static", StaticFiles(packages=[("selfsim_api.page", "static")]))
     app.add_middleware(HeadAsGet)
-    app.add_middleware(Guard, settings=settings, sessions=sessions)
+    app.add_middleware(Guard, settings=settings, tokens=service.store.tokens, sessions=sessions)
     handle_problems(app)
     return app
 

@@ -1,19 +1,26 @@
-"""The door: the token, and the size and nesting of a request, are checked before anything is parsed."""
+"""The door: the token, its role, and the size and nesting of a request, are checked before all else."""
 
-import hmac
 import re
 
 import numpy as np
 from fastapi import HTTPException, Request
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from selfsim_api.access import roles_for
 from selfsim_api.page.rendering import is_page, login_page
 from selfsim_api.problems import refusal
 from selfsim_api.sessions import Sessions
 from selfsim_storage.settings import Settings
+from selfsim_storage.tokens import Holder, Tokens
+from selfsim_worker.joining.protocol import PREFIX
 
 _OPEN = re.compile(r"/healthz|/openapi\.json|/docs(/[\w.-]+)?|/static/[\w.-]+")
+_BODIES = {
+    "/v1/uploads": "max_upload_bytes",
+    PREFIX: "max_job_bytes",
+}  # The limits of those that are no spec.
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _MOST_FIELDS = 10_000  # A spec has a few dozen.
 
@@ -23,43 +30,55 @@ _OTHERS = bytes(set(range(256)) - set(b'[{]}":'))
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, settings: Settings, sessions: Sessions) -> None:
-        self._app, self._settings, self._token = app, settings, settings.secret("token").encode()
-        self._sessions = sessions
+    def __init__(self, app: ASGIApp, settings: Settings, tokens: Tokens, sessions: Sessions) -> None:
+        self._app, self._settings, self._tokens, self._sessions = app, settings, tokens, sessions
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        request = Request(scope)
-        is_upload = scope["path"] == "/v1/uploads"
-        limit = "max_upload_bytes" if is_upload else "max_request_bytes"
+        request, path = Request(scope), scope["path"]
+        limit = _BODIES.get(PREFIX if path.startswith(PREFIX) else path, "max_request_bytes")
         length = request.headers.get("content-length", "")
-        if not self._admits(request):
-            detail = "send the service's token as 'Authorization: Bearer TOKEN'"
-            answer: ASGIApp = (
+        if answer := None if _OPEN.fullmatch(path) else await self._refusal(request):
+            return await answer(scope, receive, send)
+        if length.isdecimal() and int(length) > getattr(self._settings, limit):
+            return await refusal(413, self._too_large(limit))(scope, receive, send)
+        receive = self._counted(receive, limit)
+        if limit == "max_request_bytes":
+            receive = self._shallow(receive)
+            # curl calls every body a form unless told otherwise, and ours are all JSON.
+            MutableHeaders(scope=scope)["content-type"] = "application/json"
+        return await self._app(scope, receive, send)
+
+    async def _refusal(self, request: Request) -> ASGIApp | None:
+        """None for whoever may use the route, who is then the request's ``holder``."""
+        scheme, _, sent = request.headers.get("authorization", "").partition(" ")
+        token = sent.encode("latin-1").decode(errors="replace") if scheme.lower() == "bearer" else ""
+        try:
+            holder = self._tokens.in_settings(token) or await run_in_threadpool(self._holder, request, token)
+        except OSError as error:
+            return refusal(
+                503, f"the disk does not answer ({error.strerror}); ask again", {"Retry-After": "1"}
+            )
+        if holder is None:
+            detail = "send a token as 'Authorization: Bearer TOKEN'"
+            return (
                 login_page(request)
                 if is_page(request)
                 else refusal(401, detail, {"WWW-Authenticate": "Bearer"})
             )
-        elif length.isdecimal() and int(length) > getattr(self._settings, limit):
-            answer = refusal(413, self._too_large(limit))
-        else:
-            answer, receive = self._app, self._counted(receive, limit)
-            if not is_upload:
-                receive = self._shallow(receive)
-                # curl calls every body a form unless told otherwise, and ours are all JSON.
-                MutableHeaders(scope=scope)["content-type"] = "application/json"
-        return await answer(scope, receive, send)
+        if holder.role not in (roles := roles_for(request.scope["path"])):
+            return refusal(
+                403, f"this needs a token with the role {' or '.join(roles)}, and not {holder.role}"
+            )
+        request.state.holder = holder
+        return None
 
-    def _admits(self, request: Request) -> bool:
-        path = request.scope["path"]
-        if _OPEN.fullmatch(path) or self._has_token(request.headers):
-            return True
-        return path != "/login" and self._sessions.admits(request)  # A session cannot renew itself.
-
-    def _has_token(self, headers: Headers) -> bool:
-        scheme, _, token = headers.get("authorization", "").partition(" ")
-        return hmac.compare_digest(token.encode("latin-1"), self._token) and scheme.lower() == "bearer"
+    def _holder(self, request: Request, token: str) -> Holder | None:
+        if holder := self._tokens.holder_of(token) if token else None:
+            return holder
+        # A session cannot renew itself.
+        return None if request.scope["path"] == "/login" else self._sessions.holder(request)
 
     def _too_large(self, limit: str) -> str:
         return f"the request is too large; {self._settings.limit(limit)}"

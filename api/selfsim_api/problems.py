@@ -10,23 +10,34 @@ from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from selfsim.specs.parameters import explain
-from selfsim_storage.errors import Busy, Conflict, NoRoom, NoSuchJob
+from selfsim_storage.errors import Busy, Conflict, NoRoom, NoSuchJob, NoSuchToken, Stopped
 from selfsim_storage.files import is_disk_full, is_passing
 
 _MEANINGS = {
     400: "The request cannot be parsed",
     401: "The token is missing or wrong",
-    404: "There is no such job",
+    403: "The token's role does not allow it",
+    404: "There is no such job or token",
     409: "The job's state does not allow it",
+    410: "The job has ended, or is not there",
     412: "The file's ETag is not the one in If-Match",
     413: "The request is too large",
     416: "The range lies outside the file",
     422: "A value is wrong, or passes a limit",
+    426: "The worker is of another release",
     429: "Too many jobs are waiting",
     503: "The disk does not answer just now",
-    507: "There is no room on the disk",
+    507: "There is no room on the disk, or in the token's quota",
 }
-_STATUSES = {NoSuchJob: 404, Conflict: 409, Busy: 429, NoRoom: 507, ClientDisconnect: 400}
+_STATUSES = {
+    NoSuchJob: 404,
+    NoSuchToken: 404,
+    Conflict: 409,
+    Stopped: 410,
+    Busy: 429,
+    NoRoom: 507,
+    ClientDisconnect: 400,
+}
 
 
 class Problem(BaseModel):

@@ -7,10 +7,10 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
+from selfsim_api.access import TheAccess
 from selfsim_storage.errors import Conflict, Damaged, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Status
-from selfsim_storage.repair import discard, heal
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.progress import Progress
@@ -27,10 +27,10 @@ class Service:
         self.broker, self.reconciler = dispatcher.broker, Reconciler(dispatcher)
         self._progress = Progress(self.store)
 
-    def status(self, job: Job, with_figures: bool = True) -> Status:
-        """Adds why an open job waits and, if its kind gives one, the summary of its finished shards."""
-        status = job.status()
-        if with_figures and status.summary is None:
+    def status(self, job: Job, brief: bool = False) -> Status:
+        """Adds why an open job waits and, unless ``brief``, any summary of its finished shards."""
+        status = job.status(brief)
+        if not brief and status.summary is None:
             status.summary = self._progress.summary(job)
         if status.finished_at is None:
             is_behind = (source := job.source()) is not None and source.is_open()
@@ -54,14 +54,14 @@ class Service:
     def _repair(self, job: Job, damage: Damaged) -> None:
         """Discard a shard, and wait a little for its replacement."""
         had_ended = not job.is_open()
-        discard(job, damage)
+        job.discard(damage)
         self.reconciler.notify(job)
         deadline = time.monotonic() + 2 * self.settings.lease_seconds
         while job.is_open() and (had_ended or damage.shard not in job.shards):
             if time.monotonic() > deadline:
                 raise Conflict(f"{damage}, and is being made again from the seed; ask again shortly")
             time.sleep(0.05)
-            heal(job)
+            job.heal()
         if (outcome := job.outcome()) and outcome.state != "succeeded":
             raise Conflict(outcome.error or f"{damage}; retry the job")
 
@@ -74,10 +74,10 @@ async def _service(request: Request) -> Service:
 TheService = Annotated[Service, Depends(_service)]
 
 
-def _job(id: str, service: TheService) -> Job:
-    job = service.store.job(id)
+def _job(id: str, access: TheAccess) -> Job:
+    job = access.job(id)
     with suppress(Unreadable):  # A job that cannot be read can still be deleted.
-        heal(job)
+        job.heal()
     return job
 
 

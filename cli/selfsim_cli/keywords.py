@@ -4,7 +4,17 @@ import re
 
 from selfsim.io.options import ReadOptions
 
-_NAMES = (*ReadOptions.model_fields, "ar_order", "mean", "method", "model", "noise", "scale", "scales")
+_NAMES = (
+    *ReadOptions.model_fields,
+    "ar_order",
+    "force",
+    "mean",
+    "method",
+    "model",
+    "noise",
+    "scale",
+    "scales",
+)
 _FLAGS = {name: name.replace("_", "-") for name in _NAMES} | {"data": "as"}
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 # Quoted text is matched too, so that a keyword inside a file's own words is passed over.

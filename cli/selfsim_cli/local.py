@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
+from selfsim.analyses.computation import Computation
 from selfsim.io.options import ReadOptions
 from selfsim.numerics.cores import usable_cores
 from selfsim.results.result import Result
@@ -15,6 +16,7 @@ from selfsim_cli.terminal import say
 from selfsim_client.converting import converted
 from selfsim_client.errors import JobFailed
 from selfsim_client.progress import progress_bar
+from selfsim_storage.job import Job
 from selfsim_storage.results import ResultFile, result_of
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.planning import plan, prepare
@@ -26,8 +28,8 @@ _NO_FONT = "no font on this machine has some letters of the picture; install one
 class LocalJob:
     """Stands in for the client's job. It runs while it is waited for."""
 
-    def __init__(self, runner: Runner) -> None:
-        self._runner, self._job, self.id = runner, runner.job, runner.job.id
+    def __init__(self, job: Job, computation: Computation[Any]) -> None:
+        self._runner, self._job, self.id = Runner(job, computation), job, job.id
 
     @property
     def status(self) -> dict[str, Any]:
@@ -81,4 +83,4 @@ def local_job(store: Store, spec: JobSpec, file: tuple[Path, ReadOptions] | None
         computation = prepare(store, spec, source)
         record = plan(computation, store, file[0].name if file else None)
         store.check_room(2 * record.bytes)  # The shards, and the file that is made of them.
-        yield LocalJob(Runner(store.submit(record), computation))
+        yield LocalJob(store.submit(record), computation)

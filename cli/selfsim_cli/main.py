@@ -30,10 +30,11 @@ _COMMANDS = {
         "delete": ("jobs", "Remove jobs and their results."),
         "verify": ("jobs", "Check a job or a result file against its checksums."),
     },
+    "People": {"token": ("tokens", "Add, list and revoke the tokens of users and workers.")},
     "Service": {
         "serve": ("serve", "Run the broker, the workers, the API and Flower."),
         "api": ("parts", "Run the API alone."),
-        "worker": ("parts", "Run one worker alone."),
+        "worker": ("parts", "Run one worker, here or for a service elsewhere."),
         "flower": ("parts", "Run Flower alone."),
     },
 }

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,7 +15,7 @@ from selfsim.specs.jobs import JobSpec
 from selfsim_cli.outputs import Outputs
 from selfsim_cli.platform import require_posix
 from selfsim_client.discovery import locate
-from selfsim_client.errors import NoService
+from selfsim_client.errors import NoService, ServiceError
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 
@@ -31,6 +31,8 @@ SpecMaker = Callable[[str, bool], JobSpec]
 class File(NamedTuple):
     path: Path
     options: ReadOptions
+    keep: bool = False
+    """Whether its copy on a service is to stay."""
 
 
 def place_flags() -> list[click.Parameter]:
@@ -79,7 +81,8 @@ def run(make_spec: SpecMaker, source: File | str | None, outputs: Outputs, place
     ):
         from selfsim_client import Client
 
-        outputs.deliver(_submit(Client(), make_spec, source))
+        with _submitted(Client(), make_spec, source) as job:
+            outputs.deliver(job)
         return
     assert not isinstance(source, str)
     with _passing_store(outputs, spec) as store:
@@ -89,30 +92,34 @@ def run(make_spec: SpecMaker, source: File | str | None, outputs: Outputs, place
 
             if source is None:
                 plan(prepare(store, spec), store)  # A refusal need not wait for a service to start.
-            with passing_service(store) as client:
-                outputs.deliver_passing(_submit(client, make_spec, source), spec.needs_file())
+            with passing_service(store) as client, _submitted(client, make_spec, source) as job:
+                outputs.deliver_passing(job, spec.needs_file())
         else:
             from selfsim_cli.local import local_job
 
-            with local_job(store, spec, source) as job:
-                outputs.deliver_passing(job, spec.needs_file())
+            with local_job(store, spec, source and (source.path, source.options)) as here:
+                outputs.deliver_passing(here, spec.needs_file())
 
 
-def _submit(client: "Client", make_spec: SpecMaker, source: File | str | None) -> "Job":
+@contextmanager
+def _submitted(client: "Client", make_spec: SpecMaker, source: File | str | None) -> Iterator["Job"]:
+    """A file's copy goes once its analysis has ended. If we leave before that, the service sees to it."""
     if source is None:
-        return client.submit(make_spec("", False).model_dump(mode="json"))
+        yield client.submit(make_spec("", False).model_dump(mode="json"))
+        return
     if isinstance(source, str):
         held = client.job(source)
     else:
-        held = client.upload(
-            source.path, label=source.path.name[:200], **source.options.model_dump(exclude_unset=True)
-        )
+        options = source.options.model_dump(exclude_unset=True)
+        held = client.upload(source.path, label=source.path.name[:200], temporary=not source.keep, **options)
+    job = None
     try:
-        return client.submit(make_spec(held.id, "read" in (held.summary or {})).model_dump(mode="json"))
-    except ValueError:
-        if isinstance(source, File):
-            held.delete()
-        raise
+        spec = make_spec(held.id, "read" in (held.summary or {}))
+        yield (job := client.submit(spec.model_dump(mode="json")))
+    finally:
+        if isinstance(source, File) and (job is None or (not source.keep and job.status["finished_at"])):
+            with suppress(ServiceError):
+                held.delete()
 
 
 @contextmanager

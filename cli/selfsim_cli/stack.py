@@ -1,5 +1,6 @@
 """The whole service on one machine: a broker, a worker, the API and Flower."""
 
+import errno
 import os
 import secrets
 import socket
@@ -7,16 +8,18 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Self
 
 import httpx
 
 from selfsim.numerics.cores import usable_cores
 from selfsim_cli.broker import broker_config, broker_program
+from selfsim_cli.gateway import Gateway, Routes
 from selfsim_cli.supervisor import Part, Supervisor
 from selfsim_client import Client, ServiceError
 from selfsim_storage.store import Store
+from selfsim_worker.joining.protocol import GATEWAY
 from selfsim_worker.queue.broker_state import BROKER_ERRORS, check_rights, connect
 
 _HOST = "127.0.0.1"
@@ -26,7 +29,8 @@ _START_SECONDS = 180  # The very first start compiles the kernels.
 class Stack:
     """Entering starts the parts and waits until they are healthy; leaving stops them.
 
-    With a ``log``, the parts write there and are killed without ceremony at the end.
+    With a ``log``, the parts write there and are killed without ceremony at the end. A ``gateway`` takes
+    the ``port``, and the API then has another on loopback.
     """
 
     def __init__(
@@ -37,13 +41,20 @@ class Stack:
         port: int,
         flower_port: int | None,
         log: IO[bytes] | None = None,
+        gateway: Gateway | None = None,
     ) -> None:
         self._store, self._token, self._processes, self._log = store, token, processes, log
         with ExitStack() as held:
-            self._port = _reserve(held, port, "--port")
+            given = _reserve(held, port, "--port", gateway.host if gateway else _HOST)
+            self._port = _reserve(held, 0, "") if gateway else given
             self._flower_port = None if flower_port is None else _reserve(held, flower_port, "--flower-port")
             self._broker_port = _reserve(held, 0, "")
         self.url = f"http://{_HOST}:{self._port}"
+        self.public_url = gateway.url(given) if gateway else self.url
+        broker_port = None if store.settings.broker_url else self._broker_port
+        self._routes = gateway and Routes(
+            gateway=gateway, port=given, api_port=self._port, broker_port=broker_port
+        )
         self.flower_url = f"http://{_HOST}:{self._flower_port}{store.settings.flower_path}"
 
     def __enter__(self) -> Self:
@@ -57,6 +68,8 @@ class Stack:
         }
         if self._flower_port is not None:
             given["SELFSIM_FLOWER_URL"] = settings.flower_url or self.flower_url
+        if self._routes and self._routes.broker_port:
+            given["SELFSIM_WORKER_BROKER_URL"] = GATEWAY
         if self._log is not None:
             given["TMPDIR"] = str(self._store.root)  # A killed worker does not clear its own.
         self._supervisor = Supervisor({**os.environ, **given}, self._log)
@@ -81,7 +94,7 @@ class Stack:
             check_rights(broker)
         if self._processes:
             parts.append(_part("worker", "--processes", self._processes))
-        with httpx.Client(trust_env=False) as http:
+        with httpx.Client(auth=("selfsim", self._token), trust_env=False) as http:
             if self._flower_port is not None:
                 parts.append(_part("flower", "--port", self._flower_port))
                 # Flower never shows what it missed, so the API waits until Flower has heard a worker.
@@ -91,6 +104,10 @@ class Stack:
             self._wait(
                 "the API", lambda: http.get(f"{self.url}/healthz").json()["workers"] >= self._processes
             )
+        if routes := self._routes:
+            program = [sys.executable, "-P", "-m", "selfsim_cli.gateway"]
+            parts.append(Part("gateway", program, routes.model_dump_json().encode()))
+            self._wait("the gateway", lambda: _listens(routes.gateway.host, routes.port))
 
     def _wait(self, what: str, is_ready: Callable[[], bool], seconds: float = _START_SECONDS) -> None:
         deadline, cause = time.monotonic() + seconds, "it is not healthy"
@@ -128,10 +145,19 @@ def _part(name: str, flag: str, value: int) -> Part:
     return Part(name, [sys.executable, "-P", "-m", "selfsim_cli", name, flag, str(value)])
 
 
-def _reserve(held: ExitStack, port: int, flag: str) -> int:
+def _listens(host: str, port: int) -> bool:
+    with suppress(OSError), socket.create_connection((host, port), timeout=1):
+        return True
+    return False
+
+
+def _reserve(held: ExitStack, port: int, flag: str, host: str = _HOST) -> int:
     try:
-        return int(held.enter_context(socket.create_server((_HOST, port))).getsockname()[1])
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return int(held.enter_context(socket.create_server((host, port), family=family)).getsockname()[1])
     except OSError as error:
         raise OSError(
-            f"cannot listen on port {port} ({os.strerror(error.errno or 0)}); choose another with {flag}"
+            f"cannot listen on port {port} ({os.strerror(error.errno)}); choose another with {flag}"
+            if error.errno in (errno.EADDRINUSE, errno.EACCES)
+            else f"cannot listen on {host}; --host must be a name or an address of this machine, or 0.0.0.0"
         ) from None

@@ -229,6 +229,7 @@ class Client:
         log: bool | None = _READ["log"],
         season: int | None = None,
         label: str | None = None,
+        temporary: bool = False,
     ) -> Job:
         """Store your own series as a finished job, to use as a source.
 
@@ -243,12 +244,14 @@ class Client:
             Likewise.
         label : str, optional
             As for :meth:`simulate`. By default a file's name, which the pictures of its analyses show.
+        temporary : bool
+            Have the service delete the upload once an analysis of it has ended and none is running.
 
         Returns
         -------
         Job
         """
-        options = _fields(locals() | {"path": None})
+        options = _fields(locals() | {"path": None, "temporary": temporary or None})
         with as_file(path, options) as (file, implied):
             query = {
                 name: ",".join(map(str, value)) if isinstance(value, list | tuple) else value
@@ -270,24 +273,27 @@ class Client:
         """
         if _ID.fullmatch(id):
             return self._job("GET", f"/v1/jobs/{id}")
-        near = [job for job in self.jobs() if id and (job.spec.get("label") == id or job.id.startswith(id))]
+        listed = self._listed(name=id) if id else ()  # A service of 0.2 lists them all.
+        near = [job for job in listed if job.spec.get("label") == id or job.id.startswith(id)]
         found = [job for job in near if job.spec.get("label") == id] or near
         if not found:
             raise ServiceError(f"there is no job {id!r}", 404)
         if len(found) > 1:
             ids = ", ".join(job.id for job in found[:3]) + ", ..." * (len(found) > 3)
             raise BadRequest(f"{id!r} fits {len(found):,} jobs: {ids}; give the id of one")
-        return found[0].refresh()  # The list leaves out a running job's figures.
+        return found[0].refresh()
 
     def jobs(self) -> Iterator[Job]:
-        """Every job, the newest first."""
-        query: dict[str, str] = {}
+        """Every job that this token can see, the newest first."""
+        return self._listed()
+
+    def _listed(self, **query: str) -> Iterator[Job]:
         while True:
             page = self._connection.request("GET", "/v1/jobs", params=query).json()
-            yield from (Job(self._connection, status) for status in page["jobs"])
+            yield from (Job(self._connection, status, is_listed=True) for status in page["jobs"])
             if page["next"] is None:
                 return
-            query = {"before": page["next"], "limit": "1000"}
+            query |= {"before": page["next"], "limit": "1000"}
 
     def _job(self, method: str, route: str, **arguments: Any) -> Job:
         return Job(self._connection, self._connection.request(method, route, **arguments).json())

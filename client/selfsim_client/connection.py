@@ -8,8 +8,8 @@ from typing import Any
 
 import httpx
 
+from selfsim.support.transport import http_client, untrusted_certificate
 from selfsim_client.errors import BadRequest, ServiceError
-from selfsim_client.transport import http_client
 
 PATIENCE = 300.0
 """How many seconds a wait or a download goes on trying while the API is away."""
@@ -26,7 +26,10 @@ class Connection:
 
     def __init__(self, url: str, token: str) -> None:
         self.url, self._token = url, token
-        self._clients = {os.getpid(): http_client(url, token)}
+        try:
+            self._clients = {os.getpid(): http_client(url, token)}
+        except ValueError as error:
+            raise BadRequest(str(error)) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Connection, (self.url, self._token)
@@ -50,9 +53,8 @@ class Connection:
                     raise _refusal(response)
                 yield response
         except httpx.TransportError as error:
-            if "CERTIFICATE_VERIFY_FAILED" in str(error):  # Trying again would not help.
-                advice = "to trust it, name its authority's certificate in SSL_CERT_FILE"
-                raise ServiceError(f"the certificate of {self.url} is refused ({error}); {advice}") from None
+            if message := untrusted_certificate(self.url, error):
+                raise ServiceError(message) from None
             raise Unreachable(f"cannot reach the service at {self.url}: {error}") from None
 
     def request(self, method: str, path: str, patience: float = 0, **arguments: Any) -> httpx.Response:

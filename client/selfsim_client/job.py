@@ -43,8 +43,9 @@ class Job:
         entries of those names. A measure that is still running has the summary of its finished paths.
     """
 
-    def __init__(self, connection: Connection, status: dict[str, Any]) -> None:
-        self._connection, self.status = connection, status
+    def __init__(self, connection: Connection, status: dict[str, Any], is_listed: bool = False) -> None:
+        self._connection, self.last_heard = connection, status
+        self._lacks_summary = is_listed and status["summary"] is None and status["spec"]["kind"] != "simulate"
         self.id: str = status["id"]
         self._route = f"/v1/jobs/{self.id}"
 
@@ -61,16 +62,27 @@ class Job:
         )
 
     @property
+    def status(self) -> dict[str, Any]:
+        if self._lacks_summary:  # A list leaves it out, so it is fetched when it is first wanted.
+            try:
+                self.refresh()
+            except ServiceError as error:
+                if error.status != 404:
+                    raise
+                self._lacks_summary = False
+        return self.last_heard
+
+    @property
     def state(self) -> str:
-        return str(self.status["state"])
+        return str(self.last_heard["state"])
 
     @property
     def spec(self) -> dict[str, Any]:
-        return dict(self.status["spec"])
+        return dict(self.last_heard["spec"])
 
     @property
     def accuracy(self) -> dict[str, Any] | None:
-        return self.status["accuracy"] and dict(self.status["accuracy"])
+        return self.last_heard["accuracy"] and dict(self.last_heard["accuracy"])
 
     @property
     def summary(self) -> dict[str, Any] | None:
@@ -232,9 +244,15 @@ class Job:
         self.refresh()
         return list(verdict["damaged"])
 
-    def delete(self) -> None:
-        """Remove the job and its result from the service."""
-        self._connection.request("DELETE", self._route, timeout=None)
+    def delete(self, *, force: bool = False) -> None:
+        """Remove the job and its result from the service.
+
+        Parameters
+        ----------
+        force : bool
+            Even if an analysis that has not ended reads this job. That analysis then fails.
+        """
+        self._connection.request("DELETE", self._route, params={"force": force}, timeout=None)
 
     def _picture(self, form: str) -> bytes:
         return self._connection.request("GET", f"{self._route}/plot.{form}", 10).content
@@ -262,5 +280,5 @@ class Job:
         status = self._connection.request(method, self._route + action, **arguments).json()
         if status["id"] != self.id:
             raise ServiceError(f"job {self.id} was asked for, and the answer is of {status['id']}")
-        self.status = status
+        self.last_heard, self._lacks_summary = status, False
         return self

@@ -1,1 +1,1 @@
-"""Jobs on disk: their records and shards, and the single file that they are read as. Internal."""
+"""Jobs on disk, the single file that each is read as, and the tokens of their owners. Internal."""

@@ -5,6 +5,14 @@ class NoSuchJob(LookupError):
     """The job does not exist, or has been deleted."""
 
 
+class NoSuchToken(LookupError):
+    """No token has that name."""
+
+
+class Stopped(Exception):
+    """The job has ended, or been deleted, while a shard was being made."""
+
+
 class Conflict(Exception):
     """The request does not fit the state of the job."""
 
@@ -14,7 +22,7 @@ class Unreadable(Conflict):
 
 
 class NoRoom(Exception):
-    """The disk cannot hold the job."""
+    """The disk, or its owner's quota, cannot hold the job."""
 
 
 class Busy(Exception):
@@ -26,4 +34,4 @@ class Damaged(Exception):
 
     def __init__(self, shard: int, fault: str) -> None:
         super().__init__(f"shard {shard} {fault}")
-        self.shard = shard
+        self.shard, self.fault = shard, fault

@@ -75,15 +75,17 @@ def start_writeback(descriptor: int, offset: int, count: int) -> None:
 
 
 @contextmanager
-def publishing(target: Path, scratch: Path, mode: int = 0o666, replace: bool = True) -> Iterator[int]:
-    """Give a descriptor to write to; the file gets its name only once it is whole and on disk.
+def publishing(
+    target: Path, scratch: Path, mode: int = 0o666, replace: bool = True
+) -> Iterator[tuple[int, Path]]:
+    """Give a descriptor to write to, and its path. The file gets its name once it is whole and on disk.
 
     Without ``replace``, a file that is there already wins.
     """
     temporary = scratch / f"{target.name}.{secrets.token_hex(6)}.tmp"
     try:
         with open(os.open(temporary, _NEW_FILE, mode), "rb", buffering=0) as file:  # noqa: PTH123
-            yield file.fileno()
+            yield file.fileno(), temporary
             os.fsync(file.fileno())
         if replace or not target.exists():
             temporary.replace(target)
@@ -94,7 +96,7 @@ def publishing(target: Path, scratch: Path, mode: int = 0o666, replace: bool = T
 
 def publish(target: Path, text: str, scratch: Path, mode: int = 0o666, replace: bool = True) -> None:
     """Write a small file in one step."""
-    with publishing(target, scratch, mode, replace) as descriptor:
+    with publishing(target, scratch, mode, replace) as (descriptor, _):
         write_at(descriptor, text.encode(), 0)
 
 

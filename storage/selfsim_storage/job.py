@@ -16,11 +16,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from pydantic import BaseModel
+from pydantic_core import from_json
 
 from selfsim.results import upgrade
 from selfsim.results.upgrade import FORMAT_VERSION, Json
-from selfsim_storage.errors import NoSuchJob, Unreadable
+from selfsim_storage import repair
+from selfsim_storage.errors import Damaged, NoSuchJob, Stopped, Unreadable
 from selfsim_storage.files import is_disk_full, locked, patiently, publish, sync_folder
+from selfsim_storage.interface import AnyJob, Attempt
 from selfsim_storage.records import Outcome, Progress, Record, Setup, Status
 from selfsim_storage.shards import Shards, file_name
 
@@ -28,9 +31,10 @@ Content = TypeVar("Content", bound=BaseModel)
 
 _SPARE_BYTES = 4096
 _EARLIER = "succeeded.json"
+_HEAD_BYTES, _BULKY = 2**16, ("summary", "datasets", "shared", "witness")
 
 
-class Job:
+class Job(AnyJob):
     """A handle on a job's folder. It keeps nothing but the record, so it is never out of date."""
 
     def __init__(self, root: Path, id: str, folder: Path | None = None) -> None:
@@ -51,24 +55,29 @@ class Job:
     def shards(self) -> Shards:
         return Shards(self.id, self.record, self.folder / "shards", self.scratch)
 
-    def setup(self) -> Setup | None:
+    def owner(self) -> str | None:
+        """The name of the token that made the job; None for the service's own."""
+        try:
+            return patiently((self.folder / "owner").read_bytes).decode(errors="replace")
+        except FileNotFoundError:
+            return None
+
+    def setup(self, brief: bool = False) -> Setup | None:
         record = self.record
         return self._read(
-            "setup.json", Setup, lambda stored: upgrade.setup(stored, record.spec, record.columns)
+            "setup.json", Setup, lambda stored: upgrade.setup(stored, record.spec, record.columns), brief
         )
 
-    def outcome(self) -> Outcome | None:
-        return self._read("outcome.json", Outcome, upgrade.outcome)
+    def outcome(self, brief: bool = False) -> Outcome | None:
+        return self._read("outcome.json", Outcome, upgrade.outcome, brief)
 
     def earlier_success(self) -> Outcome | None:
-        """The outcome that the job had before a shard was found damaged, until it succeeds again."""
         return self._read(_EARLIER, Outcome, upgrade.outcome)
 
     def exists(self) -> bool:
         return self.folder.exists()
 
     def is_open(self) -> bool:
-        """Whether the job still wants work."""
         return not (self.folder / "outcome.json").exists() and self.exists()
 
     def opened_at(self) -> float | None:
@@ -78,9 +87,7 @@ class Job:
         return None
 
     def source(self) -> "Job | None":
-        """The job whose paths this one analyses. It may have been deleted."""
-        id = self.record.spec.get("source", {}).get("job")
-        return None if id is None else Job(self.root, id)
+        return None if self.record.source is None else Job(self.root, self.record.source)
 
     def is_set_up(self) -> bool:
         return (self.folder / "setup.json").exists()
@@ -88,8 +95,9 @@ class Job:
     def finished_paths(self) -> int:
         return sum(len(self.record.rows(shard)) for shard in self.shards.finished())
 
-    def status(self) -> Status:
-        record, outcome, setup = self.record, self.outcome(), self.setup()
+    def status(self, brief: bool = False) -> Status:
+        """A ``brief`` one has no summary, and costs the same whatever the result."""
+        record, outcome, setup = self.record, self.outcome(brief), self.setup(brief)
         state = outcome.state if outcome else "running" if setup else "queued"
         done = record.paths if state == "succeeded" else self.finished_paths()
         return Status.model_validate(
@@ -104,6 +112,7 @@ class Job:
                 "created_at": record.created_at,
                 "started_at": setup and setup.started_at,
                 "finished_at": outcome and outcome.finished_at,
+                "owner": self.owner(),
                 "axes": record.axes,
                 "waiting": None,
                 "bad_input": outcome is not None and outcome.bad_input,
@@ -111,9 +120,12 @@ class Job:
             }
         )
 
-    def _read(self, name: str, kind: type[Content], upgraded: Callable[[Json], Json]) -> Content | None:
+    def _read(
+        self, name: str, kind: type[Content], upgraded: Callable[[Json], Json], brief: bool = False
+    ) -> Content | None:
+        path = self.folder / name
         try:
-            content = json.loads(patiently((self.folder / name).read_bytes))
+            content = patiently(lambda: _head(path) if brief else json.loads(path.read_bytes()))
             if (version := content.get("format_version", 1)) > FORMAT_VERSION:
                 raise Unreadable(
                     f"job {self.id} has format version {version}, and this selfsim reads up to "
@@ -128,7 +140,6 @@ class Job:
     # What tasks write
 
     def save_setup(self, setup: Setup) -> Setup:
-        """Store the set-up unless another task has, and return the one that counts."""
         with self._locked():
             publish(self.folder / "setup.json", setup.model_dump_json(), self.scratch, replace=False)
         return self.setup() or setup
@@ -140,15 +151,22 @@ class Job:
         except FileNotFoundError:
             return []
 
-    def note_attempt(self, shard: int, error: str | None = None) -> None:
-        """Count the start of an attempt or, given an error, say how the latest one ended."""
-        with self._attempts_path(shard).open("a") as file:
-            file.write("\n" if error is None else " ".join(error.split()))
+    def begin_attempt(self, shard: int) -> Attempt:
+        if not self.is_open():
+            raise Stopped
+        earlier = self.attempts(shard)
+        self._note(shard, "\n")
+        return Attempt(earlier, shard in self.shards, (self.folder / _EARLIER).exists())
 
-    def forget_attempts(self, shard: int) -> None:
-        """Clear a finished shard's count, and what killed attempts left behind."""
-        for leftover in self.scratch.glob(f"{file_name(shard)}.*"):
-            leftover.unlink(missing_ok=True)
+    def end_attempt(self, shard: int, error: str | None) -> None:
+        if error is None:
+            self.shards.clear_scratch(shard)
+        else:
+            self._note(shard, " ".join(error.split()))
+
+    def _note(self, shard: int, text: str) -> None:
+        with self._attempts_path(shard).open("a") as file:
+            file.write(text)
 
     def _attempts_path(self, shard: int) -> Path:
         return self.scratch / f"{file_name(shard)}.attempts"
@@ -169,7 +187,6 @@ class Job:
         return self.root / "open" / f"{self.id}.{self.record.bytes}"
 
     def conclude(self, outcome: Outcome) -> bool:
-        """End the job, and say whether this call did: the first outcome stands."""
         with self._locked():
             if outcome.state == "succeeded" and not self.shards.are_all_finished():
                 return False  # A damaged one has just been dropped.
@@ -180,6 +197,12 @@ class Job:
                     (self.folder / _EARLIER).unlink(missing_ok=True)
         self.tidy()
         return first
+
+    def discard(self, damage: Damaged) -> None:
+        repair.discard(self, damage)
+
+    def heal(self) -> bool:
+        return repair.heal(self)
 
     def drop_shard(self, shard: int) -> None:
         with self._locked():
@@ -268,3 +291,10 @@ class Job:
             if not self.exists():
                 raise NoSuchJob(f"there is no job {self.id}")
             yield
+
+
+def _head(path: Path) -> Json:
+    """The small fields of a JSON file, which come before the bulky ones."""
+    with path.open("rb") as file:
+        fields = from_json(file.read(_HEAD_BYTES), allow_partial=True)
+    return {name: value for name, value in fields.items() if name not in _BULKY}

@@ -47,6 +47,12 @@ class Record(BaseModel, frozen=True):
         return self.axes is not None
 
     @property
+    def source(self) -> str | None:
+        """The id of the job whose paths this one analyses."""
+        id: str | None = self.spec.get("source", {}).get("job")
+        return id
+
+    @property
     def can_be_remade(self) -> bool:
         """Whether its shards follow from its spec."""
         return self.kind != "upload"
@@ -73,6 +79,8 @@ class Setup(BaseModel, frozen=True):
     shared: dict[str, Any] = {}
     omitted: tuple[str, ...] = ()
     """Datasets and tallies whose names start so are left out, since the job's first shards lack them."""
+    witness: tuple[float, ...] = ()
+    """Some values of the first paths, by which a worker can tell whether it would draw the same."""
 
 
 class Dataset(BaseModel, frozen=True):
@@ -130,6 +138,7 @@ class Status(BaseModel):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    owner: str | None
     axes: dict[str, int] | None
     bad_input: bool
     finding: dict[str, Any] | None

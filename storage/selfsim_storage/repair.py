@@ -2,17 +2,19 @@
 
 import logging
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from selfsim_storage.errors import Damaged
-from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
+
+if TYPE_CHECKING:
+    from selfsim_storage.job import Job
 
 logger = logging.getLogger(__name__)
 
 
-def discard(job: Job, damage: Damaged) -> None:
-    """Remove a damaged shard, and run its job again for it. A job that cannot be run fails until it heals."""
-    if job.shards.damage(damage.shard) is None:
+def discard(job: "Job", damage: Damaged) -> None:
+    if not job.exists() or job.shards.damage(damage.shard) is None:
         return  # It is back, or someone else found it first and it has been made again.
     logger.warning("job=%s shard=%d is damaged: %s", job.id, damage.shard, damage)
     success = _success(job)
@@ -25,13 +27,13 @@ def discard(job: Job, damage: Damaged) -> None:
         job.reopen()
 
 
-def _success(job: Job) -> Outcome | None:
+def _success(job: "Job") -> Outcome | None:
     """The outcome of a job that has ended, and has succeeded at some time."""
     outcome = job.outcome()
     return outcome and (outcome if outcome.state == "succeeded" else job.earlier_success())
 
 
-def _why_not_remade(job: Job) -> str | None:
+def _why_not_remade(job: "Job") -> str | None:
     if not job.record.can_be_remade:
         return "an upload cannot be made again; restore the shard, or upload the file once more"
     if (source := job.source()) and not source.exists():
@@ -39,8 +41,7 @@ def _why_not_remade(job: Job) -> str | None:
     return None
 
 
-def heal(job: Job) -> bool:
-    """Let a job that had succeeded do so again if its shards are back as they were. Says whether it did."""
+def heal(job: "Job") -> bool:
     earlier = job.earlier_success()
     if earlier is None or not job.shards.are_all_finished():
         return False
@@ -55,7 +56,7 @@ def heal(job: Job) -> bool:
     return False
 
 
-def verify(job: Job) -> list[Damaged]:
+def verify(job: "Job") -> list[Damaged]:
     """Check every byte of the shards that a job should have, and discard the damaged ones."""
     success, shards = _success(job), sorted(job.shards.finished())
     if success or not job.record.can_be_remade:
@@ -66,5 +67,5 @@ def verify(job: Job) -> list[Damaged]:
     return found
 
 
-def _has_totals(job: Job, outcome: Outcome) -> bool:
+def _has_totals(job: "Job", outcome: Outcome) -> bool:
     return any(each.shard == job.record.totals_shard for each in outcome.datasets.values())

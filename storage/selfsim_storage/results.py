@@ -13,6 +13,7 @@ from selfsim.results import upgrade
 from selfsim.results.arrays import PATH, PATHS, Variable
 from selfsim.results.result import Result
 from selfsim_storage.errors import Conflict
+from selfsim_storage.interface import AnyJob
 from selfsim_storage.job import Job
 from selfsim_storage.records import Dataset, Outcome
 from selfsim_storage.skeleton import byte_count, skeleton
@@ -25,7 +26,9 @@ def _at_once(read: Callable[[], NDArray[Any]]) -> NDArray[Any]:
     return read()
 
 
-def variables_of(job: Job, datasets: Mapping[str, Dataset], reader: Reader = _at_once) -> dict[str, Variable]:
+def variables_of(
+    job: AnyJob, datasets: Mapping[str, Dataset], reader: Reader = _at_once
+) -> dict[str, Variable]:
     """They are read from the shards as they are asked for."""
 
     def read(name: str, start: int, stop: int) -> NDArray[Any]:
@@ -37,12 +40,12 @@ def variables_of(job: Job, datasets: Mapping[str, Dataset], reader: Reader = _at
     }
 
 
-def result_of(job: Job, reader: Reader = _at_once) -> Result:
+def result_of(job: AnyJob, reader: Reader = _at_once) -> Result:
     """Raises Conflict unless the job has succeeded."""
     return _result(job, _success(job), reader)
 
 
-def result_so_far(job: Job, reader: Reader = _at_once) -> Result:
+def result_so_far(job: AnyJob, reader: Reader = _at_once) -> Result:
     """The same, but stored paths can be read as their shards are finished."""
     record, outcome = job.record, job.outcome()
     if record.axes is None or (outcome and outcome.state == "succeeded"):
@@ -58,14 +61,15 @@ def result_so_far(job: Job, reader: Reader = _at_once) -> Result:
     return replace(_result(job, so_far, reader), finished=len(record.rows(0)))
 
 
-def _success(job: Job) -> Outcome:
+def _success(job: AnyJob) -> Outcome:
     if (outcome := job.outcome()) is None or outcome.state != "succeeded":
         cause = f" ({outcome.error})" if outcome and outcome.error else ""
-        raise Conflict(f"job {job.id} has no result: its state is {job.status().state}{cause}")
+        state = outcome.state if outcome else "running" if job.is_set_up() else "queued"
+        raise Conflict(f"job {job.id} has no result: its state is {state}{cause}")
     return outcome
 
 
-def _result(job: Job, outcome: Outcome, reader: Reader) -> Result:
+def _result(job: AnyJob, outcome: Outcome, reader: Reader) -> Result:
     record, setup, summary = job.record, job.setup(), outcome.summary or {}
     return Result(
         record.spec,

@@ -33,11 +33,17 @@ class Settings(BaseSettings):
     )
 
     data: Path = Field(default_factory=lambda: user_data_path("selfsim"))
-    """The data folder, which the API and every worker share."""
+    """The data folder."""
     token: SecretStr | None = None
-    """The secret of the API and of Flower."""
+    """The service's own token, which is an admin's; for a worker that joins, that worker's."""
+    worker_token: SecretStr | None = None
+    """A worker's token that needs no `selfsim token add`."""
     broker_url: SecretStr | None = None
     """A Redis or Valkey server, as redis://:PASSWORD@HOST:6379/0."""
+    worker_broker_url: SecretStr | None = None
+    """The same server as workers that join reach it, if that differs."""
+    private_network: bool = False
+    """Whether a worker's secrets may cross the network unencrypted."""
     flower_path: str = ""
     """The path at which a proxy offers Flower, such as /selfsim/flower."""
     flower_url: str = ""
@@ -63,6 +69,8 @@ class Settings(BaseSettings):
     """The jobs that are queued or running."""
     min_free_bytes: ByteSize = ByteSize(256 * 2**20)
     """The disk space that jobs must leave free."""
+    keep_days: PositiveFloat | None = None
+    """The time after its end at which a job is deleted."""
 
     shard_bytes: ByteSize = ByteSize(64 * 2**20)
     """The size of a shard, unless a pair of paths is larger."""
@@ -73,7 +81,7 @@ class Settings(BaseSettings):
     max_attempts: PositiveInt = 5
     """The attempts at one shard before its job fails."""
 
-    @field_validator("token", "broker_url", mode="before")
+    @field_validator("token", "worker_token", "broker_url", "worker_broker_url", mode="before")
     @classmethod
     def _cleaned(cls, secret: Any, info: ValidationInfo) -> Any:
         return clean_secret(variable(str(info.field_name)), secret) if isinstance(secret, str) else secret

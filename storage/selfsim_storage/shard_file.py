@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,13 +25,16 @@ from selfsim.results import upgrade
 from selfsim.results.arrays import PATH, Variable, Variables
 from selfsim.results.upgrade import FORMAT_VERSION
 from selfsim_storage.errors import Damaged, Unreadable
-from selfsim_storage.files import is_passing, patiently, start_writeback, write_at
+from selfsim_storage.files import is_passing, patiently
 from selfsim_storage.records import Dataset
 from selfsim_storage.skeleton import byte_count, skeleton
 from selfsim_storage.tallies import Tally, pack, unpack
 
 PIECE = 2**20
 _FOOTER = struct.Struct("<QQ")
+
+Sink: TypeAlias = Callable[[bytes | memoryview, int], None]
+"""Puts some bytes at an offset of a new file."""
 
 
 class Entry(Dataset, frozen=True):
@@ -56,15 +59,14 @@ class Index(BaseModel, frozen=True):
 class _Hole:
     """Fills one array of a shard from start to end, hashing as it goes."""
 
-    def __init__(self, descriptor: int, dataset: Dataset, offset: int) -> None:
-        self._descriptor, self._dataset, self._offset = descriptor, dataset, offset
+    def __init__(self, sink: Sink, dataset: Dataset, offset: int) -> None:
+        self._sink, self._dataset, self._offset = sink, dataset, offset
         self._written, self._whole = 0, xxh3_64()
         self._pieces: list[xxh3_64] = []
 
     def write(self, values: NDArray[Any]) -> None:
         data = np.ascontiguousarray(values, self._dataset.dtype).reshape(-1).view(np.uint8).data
-        write_at(self._descriptor, data, self._offset + self._written)
-        start_writeback(self._descriptor, self._offset, self._written + len(data))
+        self._sink(data, self._offset + self._written)
         self._whole.update(data)
         while data:
             if self._written % PIECE == 0:
@@ -85,7 +87,7 @@ class _Hole:
 
 
 def write_shard(
-    descriptor: int,
+    sink: Sink,
     job: str,
     shard: int,
     rows: range,
@@ -98,9 +100,9 @@ def write_shard(
     first = next(blocks, {})
     datasets = {name: _dataset(array, shard, len(rows)) for name, array in {**first, **whole}.items()}
     layout = skeleton(datasets, {"format_version": FORMAT_VERSION, "first": rows.start})
-    holes = {name: _Hole(descriptor, datasets[name], layout.offsets[name]) for name in datasets}
+    holes = {name: _Hole(sink, datasets[name], layout.offsets[name]) for name in datasets}
     for offset, data in layout.metadata:
-        write_at(descriptor, data, offset)
+        sink(data, offset)
     for block in itertools.chain([first], blocks, [whole]):
         for name, array in block.items():
             holes[name].write(array.whole())
@@ -113,7 +115,7 @@ def write_shard(
         packed_tally=(layout.size, len(packed), xxh3_64_hexdigest(packed)),
     )
     text = index.model_dump_json().encode()
-    write_at(descriptor, packed + text + _FOOTER.pack(len(text), xxh3_64_intdigest(text)), layout.size)
+    sink(packed + text + _FOOTER.pack(len(text), xxh3_64_intdigest(text)), layout.size)
     return layout.size + len(packed)
 
 

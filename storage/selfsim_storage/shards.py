@@ -3,27 +3,23 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from xxhash import xxh3_64
 
 from selfsim.results import upgrade
 from selfsim.results.arrays import Variable, Variables
 from selfsim_storage.errors import Damaged
-from selfsim_storage.files import publishing
+from selfsim_storage.files import publishing, start_writeback, write_at
+from selfsim_storage.interface import AnyShards
 from selfsim_storage.records import Dataset, Record
-from selfsim_storage.shard_file import ShardFile, write_shard
+from selfsim_storage.shard_file import PIECE, ShardFile, write_shard
 from selfsim_storage.skeleton import byte_count
 from selfsim_storage.tallies import Tally
 
 
-class Shards:
-    """Whatever reads raises :class:`Damaged` rather than give what was not written."""
-
+class Shards(AnyShards):
     def __init__(self, job: str, record: Record, folder: Path, scratch: Path) -> None:
         self._job, self._record, self._folder, self._scratch = job, record, folder, scratch
 
@@ -36,6 +32,9 @@ class Shards:
         except FileNotFoundError:
             return set()
         return {int(stem) for stem in stems if stem.isdecimal() and int(stem) < self._record.shards}
+
+    def missing(self, start: int) -> Iterator[int]:
+        return (shard for shard in range(start, self._record.shards) if shard not in self)
 
     def are_all_finished(self) -> bool:
         return len(self.finished()) == self._record.shards
@@ -51,13 +50,45 @@ class Shards:
         whole: Mapping[str, Variable] = {},
         tally: Callable[[], Tally] = dict,
     ) -> int:
-        """Store a shard, whole or not at all, and return its size.
+        def sink(data: bytes | memoryview, offset: int) -> None:
+            write_at(descriptor, data, offset)
+            if len(data) > PIECE // 4:
+                start_writeback(descriptor, 0, offset + len(data))
 
-        Each block has the next rows of the same datasets. ``whole`` arrays lie in this shard alone, and are
-        checked and remade with it. ``tally`` is called after the last block.
-        """
-        with publishing(self._path(shard), self._scratch) as descriptor:
-            return write_shard(descriptor, self._job, shard, self._record.rows(shard), blocks, whole, tally)
+        with self._storing(shard) as (descriptor, _):
+            return write_shard(sink, self._job, shard, self._record.rows(shard), blocks, whole, tally)
+
+    def receive(self, shard: int, pieces: Iterable[bytes]) -> None:
+        """Store the file of a shard that was made elsewhere, if it is whole and holds this shard's rows."""
+        with self._storing(shard) as (descriptor, path):
+            size = 0
+            for piece in pieces:
+                write_at(descriptor, piece, size)
+                start_writeback(descriptor, size, len(piece))  # They stay in the cache for the check.
+                size += len(piece)
+            try:
+                with closing(ShardFile(path, self._job, shard)) as file:
+                    file.verify()
+            except Damaged:
+                path.stat()  # If the file has been cleared away meanwhile, that is the error.
+                raise
+            rows = {entry.shape[:1] for entry in file.index.entries.values() if entry.shard is None}
+            if rows - {(len(self._record.rows(shard)),)}:
+                raise Damaged(shard, "has the wrong number of rows")
+            start_writeback(descriptor, 0, size)
+
+    @contextmanager
+    def _storing(self, shard: int) -> Iterator[tuple[int, Path]]:
+        """Of two copies of a shard the first stays. The totals follow the shards, so their last one does."""
+        is_totals = shard == self._record.totals_shard
+        with publishing(self._path(shard), self._scratch, replace=is_totals) as file:
+            yield file
+        self.clear_scratch(shard)
+
+    def clear_scratch(self, shard: int) -> None:
+        """Remove a shard's count of attempts, and what killed attempts left behind."""
+        for leftover in self._scratch.glob(f"{file_name(shard)}.*"):
+            leftover.unlink(missing_ok=True)
 
     def remove(self, shard: int) -> None:
         self._path(shard).unlink(missing_ok=True)
@@ -75,8 +106,10 @@ class Shards:
         with self._open(shard) as file:
             return upgrade.tally(file.tally())
 
+    def tallies(self, start: int = 0) -> Iterator[Tally]:
+        return map(self.tally, range(start, self._record.shards))
+
     def datasets(self, with_totals: bool = False) -> dict[str, Dataset]:
-        """Those of the whole result, with their checksums."""
         entries: dict[str, Dataset] = {}
         digests = defaultdict[str, xxh3_64](xxh3_64)
         for shard in range(self._record.shards + with_totals):
@@ -96,7 +129,6 @@ class Shards:
         }
 
     def read_bytes(self, name: str, dataset: Dataset, start: int, stop: int) -> Iterator[bytes]:
-        """Some of the bytes of a dataset, across shards."""
         if dataset.shard is not None:
             with self._open(dataset.shard) as file:
                 yield from file.read(name, start, stop)
@@ -105,17 +137,6 @@ class Shards:
         for shard in range(start // span, -(-stop // span)):
             with self._open(shard) as file:
                 yield from file.read(name, max(start - shard * span, 0), min(stop - shard * span, span))
-
-    def read(self, name: str, dataset: Dataset, start: int, stop: int) -> NDArray[Any]:
-        """A range of a dataset's first axis, or its one value. The other shards need not be there."""
-        array = np.empty(dataset.shape and (stop - start, *dataset.shape[1:]), dataset.dtype)
-        target, filled = array.reshape(-1).view(np.uint8).data, 0
-        offset = start * (byte_count(dataset) // (*dataset.shape, 1)[0])
-        for data in self.read_bytes(name, dataset, offset, offset + array.nbytes):
-            target[filled : filled + len(data)] = data
-            filled += len(data)
-        assert filled == array.nbytes
-        return array
 
     def _path(self, shard: int) -> Path:
         return self._folder / file_name(shard)

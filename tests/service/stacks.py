@@ -17,6 +17,7 @@ import httpx
 import psutil
 from click.testing import CliRunner
 
+import selfsim
 from selfsim_cli.broker import broker_program
 from selfsim_cli.main import run
 from selfsim_client import Client
@@ -131,6 +132,22 @@ class Service:
     def run(self, *arguments, cwd=None):
         return command(*arguments, env=self.env, cwd=cwd)
 
+    def add_token(self, name, role="user", **fields):
+        answer = self.http.post("/v1/tokens", json={"name": name, "role": role, **fields})
+        return answer.raise_for_status().json()["token"]
+
+    def http_as(self, token):
+        """With the header that a worker adds."""
+        headers = {"Authorization": f"Bearer {token}", "Selfsim-Release": selfsim.__version__}
+        return httpx.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)
+
+    def join(self, name, token, *flags, url=None, prefix=(), **env):
+        """Start a worker of one process that knows nothing but the URL and its token."""
+        unset = {each: "" for each in self.env if each.startswith("SELFSIM_")}
+        own = {"SELFSIM_TOKEN": token, "SELFSIM_DATA": str(self.folder / "no data")}
+        line = (*prefix, *SELFSIM, "worker", "--url", url or self.url, "--processes", 1, *flags)
+        return self.launch(name, *line, **unset | own | env)
+
     def health(self):
         return self.http.get("/healthz").json()
 
@@ -151,10 +168,10 @@ class Service:
 class Served(Service):
     """`selfsim serve`, with the broker that it starts."""
 
-    def __init__(self, folder, workers=2, prefix=(), **settings):
+    def __init__(self, folder, workers=2, prefix=(), flags=(), **settings):
         super().__init__(folder, **settings)
         ports = ("--port", self.port, "--flower-port", self.flower_port)
-        self.line = (*prefix, *SELFSIM, "serve", *ports, "--workers", workers)
+        self.line = (*prefix, *SELFSIM, "serve", *ports, "--workers", workers, *flags)
 
     def start(self):
         (self.folder / "log").touch()
@@ -179,7 +196,7 @@ class Served(Service):
 
 
 class Separate(Service):
-    """redis-server, the API, Flower and two workers of one process each, with nothing to restart them."""
+    """redis-server, the API, Flower, a worker on its disk and one that joins. Nothing restarts them."""
 
     def __init__(self, folder, **settings):
         self.broker_port, self.password = free_port(), secrets.token_hex(16)
@@ -193,7 +210,7 @@ class Separate(Service):
         self.launch("flower", *SELFSIM, "flower", "--port", self.flower_port)
         self.start_api()
         self.start_worker("worker 1")
-        self.start_worker("worker 2")
+        self.join("worker 2", until(lambda: self.add_token("two", "worker")))
         until(lambda: self.health()["workers"] == 2, 240)
         until(lambda: self.flower("/metrics").text.count("flower_worker_online{") == 2)
 

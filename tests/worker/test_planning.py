@@ -16,9 +16,9 @@ BATCH = {"process": FBM, "steps": 1024}
 
 @pytest.fixture
 def planned(tmp_path):
-    def make(spec, **limits):
+    def make(spec, processes=1, **limits):
         store = Store.create(Settings(data=tmp_path, **limits))
-        return plan(prepare(store, kind_of(spec).spec(**spec)), store)
+        return plan(prepare(store, kind_of(spec).spec(**spec)), store, processes=processes)
 
     return make
 
@@ -36,6 +36,14 @@ def test_the_longest_job_has_a_bounded_number_of_shards(planned):
         shard_bytes=2**40,
     )
     assert record.shards < 1.01 * 2**18 and record.shard_seconds > 4
+
+
+def test_shards_lengthen_with_the_cluster_and_with_the_job_so_that_the_api_keeps_up(planned):
+    spec = measure(paths=4 * 10**9)
+    alone, hundred, thousand = (planned(spec, processes) for processes in (1, 100, 1000))
+    assert alone.shard_paths == hundred.shard_paths and alone.shard_seconds < 1.5
+    assert 1000 / thousand.shard_seconds < 150 and thousand.shards >= 1000
+    assert planned(measure(paths=2 * 10**10)).shards < 1.01 * 2**14
 
 
 def test_a_measure_takes_little_disk_however_many_paths_it_sees(planned):

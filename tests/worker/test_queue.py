@@ -14,12 +14,14 @@ from selfsim_storage.store import Store
 from selfsim_worker.jobs.runner import Runner
 from selfsim_worker.jobs.sources import runner_of
 from selfsim_worker.jobs.submission import submit
+from selfsim_worker.queue import task
 from selfsim_worker.queue.broker_state import Lease, connect, queues_of
 from selfsim_worker.queue.dispatch import Dispatcher
 from selfsim_worker.queue.reconciler import Reconciler
-from selfsim_worker.queue.task import JobFailed, NotNeeded, ShardFailed, ShardTask
+from selfsim_worker.queue.task import JobFailed, NotNeeded, ShardFailed, ShardRefused, ShardTask
 from tests.service.servers import listening
 from tests.service.stacks import free_port
+from tests.worker.test_sameness import scale_paths
 
 
 @pytest.fixture(scope="module")
@@ -83,9 +85,9 @@ def test_two_reconcilers_send_a_shard_once(bench):
 
 
 def test_a_shard_is_sent_again_only_when_no_worker_holds_it(bench, monkeypatch):
-    _, task = bench.take()
+    _, held = bench.take()
     with monkeypatch.context() as patch:
-        patch.setattr(bench.dispatcher.broker, "leases", lambda: [Lease(1, [task])])
+        patch.setattr(bench.dispatcher.broker, "leases", lambda: [Lease(1, [held])])
         bench.reconcile()
     assert bench.queued() == []
     bench.reconcile()
@@ -148,3 +150,35 @@ def test_a_large_job_has_a_queue_of_its_own(bench):
     bench.submit(10**8)
     bench.reconcile()
     assert (bench.queued("small"), bench.queued("large")) == ([0], [0])
+
+
+@pytest.mark.parametrize("has_other_worker", [False, True])
+def test_a_worker_that_would_draw_other_paths_leaves_the_job_to_any_other(
+    bench, monkeypatch, has_other_worker
+):
+    bench.run_next()
+    monkeypatch.setattr(task, "_fitting_jobs", [])
+    monkeypatch.setattr(task, "_HAND_BACK_SECONDS", 0)
+    with monkeypatch.context() as patch:
+        scale_paths(patch, 2)
+        for _ in range(12):
+            if has_other_worker:
+                bench.redis.sadd(f"{queues_of(bench.store).large}:workers", "other")
+            if bench.job.is_open():
+                with pytest.raises(ShardRefused, match="would give other values"):
+                    bench.run_next()
+                bench.reconcile()
+    assert bench.job.shards.finished() == {0}
+    if has_other_worker:
+        while bench.queued():
+            bench.run_next()
+        assert bench.job.status().state == "succeeded"
+    else:
+        assert "would give other values" in bench.job.status().error
+
+
+@pytest.mark.parametrize("shard", [-1, 5, "0", 0.5])
+def test_a_task_for_a_shard_that_the_job_lacks_writes_nothing(bench, shard):
+    with pytest.raises(NotNeeded):
+        ShardTask(bench.dispatcher, bench.job.id, shard).run()
+    assert not bench.job.is_set_up()

@@ -101,4 +101,4 @@ class Listing:
 
     def _read_row(self, id: str) -> Row:
         job = Job(self._store.root, id)
-        return Row.of(job, self._service.status(job, with_figures=False))
+        return Row.of(job, self._service.status(job, brief=True))

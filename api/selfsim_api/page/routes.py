@@ -8,6 +8,7 @@ from fastapi import APIRouter, Body, Depends, HTTPException, Request, Response
 
 from selfsim.results.reports import Report
 from selfsim.specs.kinds import KINDS, SUBMITTED
+from selfsim_api.access import TheAccess
 from selfsim_api.page.forms import form_for
 from selfsim_api.page.listing import Listing, Row
 from selfsim_api.page.rendering import render
@@ -17,7 +18,6 @@ from selfsim_api.routes.results import has_picture
 from selfsim_api.service import Service, TheService
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.records import Status
-from selfsim_storage.repair import heal
 
 router = APIRouter(include_in_schema=False)
 
@@ -33,9 +33,9 @@ _FILTERS = {
 
 
 @router.post("/login", status_code=204)
-async def log_in(request: Request, response: Response) -> None:
+async def log_in(request: Request, response: Response, access: TheAccess) -> None:
     """The guard has checked the token, as for any route."""
-    request.app.state.sessions.begin(request, response)
+    request.app.state.sessions.begin(request, response, access.holder)
 
 
 @router.post("/logout", status_code=204)
@@ -47,6 +47,7 @@ async def log_out(request: Request, response: Response) -> None:
 def list_page(
     request: Request,
     service: TheService,
+    access: TheAccess,
     health: Annotated[operations.Health, Depends(operations.health)],
     state: str = "",
     search: str = "",
@@ -56,7 +57,8 @@ def list_page(
     listing: Listing = request.app.state.listing
     if not health.storage:
         return _page(request, service, "problem", 503, message="the data folder cannot be reached")
-    every, opened, is_plain = service.store.job_ids(), service.store.open_jobs(), not (state or search)
+    every, is_plain = access.among(service.store.job_ids()), not (state or search)
+    opened = dict.fromkeys(access.among(service.store.open_jobs()))
     ids = (id for id in every if not before or id < before)
     if state or is_plain:
         ids = (id for id in ids if (id in opened) == (state == "open"))
@@ -70,7 +72,7 @@ def list_page(
         disk=shutil.disk_usage(service.store.root),
         total=len(every),
         backlog=len(opened),
-        paths_to_come=service.store.paths_to_come() if len(opened) <= _MOST_COUNTED else None,
+        paths_to_come=service.store.paths_to_come(opened) if len(opened) <= _MOST_COUNTED else None,
         on_top=list(islice(listing.rows(opened), _OPEN_ROWS)) if is_plain and not before else [],
         rows=rows[:_ROWS],
         older=rows[_ROWS - 1].id if len(rows) > _ROWS else None,
@@ -82,10 +84,10 @@ def list_page(
 
 
 @router.get("/jobs/{id}")
-def job_page(request: Request, service: TheService, id: str) -> Response:
+def job_page(request: Request, service: TheService, access: TheAccess, id: str) -> Response:
     try:
-        job = service.store.job(id)
-        heal(job)
+        job = access.job(id)
+        job.heal()
         status = service.status(job)
     except NoSuchJob as error:
         return _page(request, service, "problem", 404, message=str(error))
@@ -104,6 +106,7 @@ def job_page(request: Request, service: TheService, id: str) -> Response:
         lines=list(report.lines(summary)) if summary else [],
         table=report.table(summary) if summary else [],
         has_picture=has_picture(job),
+        is_being_read=bool(service.store.readers_of(id)),
         analyses=[kind for kind in SUBMITTED if "source" in SUBMITTED[kind].spec.model_fields],
     )
 
@@ -120,6 +123,7 @@ def submit_form(
     kind: str,
     texts: Annotated[dict[str, str], Body()],
     service: TheService,
+    access: TheAccess,
     response: Response,
     prefix: Prefix,
 ) -> Status:
@@ -129,11 +133,13 @@ def submit_form(
         spec = form_for(kind).spec(texts)
     except ValueError as error:
         raise HTTPException(422, str(error)) from None
-    return jobs.submit(spec, service, response, prefix)
+    return jobs.submit(spec, service, access, response, prefix)
 
 
 def _page(request: Request, service: Service, template: str, code: int = 200, **values: Any) -> Response:
-    return render(request, template, code, kinds=SUBMITTED, flower=_flower_url(request, service), **values)
+    holder = request.state.holder
+    flower = _flower_url(request, service) if holder.role == "admin" else None
+    return render(request, template, code, kinds=SUBMITTED, flower=flower, holder=holder, **values)
 
 
 def _flower_url(request: Request, service: Service) -> str:

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Body, Header, HTTPException, Query, Response
 from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 
+from selfsim_api.access import TheAccess
 from selfsim_api.prefix import Prefix
 from selfsim_api.problems import problems
 from selfsim_api.service import TheJob, TheService
@@ -21,9 +22,11 @@ from selfsim_worker.jobs import submission
 logger = logging.getLogger(__name__)
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problems(409, 422))
 
+_PAGE_BYTES = 2**23  # A page of long specs ends early.
+
 
 class Page(BaseModel):
-    """Jobs, the newest first. Pass `next` as `before` to get the following page."""
+    """Jobs without their summaries, the newest first. Pass `next` as `before` to get the following page."""
 
     jobs: list[Status]
     next: str | None
@@ -39,13 +42,21 @@ class Verdict(BaseModel):
 def submit(
     spec: Annotated[submission.AnySpec, Body()],
     service: TheService,
+    access: TheAccess,
     response: Response,
     prefix: Prefix,
     idempotency_key: Annotated[str | None, Header(max_length=255)] = None,
 ) -> Status:
     """Accept a job. It is on disk before the answer is sent, and runs even if the broker is down now."""
     try:
-        job = submission.submit(service.store, spec, idempotency_key or None)
+        job = submission.submit(
+            service.store,
+            spec,
+            idempotency_key or None,
+            access.holder.name,
+            access.job,
+            service.reconciler.processes,
+        )
     except ValueError as error:
         raise HTTPException(422, str(error)) from None
     status = job.status()
@@ -56,18 +67,26 @@ def submit(
 
 @router.get("")
 def list_jobs(
-    service: TheService, limit: Annotated[int, Query(ge=1, le=1000)] = 100, before: str | None = None
+    service: TheService,
+    access: TheAccess,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    before: str | None = None,
+    name: str | None = None,
 ) -> Page:
-    """List jobs, a page at a time."""
-    ids = [id for id in service.store.job_ids() if not before or id < before]
-    found = []
-    for id in ids[:limit]:
+    """List jobs, a page at a time; with `name`, those with that label, or that start of their id."""
+    entries = access.entries(id for id in service.store.job_ids() if not before or id < before)
+    found: list[Status] = []
+    size = 0
+    for entry in (each for each in entries if name is None or each.label == name or each.id.startswith(name)):
+        if len(found) == limit or size > _PAGE_BYTES:
+            return Page(jobs=found, next=found[-1].id)
         try:
             with suppress(NoSuchJob):
-                found.append(service.status(service.store.job(id), with_figures=False))
+                found.append(service.status(service.store.job(entry.id), brief=True))
+                size += entry.spec_bytes
         except Unreadable as error:
-            logger.warning("job=%s is left out of the list: %s", id, error)
-    return Page(jobs=found, next=ids[limit - 1] if len(ids) > limit else None)
+            logger.warning("job=%s is left out of the list: %s", entry.id, error)
+    return Page(jobs=found, next=None)
 
 
 @router.get("/{id}", responses=problems(404))
@@ -90,10 +109,10 @@ def cancel(job: TheJob, service: TheService) -> Status:
 
 
 @router.post("/{id}/retry", responses=problems(404, 429, 507))
-def retry(id: str, service: TheService) -> Status:
+def retry(id: str, service: TheService, access: TheAccess) -> Status:
     """Make the missing shards of a failed or cancelled job."""
-    job = service.store.job(id)
-    if repair.heal(job):
+    job = access.job(id)
+    if job.heal():
         return job.status()
     outcome = job.outcome()
     if outcome and outcome.damaged_shard is not None:
@@ -115,6 +134,12 @@ def verify(job: TheJob, service: TheService) -> Verdict:
 
 
 @router.delete("/{id}", status_code=204, responses=problems(404))
-def delete(job: TheJob) -> None:
-    """Remove a job and its result, running or not."""
+def delete(job: TheJob, service: TheService, access: TheAccess, force: bool = False) -> None:
+    """Remove a job and its result, running or not. One that an open analysis reads needs `force`."""
+    if not force and (readers := [entry.id for entry in service.store.readers_of(job.id)]):
+        named = [f"job {id}" for id in access.among(readers)[:3]]
+        who = ", ".join(named) + " and others" * (len(named) < len(readers)) if named else "an admin's job"
+        raise Conflict(
+            f"job {job.id} is being read by {who}, which would fail; cancel that first, or pass force=True"
+        )
     job.delete()

@@ -82,12 +82,13 @@ class _Figures(Collector):
 
     def collect(self) -> Iterator[Metric]:
         store, broker = self.service.store, self.service.broker
-        waiting, backlog = store.open_jobs(), store.paths_to_come()
+        backlog = store.paths_to_come(waiting := store.open_jobs())
         yield GaugeMetricFamily("selfsim_backlog_jobs", "Jobs that are queued or running", len(waiting))
         yield GaugeMetricFamily("selfsim_backlog_paths", "Paths that those jobs have yet to do", backlog)
         yield GaugeMetricFamily("selfsim_disk_free_bytes", "Free space", shutil.disk_usage(store.root).free)
         try:
-            counters, queued, workers = broker.counters(), broker.queue_length(), broker.processes()
+            counters, queued = broker.counters(), broker.queue_length()
+            workers = sum(lease.processes for lease in broker.leases())
         except BROKER_ERRORS:
             counters = None
         yield GaugeMetricFamily("selfsim_broker_up", "Whether the broker answers", counters is not None)
@@ -100,7 +101,7 @@ class _Figures(Collector):
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def metrics(service: TheService) -> str:
-    """Give the service's figures in Prometheus's format."""
+    """Give the service's figures in Prometheus's format. It is for admins."""
     registry = CollectorRegistry()
     registry.register(_Figures(service))
     return generate_latest(registry).decode()

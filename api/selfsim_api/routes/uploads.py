@@ -16,10 +16,12 @@ from starlette.requests import ClientDisconnect
 
 from selfsim.io.options import ReadOptions
 from selfsim.specs.jobs import Label
+from selfsim_api.access import TheAccess
 from selfsim_api.problems import problems
 from selfsim_api.service import Service, TheService
+from selfsim_storage.expiry import make_temporary
 from selfsim_storage.records import Status
-from selfsim_storage.store import Store, new_id
+from selfsim_storage.store import Store
 from selfsim_worker.jobs.reader_process import Answer, Upload
 
 router = APIRouter(tags=["jobs"])
@@ -40,6 +42,8 @@ _BODY = {"application/octet-stream": {"schema": _BYTES}, "multipart/form-data": 
 class UploadOptions(ReadOptions):
     label: Label | None = None
     """A note of your own, shown with the job."""
+    temporary: bool = False
+    """Delete the upload as soon as its analysis has ended."""
 
 
 @router.post(
@@ -48,16 +52,21 @@ class UploadOptions(ReadOptions):
     responses=problems(400, 422, 507),
     openapi_extra={"requestBody": {"required": True, "content": _BODY}},
 )
-async def upload(request: Request, service: TheService, options: Annotated[UploadOptions, Query()]) -> Status:
+async def upload(
+    request: Request, service: TheService, access: TheAccess, options: Annotated[UploadOptions, Query()]
+) -> Status:
     """Store a file of series, such as CSV, xlsx, Parquet or HDF5, as a finished job, to use as a source."""
     await run_in_threadpool(service.store.check_room, int(request.headers.get("content-length", 0)))
     file = await run_in_threadpool(_spool, service.store)
     try:
         await _receive(request, file, service.store)
         await run_in_threadpool(file.flush)
-        reading = ReadOptions(**options.model_dump(exclude={"label"}))
+        reading = ReadOptions(**options.model_dump(exclude={"label", "temporary"}))
+        id = await run_in_threadpool(service.store.reserve, access.holder.name)
+        if options.temporary:
+            await run_in_threadpool(make_temporary, service.store, id)
         upload = Upload(
-            id=new_id(), file=Path(file.name), options=reading, label=options.label, settings=service.settings
+            id=id, file=Path(file.name), options=reading, label=options.label, settings=service.settings
         )
         answer = await _while_wanted(request, _ingest(service, upload))
     finally:
@@ -99,30 +108,31 @@ async def _while_wanted(request: Request, reading: Coroutine[Any, Any, Answer]) 
 
 
 async def _ingest(service: Service, upload: Upload) -> Answer:
+    """Unless the answer is "stored", nothing of the upload stays."""
+    answer = None
+    try:
+        async with _READERS:
+            return (answer := await _read(service, upload))
+    finally:
+        if answer is None or answer.verdict != "stored":
+            await run_in_threadpool(service.store.abandon, upload.id)
+
+
+async def _read(service: Service, upload: Upload) -> Answer:
     pipe, program = asyncio.subprocess.PIPE, "selfsim_worker.jobs.reader_process"
-    async with _READERS:
-        reader = await asyncio.create_subprocess_exec(
-            sys.executable, "-P", "-m", program, stdin=pipe, stdout=pipe
-        )
-        try:
-            async with asyncio.timeout(service.settings.max_upload_seconds):
-                output, _ = await reader.communicate(upload.model_dump_json().encode())
-        except TimeoutError:
-            await _abandon(reader, service.store, upload)
-            limit = service.settings.limit("max_upload_seconds")
-            return Answer(verdict="too large", text=f"the file took too long to read; {limit}")
-        except asyncio.CancelledError:
-            await _abandon(reader, service.store, upload)
-            raise
+    reader = await asyncio.create_subprocess_exec(
+        sys.executable, "-P", "-m", program, stdin=pipe, stdout=pipe
+    )
+    try:
+        async with asyncio.timeout(service.settings.max_upload_seconds):
+            output, _ = await reader.communicate(upload.model_dump_json().encode())
+    except TimeoutError:
+        limit = service.settings.limit("max_upload_seconds")
+        return Answer(verdict="too large", text=f"the file took too long to read; {limit}")
+    finally:
+        with suppress(ProcessLookupError):
+            reader.kill()
+        await reader.wait()
     if reader.returncode != 0:
-        await _abandon(reader, service.store, upload)
         return Answer(verdict="invalid", text="the file could not be read; it may be damaged")
     return Answer.model_validate_json(output.splitlines()[-1])
-
-
-async def _abandon(reader: asyncio.subprocess.Process, store: Store, upload: Upload) -> None:
-    """End the reader, and remove whatever it has stored."""
-    with suppress(ProcessLookupError):
-        reader.kill()
-    await reader.wait()
-    await run_in_threadpool(store.abandon, upload.id)

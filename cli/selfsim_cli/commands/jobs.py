@@ -29,9 +29,9 @@ def jobs(limit: int, as_json: bool) -> None:
     rows = [
         (
             job.id,
-            f"{datetime.fromisoformat(job.status['created_at']).astimezone():%Y-%m-%d %H:%M}",
+            f"{datetime.fromisoformat(job.last_heard['created_at']).astimezone():%Y-%m-%d %H:%M}",
             job.state,
-            "{done:,}/{total:,}".format(**job.status["progress"]),
+            "{done:,}/{total:,}".format(**job.last_heard["progress"]),
             f"{job.spec['kind']} {outline(job.spec)}",
             job.spec.get("label") or "",
         )
@@ -82,11 +82,13 @@ def retry(id: str, as_json: bool) -> None:
 
 @click.command()
 @click.argument("ids", metavar="JOB...", nargs=-1, required=True)
-def delete(ids: tuple[str, ...]) -> None:
+@click.option("--force", is_flag=True, help="Even if a running analysis reads the job, and will fail.")
+def delete(ids: tuple[str, ...], force: bool) -> None:
     """Remove jobs and their results, running or not."""
     client = Client()
-    for job in {job.id: job for job in map(client.job, ids)}.values():
-        job.delete()
+    # The newest first, so that an analysis goes before its source.
+    for _, job in sorted({job.id: job for job in map(client.job, ids)}.items(), reverse=True):
+        job.delete(force=force)
         say(f"deleted {job.id}")
 
 

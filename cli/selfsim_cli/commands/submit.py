@@ -46,7 +46,10 @@ class _Analysing(click.Command):
     """Takes a file or a job, or hands over to the command for a process if its first argument names one."""
 
     def __init__(self, kind: Kind, text: str) -> None:
-        common = [*place_flags(), *output_flags()]
+        keep = click.Option(
+            ["--keep-upload"], is_flag=True, help="Leave the file's copy on the service, as a job."
+        )
+        common = [keep, *place_flags(), *output_flags()]
         self._kind, self._reading = kind, model_flags(ReadOptions, ReadOptions.model_fields, "file")
         self._own = KindFlags(kind.spec, [*self._reading, *common], served=Preparation.model_fields)
         drawn = f"A PROCESS is drawn, and not stored; see `selfsim {kind.name} fbm --help`."
@@ -87,7 +90,8 @@ class _Analysing(click.Command):
         def spec(job: str, is_file: bool) -> JobSpec:
             return self._kind.spec.from_flags({"source": {"job": job}, **fields}, is_file)
 
-        run(spec, id or File(path, ReadOptions(**reading)), Outputs.of(values), Place.of(values))
+        data = id or File(path, ReadOptions(**reading), values["keep_upload"])
+        run(spec, data, Outputs.of(values), Place.of(values))
 
 
 def _on_process(kind: Kind, name: str) -> click.Command:

@@ -21,8 +21,8 @@ _LONGEST_TURN = 0.5  # Seconds. Shards that are left over wait for the next requ
 class _Follower:
     """Merges each shard of one job once, and takes at most a twentieth of the time to do it."""
 
-    def __init__(self, runner: Runner) -> None:
-        self._runner, self._reducer = runner, runner.computation.reducers()
+    def __init__(self, job: Job, runner: Runner) -> None:
+        self._job, self._runner, self._reducer = job, runner, runner.computation.reducers()
         self._merged: set[int] = set()
         self._lock, self._due = threading.Lock(), 0.0
         self.summary: dict[str, Any] | None = None
@@ -30,12 +30,12 @@ class _Follower:
     def catch_up(self) -> None:
         with self._lock:
             began, before = time.monotonic(), len(self._merged)
-            is_open = self._runner.job.is_open()
+            is_open = self._job.is_open()
             if began < self._due and is_open:
                 return
-            for shard in sorted(self._runner.job.shards.finished() - self._merged):
+            for shard in sorted(self._job.shards.finished() - self._merged):
                 with suppress(Damaged):
-                    self._reducer.merge(self._runner.job.shards.tally(shard))
+                    self._reducer.merge(self._job.shards.tally(shard))
                     self._merged.add(shard)
                 if time.monotonic() - began > _LONGEST_TURN:
                     break
@@ -67,7 +67,7 @@ class Progress:
         with self._lock:
             if job.id not in self._followers:
                 runner = runner_of(self._store, job, recorded_spec(job))
-                self._followers[job.id] = _Follower(runner) if _is_light(runner) else None
+                self._followers[job.id] = _Follower(job, runner) if _is_light(runner) else None
             self._followers[job.id] = follower = self._followers.pop(job.id)  # the latest last
             if len(self._followers) > _MOST_JOBS:
                 del self._followers[next(iter(self._followers))]

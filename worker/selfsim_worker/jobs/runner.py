@@ -6,6 +6,7 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import Any, TypeVar
 
+import selfsim
 from selfsim.analyses.computation import Computation, Reduced, Totals
 from selfsim.drawing.source import Run
 from selfsim.numerics.threads import map_in_order
@@ -13,18 +14,19 @@ from selfsim.reducers.base import ByGroup
 from selfsim.results.arrays import Variables, along_own_axes
 from selfsim.results.findings import Fatal
 from selfsim.results.summaries import as_json
-from selfsim_storage.errors import Damaged, Unreadable
+from selfsim_storage.errors import Damaged, Stopped, Unreadable
 from selfsim_storage.files import is_disk_full
-from selfsim_storage.job import Job
+from selfsim_storage.interface import AnyJob
 from selfsim_storage.records import Dataset, Outcome, Setup
-from selfsim_storage.repair import discard
 from selfsim_storage.results import variables_of
+from selfsim_worker.jobs.sameness import agrees_with_neighbour, are_alike, is_as_before, witness_of
 
 T = TypeVar("T")
 
-
-class Stopped(Exception):
-    """The job has ended, or been deleted, while a shard was being made."""
+_DIFFERS = (
+    "a damaged shard was made again, and is not the earlier one, as after a change of release or of a "
+    "plug-in; restore the job from a backup, or submit its spec again"
+)
 
 
 class BadInput(ValueError):
@@ -38,7 +40,7 @@ class DamagedSource(ValueError):
 class Runner:
     """Any step can safely run twice, and shards can be made in any order, or at once."""
 
-    def __init__(self, job: Job, computation: Computation[Any]) -> None:
+    def __init__(self, job: AnyJob, computation: Computation[Any]) -> None:
         self.job, self.computation = job, computation
 
     def set_up(self) -> Setup:
@@ -47,11 +49,24 @@ class Runner:
         with _blaming_input():
             shared, accuracy = self.computation.set_up(), self.computation.source.accuracy()
             shared |= self.computation.for_picture(shared)()
-        return self.job.save_setup(Setup(accuracy=asdict(accuracy) if accuracy else None, shared=shared))
+            witness = witness_of(self.computation.source)
+        setup = Setup(accuracy=asdict(accuracy) if accuracy else None, shared=shared, witness=witness)
+        return self.job.save_setup(setup)
 
     @cached_property
     def _setup(self) -> Setup:
         return self.set_up()
+
+    def fits(self, shard: int, is_repair: bool) -> bool:
+        """Whether this process would make the shard as the job's others were made, but for rounding."""
+        with _blaming_input():
+            mine = witness_of(self.computation.source) if self._setup.witness else ()
+        if mine and not are_alike(mine, self._setup.witness):
+            return False
+        if not is_repair and self.job.record.selfsim_version == selfsim.__version__:
+            return True
+        runs, reducers = self.computation.runs, self.computation.reducers()
+        return agrees_with_neighbour(self.job, shard, lambda rows: next(self._blocks(runs(rows), reducers)))
 
     def make_shard(self, shard: int) -> int:
         """Compute and store one shard, and return its size."""
@@ -81,17 +96,19 @@ class Runner:
     def finish(self) -> bool:
         """If every shard is there, let the job succeed; say whether this call did."""
         job, shards, reducers = self.job, self.job.shards, self.computation.reducers()
-        if not shards.are_all_finished():
+        if len(shards.finished()) < job.record.shards:
             return False
         try:
-            for shard in range(job.record.shards):  # in order, so that the rounding is always the same
-                reducers.merge(shards.tally(shard))
+            for tally in shards.tallies():  # in order, so that the rounding is always the same
+                reducers.merge(tally)
             summary, totals = self.totals(reducers, datasets := shards.datasets())
+            if (earlier := job.earlier_success()) and not is_as_before(job, earlier, summary, datasets):
+                raise ValueError(_DIFFERS)
             if totals:
                 shards.write(job.record.totals_shard, [], totals)
                 datasets = shards.datasets(with_totals=True)
         except Damaged as damage:
-            discard(job, damage)
+            job.discard(damage)
             return False
         return job.conclude(Outcome(state="succeeded", summary=summary, datasets=datasets))
 
@@ -110,7 +127,7 @@ class Runner:
             self.job.conclude(outcome)
 
 
-def failure(job: Job, shard: int, error: Exception) -> Outcome | None:
+def failure(job: AnyJob, shard: int, error: Exception) -> Outcome | None:
     """How an error ends its job. A ValueError would recur, a full disk needs a person; others may pass."""
     if is_disk_full(error):
         cause = f"the disk is full ({error.args[-1]}); make room, then retry the job"

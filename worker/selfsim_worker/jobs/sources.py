@@ -15,10 +15,8 @@ from selfsim.specs.jobs import JobSpec
 from selfsim.specs.kinds import kind_of
 from selfsim.specs.simulation import Simulation
 from selfsim_storage.errors import Damaged, NoSuchJob
-from selfsim_storage.job import Job
-from selfsim_storage.repair import discard, heal
+from selfsim_storage.interface import AnyJob, AnyStore
 from selfsim_storage.results import result_so_far
-from selfsim_storage.store import Store
 from selfsim_worker.jobs.runner import DamagedSource, Runner
 
 kept_samplers = cache(SamplerCache)
@@ -29,18 +27,18 @@ class NotYet(Exception):
     """The source job is still making the rows, or making them again."""
 
 
-def paths_of(job: Job) -> ResultPaths:
+def paths_of(job: AnyJob) -> ResultPaths:
     """Those of a simulation or an upload, which may still be running."""
     if not job.record.holds_paths:
         raise ValueError(f"the source must be a simulation or an upload, and {job.id} is an analysis")
-    has_ended = not job.is_open()
+    has_ended = job.outcome() is not None
 
     def reader(read: Callable[[], NDArray[Any]]) -> NDArray[Any]:
         try:
             return read()
         except Damaged as damage:
-            if has_ended and job.exists():
-                discard(job, damage)
+            if has_ended:
+                job.discard(damage)
             if job.record.can_be_remade:
                 raise NotYet(f"job {job.id}: {damage}") from None
             raise DamagedSource(f"in the source job {job.id}, {damage}") from None
@@ -53,11 +51,14 @@ def simulation_in(spec: JobSpec) -> Simulation | None:
     return spec if isinstance(spec, Simulation) else dict(spec)["source"].simulate
 
 
-def open_source(store: Store, spec: JobSpec) -> Source:
+def open_source(store: AnyStore, spec: JobSpec, find: Callable[[str], AnyJob | None]) -> Source:
+    """``find`` gives the job that the spec names, or raises NoSuchJob."""
     if (simulation := simulation_in(spec)) is not None:
         return SimulatedPaths(simulation, kept_samplers(store.settings.max_memory_bytes))
     try:
-        heal(job := store.job(dict(spec)["source"].job))
+        job = find(dict(spec)["source"].job)
+        assert job is not None
+        job.heal()
         source = paths_of(job)
     except NoSuchJob as error:
         raise ValueError(f"the source is missing: {error}") from None
@@ -80,10 +81,11 @@ def settled(spec: JobSpec, source: SimulatedPaths) -> JobSpec:
     )
 
 
-def recorded_spec(job: Job) -> JobSpec:
+def recorded_spec(job: AnyJob) -> JobSpec:
     """Raises ValueError if this installation lacks the job's kind, or a plug-in that it names."""
     return kind_of(job.record.spec).spec(**upgrade.spec(job.record.spec))
 
 
-def runner_of(store: Store, job: Job, spec: JobSpec) -> Runner:
-    return Runner(job, kind_of(job.record.spec).computation(spec, open_source(store, spec)))
+def runner_of(store: AnyStore, job: AnyJob, spec: JobSpec) -> Runner:
+    source = open_source(store, spec, lambda _: job.source())
+    return Runner(job, kind_of(job.record.spec).computation(spec, source))

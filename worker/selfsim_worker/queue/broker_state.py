@@ -12,7 +12,7 @@ from redis.backoff import NoBackoff
 from redis.exceptions import NoPermissionError
 from redis.retry import Retry
 
-from selfsim_storage.store import Store
+from selfsim_storage.interface import AnyStore
 from selfsim_worker.queue.broker_url import parse_broker_url
 
 BROKER_ERRORS = (redis.RedisError, KombuError)
@@ -38,7 +38,9 @@ class MissingRights(ValueError):
 def check_rights(client: Any) -> None:
     """A user without channels can queue tasks, and then every worker drops them."""
     try:
-        client.llen("unacked_check")  # Celery has keys of its own, whose names do not start as ours do.
+        client.exists(
+            "_kombu.binding.check"
+        )  # Celery has keys of its own, whose names do not start as ours do.
         with client.pubsub() as channels:
             channels.psubscribe(f"/{client.get_connection_kwargs()['db']}.celery.pidbox")
             channels.get_message(timeout=BROKER_TIMEOUT)
@@ -53,7 +55,7 @@ class Queues(NamedTuple):
     small: str
 
 
-def queues_of(store: Store) -> Queues:
+def queues_of(store: AnyStore) -> Queues:
     """Each data folder has its own, so a worker never gets the tasks of another."""
     return Queues(f"selfsim-{store.id}", f"selfsim-{store.id}-small")
 
@@ -69,7 +71,7 @@ class Lease:
 class BrokerState:
     """Claims (which task was sent for a shard), leases (which worker holds it), and counters."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: AnyStore) -> None:
         self._redis = connect(store.settings.secret("broker_url"))
         self._queues, self._lease_ms = queues_of(store), int(1000 * store.settings.lease_seconds)
         self._processes = (0, -float("inf"))
@@ -83,11 +85,20 @@ class BrokerState:
     def claim(self, job: str, shard: int, task: str) -> bool:
         """Record the task that is about to be sent, unless the shard has one."""
         key = self._key("claims", job)
-        return bool(self._redis.pipeline().hsetnx(key, shard, task).expire(key, _KEEP_SECONDS).execute()[0])
+        order, pipeline = self._key("order", job), self._redis.pipeline().hsetnx(key, shard, task)
+        pipeline.zadd(order, {shard: shard}).expire(key, _KEEP_SECONDS).expire(order, _KEEP_SECONDS)
+        return bool(pipeline.execute()[0])
 
-    def release(self, job: str, *shards: int) -> None:
-        if shards:
-            self._redis.hdel(self._key("claims", job), *shards)
+    def release(self, job: str, shard: int) -> None:
+        self._redis.pipeline().hdel(self._key("claims", job), shard).zrem(
+            self._key("order", job), shard
+        ).execute()
+
+    def frontier(self, job: str) -> tuple[int, int]:
+        """The number of claimed shards and the last of them, at a cost that no cluster raises."""
+        pipeline = self._redis.pipeline().hlen(self._key("claims", job))
+        count, last = pipeline.zrange(self._key("order", job), -1, -1).execute()
+        return count, int(last[0]) if last else -1
 
     def claims(self, *jobs: str) -> list[dict[int, str]]:
         """For each job, the task of each claimed shard."""
@@ -97,13 +108,19 @@ class BrokerState:
         return [{int(shard): task for shard, task in found.items()} for found in pipeline.execute()]
 
     def forget(self, jobs: Iterable[str]) -> None:
-        if keys := [self._key(kind, job) for job in jobs for kind in ("claims", "losses")]:
+        if keys := [self._key(kind, job) for job in jobs for kind in ("claims", "order", "losses", "unable")]:
             self._redis.delete(*keys)
 
     def refuse(self, job: str, reason: str) -> None:
         """Note why a worker could not start on a job, and so could not say it in storage."""
         key = self._key("losses", job)
         self._redis.pipeline().hset(key, "reason", reason).expire(key, _KEEP_SECONDS).execute()
+
+    def pass_over(self, job: str, worker: str) -> bool:
+        """Note that a worker cannot do a job, and say whether any other is left to try."""
+        key = self._key("unable", job)
+        pipeline = self._redis.pipeline().sadd(key, worker).expire(key, _KEEP_SECONDS)
+        return bool(pipeline.sdiff(self._key("workers"), key).execute()[-1])
 
     def note_loss(self, job: str, shard: int) -> tuple[int, str | None]:
         """Count a sending that came to nothing. Returns the shard's count, and the job's latest refusal."""
@@ -127,8 +144,20 @@ class BrokerState:
             self._redis.srem(self._key("workers"), *gone)
         return [Lease(**json.loads(lease)) for lease in found if lease is not None]
 
-    def note_api(self) -> None:
-        self._redis.set(self._key("api"), 1, px=6 * self._lease_ms)
+    def note_api(self) -> int:
+        """Count the worker processes, and leave that figure for the tasks."""
+        self._processes = (sum(lease.processes for lease in self.leases()), time.monotonic())
+        self._redis.set(self._key("api"), self._processes[0], px=6 * self._lease_ms)
+        return self._processes[0]
+
+    def ask_for_mark(self, word: str) -> None:
+        self._redis.pipeline().sadd(self._key("marks"), word).expire(self._key("marks"), 60).execute()
+
+    def marks_asked(self) -> set[str]:
+        return set(self._redis.smembers(self._key("marks")))
+
+    def note_mark(self, word: str) -> None:
+        self._redis.srem(self._key("marks"), word)
 
     def has_api(self) -> bool:
         """Whether an API has tended this data folder of late."""
@@ -139,9 +168,10 @@ class BrokerState:
         return any(self._redis.exists(self._key("lease", name)) for name in names)
 
     def processes(self) -> int:
-        """The number of worker processes, as it was within the last second."""
-        if time.monotonic() - self._processes[1] > 1:
-            self._processes = (sum(lease.processes for lease in self.leases()), time.monotonic())
+        """The number of worker processes, as the API last counted it; with no API, as it was of late."""
+        if time.monotonic() - self._processes[1] > self._lease_ms / 10_000:
+            counted = int(self._redis.get(self._key("api")) or 0)
+            self._processes = (counted or sum(each.processes for each in self.leases()), time.monotonic())
         return self._processes[0]
 
     def live_tasks(self) -> set[str]:

@@ -7,8 +7,8 @@ from typing import Any
 from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 _PLAIN, _TLS, _SOCKET = ("redis", "valkey"), ("rediss", "valkeys"), ("unix", "redis+socket")
-_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
-_TLS_OPTIONS = ("ssl_cert_reqs", "ssl_check_hostname", *_FILES)
+TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
+_TLS_OPTIONS = ("ssl_cert_reqs", "ssl_check_hostname", *TLS_FILES)
 _CHECKS = {"required": ssl.CERT_REQUIRED, "optional": ssl.CERT_OPTIONAL, "none": ssl.CERT_NONE}
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FORM = "must be as redis://USER:PASSWORD@HOST:PORT/DB, with any / ? # or @ in the password percent-encoded"
@@ -42,26 +42,33 @@ class BrokerAddress:
         return {"broker_url": f"redis://{user}{host}:{self.port}/{self.db}", "broker_use_ssl": self.tls}
 
 
-def parse_broker_url(url: str) -> BrokerAddress:
+def parse_broker_url(url: str, setting: str = "SELFSIM_BROKER_URL") -> BrokerAddress:
     """A refusal quotes nothing of the URL, since any part of a malformed one may be the password."""
+    try:
+        return _parse(url)
+    except ValueError as error:
+        raise ValueError(f"{setting} {error}") from None
+
+
+def _parse(url: str) -> BrokerAddress:
     try:
         parts = urlsplit(url)
         port, query = parts.port, dict(parse_qsl(parts.query, keep_blank_values=True))
     except ValueError:
-        raise _refusal(_FORM) from None
+        raise ValueError(_FORM) from None
     if parts.scheme not in (schemes := (*_PLAIN, *_TLS, *_SOCKET)) or ";redis" in url:
-        raise _refusal(
+        raise ValueError(
             f"must name one server, and start with one of {', '.join(f'{each}://' for each in schemes)}"
         )
     is_socket, is_tls = parts.scheme in _SOCKET, parts.scheme in _TLS
     if query.keys() - (options := ("db", "virtual_host", *(_TLS_OPTIONS if is_tls else ()))):
-        raise _refusal(f"has an option that is not supported; {parts.scheme}:// takes {', '.join(options)}")
+        raise ValueError(f"has an option that is not supported; {parts.scheme}:// takes {', '.join(options)}")
     numbers = [query.get("db"), query.get("virtual_host"), None if is_socket else parts.path.strip("/")]
     dbs = set(filter(None, numbers)) or {"0"}
     if len(dbs) > 1 or not (db := dbs.pop()).isdecimal():
-        raise _refusal(f"must give one database number; it {_FORM}")
+        raise ValueError(f"must give one database number; it {_FORM}")
     if parts.fragment or (is_socket and (parts.hostname or not parts.path)):
-        raise _refusal("must be as unix://USER:PASSWORD@/PATH?db=DB" if is_socket else _FORM)
+        raise ValueError("must be as unix://USER:PASSWORD@/PATH?db=DB" if is_socket else _FORM)
     return BrokerAddress(
         host=parts.hostname or "localhost",
         port=port or 6379,
@@ -78,15 +85,13 @@ def _tls(query: dict[str, str]) -> dict[str, Any]:
     check = _CHECKS.get(query.get("ssl_cert_reqs", "required").lower().removeprefix("cert_"))
     checks_name = _TRUTHS.get(query.get("ssl_check_hostname", "true").lower())
     if check is None or checks_name is None:
-        raise _refusal("must have ssl_cert_reqs as required or none, and ssl_check_hostname as true or false")
-    files = {name: query[name] for name in _FILES if name in query}
+        raise ValueError(
+            "must have ssl_cert_reqs as required or none, and ssl_check_hostname as true or false"
+        )
+    files = {name: query[name] for name in TLS_FILES if name in query}
     for name, path in files.items():
         try:
             Path(path).open("rb").close()
         except OSError as error:
-            raise _refusal(f"has an {name} that cannot be read: {error.strerror}") from None
+            raise ValueError(f"has an {name} that cannot be read: {error.strerror}") from None
     return {"ssl_cert_reqs": check, "ssl_check_hostname": checks_name and check != ssl.CERT_NONE, **files}
-
-
-def _refusal(reason: str) -> ValueError:
-    return ValueError(f"SELFSIM_BROKER_URL {reason}")

@@ -9,7 +9,6 @@ from selfsim_worker.queue.broker_state import BROKER_TIMEOUT
 from selfsim_worker.queue.broker_url import parse_broker_url
 
 TASK = "selfsim.shard"
-LONGEST_TASK_SECONDS = 86_000
 
 
 def make_app(settings: Settings) -> Any:
@@ -41,8 +40,9 @@ def make_app(settings: Settings) -> Any:
             "socket_timeout": BROKER_TIMEOUT,
             "socket_connect_timeout": BROKER_TIMEOUT,
             "max_retries": 0,
-            # Beyond any task's time limit, or Celery would send a running task out again.
-            "visibility_timeout": LONGEST_TASK_SECONDS + 400,
+            "socket_keepalive": True,
+            # Our leases recover lost tasks. Celery's own way needs Lua, which joined workers may not run.
+            "ack_emulation": False,
         },
     )
     return app

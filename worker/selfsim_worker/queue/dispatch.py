@@ -2,23 +2,27 @@
 
 import uuid
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, Generic, TypeVar
 
+from selfsim_storage.interface import AnyJob, AnyStore
 from selfsim_storage.job import Job
-from selfsim_storage.store import Store
 from selfsim_worker.queue.broker_state import BrokerState, queues_of
-from selfsim_worker.queue.celery_app import LONGEST_TASK_SECONDS, TASK, make_app
+from selfsim_worker.queue.celery_app import TASK, make_app
 
+S = TypeVar("S", bound=AnyStore, covariant=True)
+
+_LONGEST_TASK_SECONDS = 86_000
+_MOST_SUCCESSORS = 16  # So that no task is kept from its own work. The reconciler sends the rest.
 _SMALL_SECONDS = 10  # The most nominal work in a job that goes to the queue for small ones.
 
 
-class Dispatcher:
+class Dispatcher(Generic[S]):
     """Used by the reconciler, which starts and mends jobs, and by each task, which sends its successor."""
 
-    def __init__(self, store: Store, app: Any = None) -> None:
+    def __init__(self, store: S, app: Any = None) -> None:
         self.store, self.broker, self.app = store, BrokerState(store), app or make_app(store.settings)
 
-    def window(self, job: Job) -> int:
+    def window(self, job: AnyJob) -> int:
         """Two shards for each worker process keep them all busy. The first runs alone until it has set up."""
         return 2 * max(1, self.broker.processes()) if job.is_set_up() else 1
 
@@ -33,17 +37,21 @@ class Dispatcher:
         else:
             self._send(job, (k for k in range(shards) if k not in finished and k not in claimed), room)
 
-    def advance(self, job: Job, after: int) -> bool:
+    def advance(self, job: AnyJob, after: int) -> bool:
         """Refill the window from its leading edge, at a cost that does not grow with the job.
 
         Says whether any shard is still out.
         """
-        (claimed,) = self.broker.claims(job.id)
-        ahead = range(max([after, *claimed]) + 1, job.record.shards)
-        missing = (shard for shard in ahead if shard not in job.shards)
-        return self._send(job, missing, self.window(job) - len(claimed)) > 0 or bool(claimed)
+        claimed, last = self.broker.frontier(job.id)
+        room = min(self.window(job) - claimed, _MOST_SUCCESSORS)
+        return self._send(job, job.shards.missing(max(after, last) + 1), room) > 0 or claimed > 0
 
-    def _send(self, job: Job, shards: Iterable[int], most: int) -> int:
+    def hand_back(self, job: AnyJob, shard: int) -> None:
+        """Put a shard in the queue again, for another worker."""
+        self.broker.release(job.id, shard)
+        self._send(job, [shard], 1)
+
+    def _send(self, job: AnyJob, shards: Iterable[int], most: int) -> int:
         sent = 0
         for shard in shards if most > 0 else ():
             task = str(uuid.uuid4())
@@ -54,10 +62,10 @@ class Dispatcher:
                     break
         return sent
 
-    def _publish(self, job: Job, shard: int, task: str) -> None:
+    def _publish(self, job: AnyJob, shard: int, task: str) -> None:
         record, rows = job.record, job.record.rows(shard)
         label = record.spec.get("label")
-        limit = min(self.store.settings.hang_seconds + 50 * record.shard_seconds, LONGEST_TASK_SECONDS)
+        limit = min(self.store.settings.hang_seconds + 50 * record.shard_seconds, _LONGEST_TASK_SECONDS)
         queues = queues_of(self.store)
         self.app.send_task(
             TASK,

@@ -1,7 +1,6 @@
-"""Flower: read-only, behind the service's token, and keeping its history in the data folder."""
+"""Flower: read-only, for admins alone, and keeping its history in the data folder."""
 
 import base64
-import hmac
 import logging
 import signal
 import sys
@@ -12,13 +11,15 @@ from flower.app import Flower
 from flower.options import options
 from flower.urls import settings as flower_settings
 from flower.views import BaseHandler
+from flower.views.monitor import Metrics
 from kombu import Queue
 from tornado.ioloop import IOLoop
-from tornado.web import HTTPError
+from tornado.web import HTTPError, authenticated
 
 from selfsim_storage.errors import Unreadable
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
+from selfsim_storage.tokens import Tokens
 from selfsim_worker.queue.broker_state import queues_of
 from selfsim_worker.queue.celery_app import make_app
 
@@ -27,7 +28,8 @@ logger = logging.getLogger(__name__)
 
 def run_flower(settings: Settings, host: str, port: int) -> None:
     """Serve Flower until told to stop."""
-    _require_password(settings.secret("token"))
+    settings.secret("token")
+    _require_admin(Tokens(settings.data.expanduser(), settings))
     options.address, options.port = host, port
     options.read_only = True
     options.enable_events = False  # Our workers always send them.
@@ -67,18 +69,20 @@ def _show_queue(app: Any, settings: Settings) -> None:
         IOLoop.current().call_later(1, _show_queue, app, settings)
 
 
-def _require_password(token: str) -> None:
-    """Take the token as the password of any user name; Flower's own check wants one fixed name."""
+def _require_admin(tokens: Tokens) -> None:
+    """Take an admin's token as the password of any user name; Flower's own check wants one fixed name."""
 
     def current_user(handler: Any) -> str:
         scheme, _, encoded = handler.request.headers.get("Authorization", "").partition(" ")
         try:
-            password = base64.b64decode(encoded).partition(b":")[2]
+            password = base64.b64decode(encoded).partition(b":")[2].decode()
         except ValueError:
-            password = b""
-        if scheme.lower() != "basic" or not hmac.compare_digest(password, token.encode()):
+            password = ""
+        holder = tokens.holder_of(password) if scheme.lower() == "basic" else None
+        if holder is None or holder.role != "admin":
             raise HTTPError(401)
         return "selfsim"
 
     BaseHandler.get_current_user = current_user
+    Metrics.get = authenticated(Metrics.get)  # They name everybody's kinds of job, and the workers' hosts.
     options.basic_auth = ["selfsim"]  # Tells Flower that it is guarded, which turns on its CSRF checks.

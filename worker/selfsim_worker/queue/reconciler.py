@@ -9,7 +9,9 @@ from contextlib import suppress
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Outcome
+from selfsim_storage.store import Store
 from selfsim_worker.queue.broker_state import BROKER_ERRORS, MissingRights
+from selfsim_worker.queue.broker_users import BrokerUsers
 from selfsim_worker.queue.dispatch import Dispatcher
 
 logger = logging.getLogger(__name__)
@@ -21,7 +23,7 @@ _NOT_STARTED = "workers lose or refuse shards before they start them; see the wo
 class Reconciler:
     """A thread of the API. Several may run at once, since a shard is claimed before it is sent."""
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
+    def __init__(self, dispatcher: Dispatcher[Store]) -> None:
         self._dispatcher, self._store, self._broker = dispatcher, dispatcher.store, dispatcher.broker
         self._period = self._store.settings.lease_seconds / 10
         self._news: deque[str] = deque()
@@ -32,7 +34,9 @@ class Reconciler:
         self._on_trial: tuple[Job, int] | None = None
         self._rounds, self._troubled_until = 0, 0.0
         self._standstill: str | None = None
-        self._has_workers = True
+        self.broker_users = BrokerUsers(self._store)
+        self.processes = 1
+        """Those of all the workers, at the last count."""
 
     @property
     def problem(self) -> str | None:
@@ -42,7 +46,7 @@ class Reconciler:
     @property
     def obstacle(self) -> str | None:
         """Why open jobs wait, if not for their turn."""
-        return self.problem or (None if self._has_workers else "no worker is running")
+        return self.problem or (None if self.processes else "no worker is running")
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="reconciler", daemon=True).start()
@@ -96,8 +100,12 @@ class Reconciler:
             self._restore()
         self._rounds += 1
         self._store.sweep()
-        self._broker.note_api()
-        self._has_workers = self._broker.processes() > 0
+        self.broker_users.follow_tokens()
+        self.processes = self._broker.note_api()
+        for word in self._broker.marks_asked():
+            with suppress(OSError):
+                self._store.mark(word).touch()
+                self._broker.note_mark(word)
         ids = list(self._store.open_jobs())
         self._broker.forget(self._open.difference(ids))
         self._open = set(ids)

@@ -2,23 +2,32 @@
 
 import logging
 import socket
+import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 
+import selfsim
 from selfsim.specs.jobs import JobSpec
-from selfsim_storage.errors import NoSuchJob, Unreadable
-from selfsim_storage.job import Job
+from selfsim_storage.errors import NoSuchJob, Stopped, Unreadable
+from selfsim_storage.interface import AnyJob, AnyStore
 from selfsim_storage.records import Outcome
-from selfsim_worker.jobs.runner import Stopped, failure
+from selfsim_worker.jobs.runner import failure
 from selfsim_worker.jobs.sources import NotYet, kept_samplers, recorded_spec, runner_of
+from selfsim_worker.joining.link import CutOff
 from selfsim_worker.queue.broker_state import BROKER_ERRORS
 from selfsim_worker.queue.dispatch import Dispatcher
 
 logger = logging.getLogger(__name__)
 
+_HAND_BACK_SECONDS = 0.25  # An idle worker would otherwise take the same shard hundreds of times a second.
+_fitting_jobs: deque[str] = deque(maxlen=64)
+"""Those whose paths this process has been found to draw."""
+
 
 class ShardRefused(Exception):
-    """This worker cannot read the job. It writes nothing, and another may take the shard."""
+    """This worker cannot do the job. It writes nothing, and another may take the shard."""
 
 
 class NotNeeded(Exception):
@@ -36,73 +45,85 @@ class JobFailed(Exception):
 class ShardTask:
     """One delivery of one shard. What :meth:`run` returns or raises is what Flower shows."""
 
-    def __init__(self, dispatcher: Dispatcher, job_id: str, shard: int) -> None:
+    def __init__(self, dispatcher: Dispatcher[AnyStore], job_id: str, shard: int, worker: str = "") -> None:
         self._dispatcher, self._store, self._broker = dispatcher, dispatcher.store, dispatcher.broker
-        self._id, self._shard = job_id, shard
+        self._id, self._shard, self._worker = job_id, shard, worker
         self._where = f"job={job_id} shard={shard}"
 
     def run(self) -> str:
         try:
+            return self._run(self._job())
+        except CutOff as error:
+            raise ShardRefused(self._refuse(f"is cut off: {error}")) from None
+        except (Stopped, NoSuchJob):
+            with self._optional():
+                self._broker.release(self._id, self._shard)
+            raise NotNeeded("not needed now") from None
+
+    def _job(self) -> AnyJob:
+        try:
             job = self._store.job(self._id)
-            spec = recorded_spec(job)
+            if type(self._shard) is not int or not 0 <= self._shard < job.record.shards:
+                raise NotNeeded("the job has no such shard")
         except NoSuchJob:
             # A deleted job looks the same from here; the reconciler knows which it is.
-            reason = f"does not see the job: it is deleted, or {self._store.root} is not shared"
+            reason = f"does not see the job: it is deleted, or {self._store} is not shared"
             raise NotNeeded(self._refuse(reason)) from None
         except (Unreadable, OSError) as error:
             raise ShardRefused(self._refuse(f"cannot read the job: {error}")) from None
+        return job
+
+    def _run(self, job: AnyJob) -> str:
+        try:
+            spec = recorded_spec(job)
         except ValueError as error:
             reason = f"cannot read the spec, and may lack a plug-in or be out of date: {error}"
-            raise ShardRefused(self._refuse(reason)) from None
+            raise self._leave(job, reason) from None
         try:
-            if job.is_open():
-                return self._attempt(job, spec)
+            return self._attempt(job, spec)
         except NotYet:
-            job.forget_attempts(self._shard)
-        except (Stopped, NoSuchJob, NotNeeded):
-            pass
+            job.end_attempt(self._shard, None)
+        except (Stopped, NoSuchJob, CutOff, ShardRefused):
+            raise
         except Exception as error:
-            superseded = isinstance(error, FileNotFoundError) and self._shard in job.shards
+            superseded = isinstance(error, FileNotFoundError) and self._shard in job.shards.finished()
             if job.is_open() and not superseded:
                 raise self._failure(job, error) from error
-        with self._optional():
-            self._broker.release(self._id, self._shard)
-        raise NotNeeded("not needed now")
+        raise Stopped
 
-    def _attempt(self, job: Job, spec: JobSpec) -> str:
-        shard, earlier = self._shard, job.attempts(self._shard)
+    def _attempt(self, job: AnyJob, spec: JobSpec) -> str:
+        shard, (earlier, is_made, is_repair) = self._shard, job.begin_attempt(self._shard)
         if len(earlier) >= self._store.settings.max_attempts:
             cause = earlier[-1] or "its process died, perhaps for want of memory or past its time limit"
             raise ValueError(f"gave up after {len(earlier)} attempts: {cause}")
-        job.note_attempt(shard)
-        runner, was_set_up, rows = (
-            runner_of(self._store, job, spec),
-            job.is_set_up(),
-            len(job.record.rows(shard)),
-        )
-        runner.set_up()
-        if not was_set_up:
+        runner, rows = runner_of(self._store, job, spec), len(job.record.rows(shard))
+        if not job.is_set_up():
+            runner.set_up()
             with self._optional():
                 self._dispatcher.advance(job, shard)
-        is_made = shard in job.shards
+        if not is_made and (is_repair or job.id not in _fitting_jobs):
+            if not runner.fits(shard, is_repair):
+                job.end_attempt(shard, None)
+                raise self._leave(job, _would_differ(job))
+            _fitting_jobs.append(job.id)
         written = 0 if is_made else runner.make_shard(shard)
         logger.info("%s is done: %d paths, %d bytes written", self._where, rows, written)
 
         others_out = False
         with self._optional():
             self._broker.release(job.id, shard)
-            others_out = self._dispatcher.advance(job, shard)
             self._broker.count(paths=0 if is_made else rows, bytes_written=written)
-        if has_finished := not others_out and runner.finish():
+            others_out = self._dispatcher.advance(job, shard)
+        if not others_out and runner.finish():
             logger.info("job=%s has succeeded", job.id)
             with self._optional():
                 self._broker.count(jobs_succeeded=1)
-        job.forget_attempts(shard)
-        if is_made and not has_finished:
-            raise NotNeeded
+        elif is_made:
+            job.end_attempt(shard, None)
+            raise Stopped
         return f"{rows:,} paths, {written:,} bytes"
 
-    def _failure(self, job: Job, error: Exception) -> Exception:
+    def _failure(self, job: AnyJob, error: Exception) -> Exception:
         """End the job, or leave the shard to another attempt."""
         with self._optional():
             self._broker.count(shard_failures=1)
@@ -113,20 +134,29 @@ class ShardTask:
             kept_samplers(self._store.settings.max_memory_bytes).clear()
             cause = "it ran out of memory; use fewer steps, or fewer worker processes on each machine"
         try:
-            job.note_attempt(self._shard, cause)
+            job.end_attempt(self._shard, cause)
         except OSError:
             self._refuse(f"cannot write in the job's folder: {cause}")
         return ShardFailed(f"{self._where}: {cause}")
 
-    def _fail(self, job: Job, outcome: Outcome) -> JobFailed:
+    def _fail(self, job: AnyJob, outcome: Outcome) -> JobFailed:
         with suppress(NoSuchJob), self._optional():
             if job.conclude(outcome):
                 self._broker.count(jobs_failed=1)
         return JobFailed(f"{self._where}: {outcome.error}")
 
+    def _leave(self, job: AnyJob, reason: str) -> ShardRefused:
+        """Leave the job to the other workers. Only once none is left to try does that count against it."""
+        reason = self._refuse(reason)
+        with self._optional():
+            if self._broker.pass_over(job.id, self._worker) and job.is_open():
+                time.sleep(_HAND_BACK_SECONDS)
+                self._dispatcher.hand_back(job, self._shard)
+        return ShardRefused(reason)
+
     def _refuse(self, reason: str) -> str:
         reason = f"the worker on {socket.gethostname()} {reason}"
-        logger.warning("%s is not run: %s", self._where, reason)
+        _warn_once(f"job={self._id} is not run: {reason}")
         with self._optional():
             self._broker.refuse(self._id, reason)
         return reason
@@ -138,3 +168,16 @@ class ShardTask:
             yield
         except BROKER_ERRORS as error:
             logger.warning("%s cannot reach the broker: %s", self._where, error)
+
+
+def _would_differ(job: AnyJob) -> str:
+    return (
+        "would give other values than the job's first shards have, as after a change of release or of a "
+        f"plug-in (the job is of {job.record.selfsim_version}, and the worker of {selfsim.__version__}); "
+        "retry the job on the earlier installation, or submit its spec again"
+    )
+
+
+@lru_cache(64)
+def _warn_once(message: str) -> None:
+    logger.warning("%s", message)

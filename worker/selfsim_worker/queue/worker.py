@@ -1,44 +1,62 @@
 """The worker: a pool of single-threaded processes, and the lease that says it is alive."""
 
 import logging
+import math
 import os
+import signal
 import socket
+import sys
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from celery import bootsteps, signals
 from celery.worker import state
+from celery.worker.control import Panel
 from threadpoolctl import threadpool_limits
 
 from selfsim_storage.errors import Unreadable
+from selfsim_storage.interface import AnyStore
 from selfsim_storage.settings import Settings
-from selfsim_storage.store import Store
+from selfsim_worker.joining.link import CutOff, Rejected
 from selfsim_worker.queue.broker_state import BROKER_ERRORS, BrokerState, Lease, queues_of
+from selfsim_worker.queue.broker_url import parse_broker_url
 from selfsim_worker.queue.celery_app import make_app
-from selfsim_worker.queue.pool import join_pool
+from selfsim_worker.queue.pool import join_pool, open_store
 from selfsim_worker.queue.task import JobFailed, ShardFailed, ShardRefused
 from selfsim_worker.queue.warming import warm
-
-T = TypeVar("T")
+from selfsim_worker.queue.watch import Watch
 
 logger = logging.getLogger(__name__)
 
+_FLOWERS_QUESTIONS = (
+    "ping",
+    "stats",
+    "active_queues",
+    "registered",
+    "scheduled",
+    "active",
+    "reserved",
+    "revoked",
+)
 
-def run_worker(settings: Settings, processes: int) -> None:
-    """Serve tasks until told to stop."""
-    app = make_app(settings)
+
+def run_worker(settings: Settings, processes: int, url: str | None, idle_seconds: float | None) -> None:
+    """Serve tasks until told to stop, on the data folder or else for the API at ``url``."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Celery takes it over
     threadpool_limits(1)
+    if url is None:
+        parse_broker_url(settings.secret("broker_url"))
+        warm()  # while the API starts
+    store = _wait_for_service(settings, url, idle_seconds or math.inf)
     warm()  # before the pool starts
-    # The API makes the data folder. A worker never does, lest it fill one that nobody reads.
-    store = _wait_for(partial(Store, settings), (Unreadable,), "does not see the API's storage")
-    broker = BrokerState(store)
-    _wait_for(broker.check_rights, BROKER_ERRORS, "cannot reach the broker")
-    join_pool(app, store)
+    app, broker, watch = make_app(store.settings), BrokerState(store), Watch(store, idle_seconds)
+    join_pool(app, settings, url)
+    app.conf.control_queue_expires = None  # kombu expires a queue by a script, which a worker may not run.
+    _take_no_orders()
     signals.task_failure.connect(partial(_pass_on_cause, broker), weak=False)
-    app.steps["consumer"].add(_lease_step(broker, processes, settings.lease_seconds / 10))
+    app.steps["consumer"].add(_lease_step(broker, processes, store.settings.lease_seconds / 10))
     worker = app.Worker(
         hostname=f"worker-{os.getpid()}@{socket.gethostname()}",
         queues=list(queues_of(store)),
@@ -48,9 +66,41 @@ def run_worker(settings: Settings, processes: int) -> None:
         without_gossip=True,
         without_mingle=True,
     )
-    logger.info("worker of %d processes on %s, queue %s", processes, store.root, queues_of(store).large)
+    logger.info("worker of %d processes on %s, queue %s", processes, store, queues_of(store).large)
+    watch.start()
     worker.start()
+    if watch.rejection:
+        raise watch.rejection
+    if watch.must_rejoin:  # Celery cannot start twice in one program.
+        os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
     raise SystemExit(worker.exitcode)
+
+
+def _wait_for_service(settings: Settings, url: str | None, seconds: float) -> AnyStore:
+    began, complained = time.monotonic(), -math.inf
+    while True:
+        try:
+            BrokerState(store := open_store(settings, url)).check_rights()
+            return store
+        except Rejected:
+            raise
+        except (Unreadable, CutOff) as error:
+            lack = f"does not see the API's storage ({error})"
+        except BROKER_ERRORS as error:
+            lack = f"cannot reach the broker ({error})"
+        if time.monotonic() - began > seconds:
+            raise CutOff(f"this worker {lack}")
+        if time.monotonic() - complained > 60:
+            logger.warning("this worker %s, and waits for it", lack)
+            complained = time.monotonic()
+        time.sleep(0.2 if url is None else 1)
+
+
+def _take_no_orders() -> None:
+    """Any worker can write to Celery's channel of remote control, so we only answer Flower's questions."""
+    answers = {name: Panel.data[name] for name in _FLOWERS_QUESTIONS}
+    Panel.data.clear()
+    Panel.data.update(answers, conf=lambda *_, **__: {})
 
 
 def _pass_on_cause(broker: BrokerState, exception: Exception, args: list[Any], **_: Any) -> None:
@@ -60,18 +110,6 @@ def _pass_on_cause(broker: BrokerState, exception: Exception, args: list[Any], *
             broker.refuse(
                 args[0], f"the worker on {socket.gethostname()} got {type(exception).__name__}: {exception}"
             )
-
-
-def _wait_for(attempt: Callable[[], T], passing: tuple[type[Exception], ...], lack: str) -> T:
-    complained = -float("inf")
-    while True:
-        try:
-            return attempt()
-        except passing as error:
-            if time.monotonic() - complained > 60:
-                logger.warning("this worker %s, and waits for it: %s", lack, error)
-                complained = time.monotonic()
-            time.sleep(0.2)
 
 
 def _lease_step(broker: BrokerState, processes: int, period: float) -> type:

@@ -1,11 +1,10 @@
-"""The HTTP client, with the proxies and the certificates that the environment names."""
+"""The HTTP client of users and of workers, with the environment's proxies and certificates."""
 
-import ipaddress
 import ssl
 
 import httpx
 
-from selfsim_client.errors import BadRequest
+from selfsim.support.credentials import is_loopback
 
 # With no cap, the pool never closes a connection that it has just given to another thread. It lets go of an
 # idle one before the API does, at five seconds.
@@ -16,9 +15,9 @@ def http_client(url: str, token: str) -> httpx.Client:
     try:
         address = httpx.URL(url)
     except httpx.InvalidURL as error:
-        raise BadRequest(f"{url!r} is not a URL: {error}") from None
+        raise ValueError(f"{url!r} is not a URL: {error}") from None
     if address.scheme not in ("http", "https"):
-        raise BadRequest(f"the service's URL must start with http:// or https://, got {url!r}")
+        raise ValueError(f"the service's URL must start with http:// or https://, got {url!r}")
     trusted = _authorities() if address.scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     try:
         return httpx.Client(
@@ -29,10 +28,10 @@ def http_client(url: str, token: str) -> httpx.Client:
             limits=_POOL,
             verify=trusted,
             # A proxy could not reach this machine's service, and would see the token.
-            trust_env=not _is_loopback(address.host),
+            trust_env=not is_loopback(address.host),
         )
     except (ValueError, httpx.InvalidURL):  # Their messages may hold the proxy's password.
-        raise BadRequest(
+        raise ValueError(
             "HTTP_PROXY, HTTPS_PROXY and ALL_PROXY must be http://, https://, socks5:// or socks5h:// URLs, "
             "and NO_PROXY a list of hosts"
         ) from None
@@ -42,11 +41,12 @@ def _authorities() -> ssl.SSLContext:
     try:
         return httpx.create_ssl_context(trust_env=True)
     except OSError as error:
-        raise BadRequest(f"SSL_CERT_FILE or SSL_CERT_DIR cannot be used: {error.strerror}") from None
+        raise ValueError(f"SSL_CERT_FILE or SSL_CERT_DIR cannot be used: {error.strerror}") from None
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def untrusted_certificate(url: str, error: Exception) -> str | None:
+    """The message for an error that is a refused certificate, which trying again would not mend."""
+    if "CERTIFICATE_VERIFY_FAILED" not in str(error):
+        return None
+    advice = "to trust it, name its authority's certificate in SSL_CERT_FILE"
+    return f"the certificate of {url} is refused ({error}); {advice}"
