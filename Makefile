@@ -11,7 +11,7 @@ PYTEST = $(BIN)/pytest $(PARALLEL)
 # The tests start many interpreters, each of which would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run serve test test-long test-separate test-lowest image test-image lint docs bench methods table1 images screenshot chaos crowd scale sweep normals
+.PHONY: run serve test test-long test-separate test-lowest image test-image lint docs bench methods table1 images screenshot chaos crowd cluster scale sweep normals
 
 run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 	mkdir -p out
@@ -67,7 +67,7 @@ images: $(VENV)/installed  ## The pictures in the docs
 screenshot: $(VENV)/dev  ## The picture of the jobs page; it needs Chromium
 	$(BIN)/python -m docs.take_screenshot
 
-chaos crowd scale sweep normals: $(VENV)/dev  ## The long campaigns
+chaos crowd cluster scale sweep normals: $(VENV)/dev  ## The long campaigns
 	$(BIN)/python -m tests.campaigns.$@
 
 $(BIN)/pip:

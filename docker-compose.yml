@@ -1,4 +1,5 @@
-# export SELFSIM_TOKEN=$(openssl rand -hex 24) SELFSIM_BROKER_PASSWORD=$(openssl rand -hex 24)
+# export SELFSIM_TOKEN=$(openssl rand -hex 24) SELFSIM_WORKER_TOKEN=$(openssl rand -hex 24)
+# export SELFSIM_BROKER_PASSWORD=$(openssl rand -hex 24)
 # docker compose up --build --scale worker=4
 name: selfsim
 
@@ -6,8 +7,6 @@ x-selfsim: &selfsim
   build: .
   init: true
   restart: unless-stopped
-  volumes:
-    - data:/data
 
 x-environment: &environment
   SELFSIM_DATA: /data
@@ -25,6 +24,7 @@ x-environment: &environment
   SELFSIM_MAX_JOB_HOURS: ${SELFSIM_MAX_JOB_HOURS:-}
   SELFSIM_MAX_WAITING_JOBS: ${SELFSIM_MAX_WAITING_JOBS:-}
   SELFSIM_MIN_FREE_BYTES: ${SELFSIM_MIN_FREE_BYTES:-}
+  SELFSIM_KEEP_DAYS: ${SELFSIM_KEEP_DAYS:-}
   SELFSIM_SHARD_BYTES: ${SELFSIM_SHARD_BYTES:-}
   SELFSIM_LEASE_SECONDS: ${SELFSIM_LEASE_SECONDS:-}
   SELFSIM_HANG_SECONDS: ${SELFSIM_HANG_SECONDS:-}
@@ -62,10 +62,13 @@ services:
 
   api:
     <<: *selfsim
-    command: [selfsim, api, --host, 0.0.0.0, --port, "8000"]
+    command: [selfsim, api, --host, 0.0.0.0, --port, "8000", --private-network]
     environment:
       <<: *environment
       SELFSIM_TOKEN: ${SELFSIM_TOKEN:?set it to a secret}
+      SELFSIM_WORKER_TOKEN: ${SELFSIM_WORKER_TOKEN:?set it to another secret}
+    volumes:
+      - data:/data
     ports:
       - 127.0.0.1:8000:8000
     depends_on:
@@ -77,13 +80,16 @@ services:
 
   worker:
     <<: *selfsim
-    command: [selfsim, worker, --processes, "${SELFSIM_WORKER_PROCESSES:-1}"]
-    environment: *environment
+    command: [selfsim, worker, --url, "http://api:8000", --processes, "${SELFSIM_WORKER_PROCESSES:-1}"]
+    # The API tells it the broker and the limits. Compose's network is this project's alone.
+    environment:
+      SELFSIM_TOKEN: ${SELFSIM_WORKER_TOKEN:?set it to another secret}
+      SELFSIM_PRIVATE_NETWORK: "1"
     depends_on:
       api: {condition: service_healthy}
     healthcheck:
       <<: *checks
-      test: [CMD, selfsim, worker, --check]
+      test: [CMD, selfsim, worker, --url, "http://api:8000", --check]
 
   flower:
     <<: *selfsim
@@ -91,6 +97,8 @@ services:
     environment:
       <<: *environment
       SELFSIM_TOKEN: ${SELFSIM_TOKEN:?set it to a secret}
+    volumes:
+      - data:/data
     ports:
       - 127.0.0.1:5555:5555
     depends_on:

@@ -22,7 +22,7 @@ from selfsim_storage.job import Job
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.planning import plan, prepare
-from selfsim_worker.jobs.runner import Runner
+from selfsim_worker.jobs.sources import runner_of
 
 SPEC = SimulateSpec(process=selfsim.FBM(hurst=0.7), steps=1024, paths=122_000, seed=1)
 BYTES = SPEC.paths * 1025 * 8
@@ -54,7 +54,7 @@ def _peer(path: Path) -> None:
 
 
 def _shard(store: Store, job: Job, shard: int) -> None:
-    Runner.of(store, job, SPEC).make_shard(shard)
+    runner_of(store, job, SPEC).make_shard(shard)
 
 
 def _zeros(folder: Path, number: int, count: int) -> None:

@@ -11,7 +11,7 @@ from selfsim_api.access import Access
 from selfsim_api.service import Service
 from selfsim_storage.errors import Damaged
 
-_SMALL_BYTES, _BATCH_BYTES = 2**16, 2**20
+_SMALL_BYTES, _BATCH_BYTES = 2**16, 2**21
 _LARGE_ONES = CapacityLimiter(
     16
 )  # The others wait, unread. They have threads of their own, as links can be slow.
@@ -27,7 +27,7 @@ async def store_shard(request: Request, service: Service, access: Access, id: st
         raise HTTPException(422, "a shard must come with its Content-Length")
     stream = request.stream()
 
-    def store(batches: Iterable[list[bytes]]) -> None:
+    def store(batches: Iterable[bytes]) -> None:
         job = access.job_to_work_on(id)
         # A record's bytes are an estimate, so this only stops what cannot be a shard of the job.
         if shard > job.record.totals_shard or int(length) > 16 * job.record.bytes + 2**26:
@@ -42,9 +42,8 @@ async def store_shard(request: Request, service: Service, access: Access, id: st
         except (ValueError, KeyError, IndexError, TypeError, OverflowError, MemoryError, zlib.error):
             raise HTTPException(422, "that is not the file of a shard") from None
 
-    def pieces(batches: Iterable[list[bytes]]) -> Iterator[bytes]:
-        for batch in batches:
-            yield from batch
+    def pieces(batches: Iterable[bytes]) -> Iterator[bytes]:
+        yield from batches
         if service.store.tokens.is_revoked(access.holder):
             raise HTTPException(401, "the token has been revoked", {"WWW-Authenticate": "Bearer"})
 
@@ -52,12 +51,12 @@ async def store_shard(request: Request, service: Service, access: Access, id: st
         await to_thread.run_sync(store, [await _batch(stream, patience)])
     else:
         await to_thread.run_sync(
-            store, iter(lambda: from_thread.run(_batch, stream, patience), []), limiter=_LARGE_ONES
+            store, iter(lambda: from_thread.run(_batch, stream, patience), b""), limiter=_LARGE_ONES
         )
 
 
-async def _batch(stream: AsyncIterator[bytes], patience: float) -> list[bytes]:
-    """The next MiB or so, since each change of thread costs time; nothing at the end."""
+async def _batch(stream: AsyncIterator[bytes], patience: float) -> bytes:
+    """The next two MiB or so, since each change of thread costs time; nothing at the end."""
     batch, count = [], 0
     try:
         async with asyncio.timeout(patience) as silence:
@@ -67,4 +66,4 @@ async def _batch(stream: AsyncIterator[bytes], patience: float) -> list[bytes]:
                 silence.reschedule(asyncio.get_running_loop().time() + patience)
     except TimeoutError:
         raise HTTPException(503, "the shard stopped coming; send it again") from None
-    return batch
+    return b"".join(batch)

@@ -55,7 +55,7 @@ class Guard:
         scheme, _, sent = request.headers.get("authorization", "").partition(" ")
         token = sent.encode("latin-1").decode(errors="replace") if scheme.lower() == "bearer" else ""
         try:
-            holder = self._tokens.in_settings(token) or await run_in_threadpool(self._holder, request, token)
+            holder = self._tokens.at_hand(token) or await run_in_threadpool(self._holder, request, token)
         except OSError as error:
             return refusal(
                 503, f"the disk does not answer ({error.strerror}); ask again", {"Retry-After": "1"}

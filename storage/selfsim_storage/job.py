@@ -74,6 +74,9 @@ class Job(AnyJob):
     def earlier_success(self) -> Outcome | None:
         return self._read(_EARLIER, Outcome, upgrade.outcome)
 
+    def is_being_repaired(self) -> bool:
+        return (self.folder / _EARLIER).exists()
+
     def exists(self) -> bool:
         return self.folder.exists()
 
@@ -156,7 +159,7 @@ class Job(AnyJob):
             raise Stopped
         earlier = self.attempts(shard)
         self._note(shard, "\n")
-        return Attempt(earlier, shard in self.shards, (self.folder / _EARLIER).exists())
+        return Attempt(earlier, shard in self.shards, self.is_being_repaired())
 
     def end_attempt(self, shard: int, error: str | None) -> None:
         if error is None:

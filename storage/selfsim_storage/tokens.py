@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import re
 import secrets
+import time
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -19,6 +20,9 @@ from selfsim_storage.settings import Settings
 Role = Literal["user", "worker", "admin"]
 
 _DIGEST = re.compile("[0-9a-f]{64}")
+_RECENT_SECONDS = (
+    1  # Only another API on the same folder can be this late. A shard's token is always checked.
+)
 
 
 class Holder(BaseModel, frozen=True):
@@ -34,10 +38,11 @@ class Holder(BaseModel, frozen=True):
 
 
 class Tokens:
-    """Nothing is kept in memory, so every process sees a revocation at once."""
+    """A person's is read from the disk at each use, so every process sees a revocation at once."""
 
     def __init__(self, root: Path, settings: Settings) -> None:
         self._root, self._folder, self._settings = root, root / "tokens", settings
+        self._recent_workers: dict[str, tuple[Holder, float]] = {}
 
     def add(self, name: str, role: Role, quota: int | None = None) -> str:
         """Make a token. It is random and long, so a plain hash protects it."""
@@ -53,6 +58,7 @@ class Tokens:
             raise NoSuchToken(f"there is no token named {name[:64]!r}")
         (self._folder / holder.digest).unlink(missing_ok=True)
         sync_folder(self._folder)
+        self._recent_workers.clear()
 
     def listed(self) -> list[Holder]:
         """The oldest first."""
@@ -68,7 +74,7 @@ class Tokens:
         return [holder for holder in holders if holder and holder.role == "worker"]
 
     def in_settings(self, token: str) -> Holder | None:
-        """The holder of a token that is a setting. This never waits for the disk."""
+        """The holder of a token that is a setting."""
         own, workers = self._settings.token, self._settings.worker_token
         if own and hmac.compare_digest(token.encode(), own.get_secret_value().encode()):
             return Holder(name=None, role="admin")
@@ -88,7 +94,15 @@ class Tokens:
         return holder.name is not None and self.with_digest(holder.digest) is None
 
     def holder_of(self, token: str) -> Holder | None:
-        return self.in_settings(token) or self.with_digest(digest_of(token))
+        holder = self.in_settings(token) or self.with_digest(digest_of(token))
+        if holder and holder.role == "worker":
+            self._recent_workers[holder.digest] = holder, time.monotonic() + _RECENT_SECONDS
+        return holder
+
+    def at_hand(self, token: str) -> Holder | None:
+        """The holder if the disk need not be asked: workers send their token hundreds of times a second."""
+        holder, until = self._recent_workers.get(digest_of(token), (None, 0))
+        return holder if time.monotonic() < until else self.in_settings(token)
 
 
 def digest_of(text: str) -> str:

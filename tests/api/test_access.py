@@ -89,6 +89,12 @@ def test_a_worker_is_no_user_and_sees_no_job_that_has_ended(lab, job):
     assert lab.store.job_ids() == [job.id]
 
 
+def test_a_revoked_worker_is_refused_at_once(lab):
+    worker = lab.person("node", "worker")
+    assert worker.get("/v1/work").is_success and lab.admin.delete("/v1/tokens?name=node").is_success
+    assert worker.get("/v1/work").status_code == 401
+
+
 def test_a_worker_reads_a_source_only_while_its_analysis_is_open(lab):
     worker, source = lab.person("node", "worker"), lab.finished_job(label=SECRET)
     analysis = lab.open_job(**analysis_of(source.id))

@@ -50,6 +50,8 @@ def checksum(service, id):
             if status["spec"]["kind"] != "upload":  # An upload counts as failed while a shard is hidden.
                 return f"failed: {status['error']}"
             time.sleep(0.5)
+        elif status["state"] == "cancelled":  # It will be retried.
+            time.sleep(0.5)
         elif status["state"] == "succeeded":
             with suppress(httpx.TransportError):
                 answer = service.http.get(f"/v1/jobs/{id}/result.h5")
@@ -75,7 +77,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder, Target(Path(folder), chance) as service:
         np.save(file := Path(folder) / "upload.npy", np.random.default_rng(0).normal(size=10**5))
         upload = service.client.upload(file).id
-        works = [partial(run_job, service, spec) for spec in SPECS]
+        stored = service.client.submit(SPECS[0]).wait(progress=False).id
+        of_stored = {"kind": "measure", "source": {"job": stored}, "statistics": STATISTICS}
+        works = [partial(run_job, service, spec) for spec in (*SPECS, of_stored)]
         expected, of_upload = [work(f"calm {k}") for k, work in enumerate(works)], checksum(service, upload)
 
         def stream(k):
@@ -94,18 +98,23 @@ def main():
         with ThreadPoolExecutor(len(works) + 1) as pool:
             streams, watch = [pool.submit(stream, k) for k in range(len(works))], pool.submit(watch_upload)
             try:
-                for fault, victim in faults:
+                for count, (fault, victim) in enumerate(faults, 1):
                     time.sleep(chance.uniform(0, 3))
                     fault(service, victim)
+                    if count % 50 == 0:
+                        print(f"{count} faults in {time.monotonic() - began:.0f} s", flush=True)
+            except KeyboardInterrupt:
+                del faults[count - 1 :]  # The verdict is of those that were dealt.
             finally:
                 service.calm()
                 over.set()
             verdicts = sum((each.result() for each in streams), Counter())
             watch.result()
         assert checksum(service, upload) == of_upload
-        assert [job.id for job in service.client.jobs()] == [upload], "a submission was doubled"
-        kinds = Counter(each.__name__ for each, _ in faults)
-        print(f"{len(faults)} faults in {time.monotonic() - began:.0f} s: {dict(kinds)}")
+        assert [job.id for job in service.client.jobs()] == [stored, upload], "a submission was doubled"
+        kinds = Counter(each.__name__ for each, _ in faults) - service.missed
+        print(f"{kinds.total()} faults in {time.monotonic() - began:.0f} s: {dict(kinds)}")
+        assert not list(service.data.rglob("*.h5.*.tmp")), "a cut upload was left behind"
         print(f"{verdicts.total()} jobs: {dict(verdicts)}")
         assert list(verdicts) == [SAME]
 

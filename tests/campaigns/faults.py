@@ -1,30 +1,42 @@
-"""A service with a second worker behind a relay, and the faults that the chaos campaign deals it."""
+"""A service with more workers behind relays, and the faults that the chaos campaign deals it."""
 
 import secrets
 import signal
 import threading
+import time
+from collections import Counter
 from contextlib import suppress
 
 import psutil
 
 from selfsim_cli.broker import broker_config, broker_program
-from tests.service.servers import Relay
+from tests.service.servers import Relay, UploadTrap
 from tests.service.stacks import SELFSIM, Served, free_port, is_alive, kill, until
 
 LEASE_SECONDS = 4
 LONGEST_FAULT = 3 * LEASE_SECONDS  # So that some pass within a lease, and some do not.
+JOINED = ("joined 1", "joined 2")
 
 
 class Target(Served):
-    """`selfsim serve` restarts its own parts. The broker and the far worker are restarted from here."""
+    """`selfsim serve` restarts its own parts. The broker and the other workers are restarted from here."""
 
     def __init__(self, folder, chance):
-        self._chance, self._timers = chance, []
+        self._chance, self._timers, self._hidden = chance, [], set()
         self._port, self._password = free_port(), secrets.token_hex(16)
-        self.relay = Relay(self._port)
+        self.relays = {name: Relay(self._port) for name in ("far worker", "joined, from the broker")}
         super().__init__(
-            folder, broker_url=self._url(self._port), lease_seconds=LEASE_SECONDS, shard_bytes=2**22
+            folder,
+            workers=1,
+            broker_url=self._url(self._port),
+            worker_broker_url=f"redis://127.0.0.1:{self.relays['joined, from the broker'].port}",
+            worker_token=secrets.token_hex(16),
+            lease_seconds=LEASE_SECONDS,
+            shard_bytes=2**22,
         )
+        self.relays["joined, from the API"] = self.trap = UploadTrap(self.port)
+        self.missed = Counter()
+        """The faults that waited in vain for an upload."""
 
     def _url(self, port):
         return f"redis://:{self._password}@127.0.0.1:{port}"
@@ -40,7 +52,10 @@ class Target(Served):
         lines = {"broker": (broker_program(), config), "far worker": (*SELFSIM, "worker", "--processes", 1)}
         for name, line in lines.items():
             if name not in self.started or self.started[name].poll() is not None:
-                self.launch(name, *line, SELFSIM_BROKER_URL=self._url(self.relay.port))
+                self.launch(name, *line, SELFSIM_BROKER_URL=self._url(self.relays["far worker"].port))
+        for name in JOINED:
+            if name not in self.started or self.started[name].poll() is not None:
+                self.join(name, self.env["SELFSIM_WORKER_TOKEN"], url=f"http://127.0.0.1:{self.trap.port}")
 
     def calm(self):
         """Wait until every fault that lasts has passed."""
@@ -68,6 +83,38 @@ class Target(Served):
             kill(self._process(name))
             self._start_own_parts()
 
+    def terminate(self, name):
+        self.started[name].terminate()
+        until(lambda: self.started[name].poll() is not None, 300)
+        self._start_own_parts()
+
+    def kill_in_upload(self, _):
+        def strike(job):
+            kill(*(each for name in JOINED for each in (*self.started[name].children(), self.started[name])))
+            raise ConnectionResetError
+
+        self.trap.set(strike)
+        self.missed["kill_in_upload"] += not self.trap.has_sprung(60)
+        self._start_own_parts()
+
+    def cancel_in_upload(self, _):
+        """The rest of the shard comes late, and must be refused. Then the job is retried."""
+        stopped = []
+
+        def strike(job):
+            if until(lambda: self.http.post(f"/v1/jobs/{job}/cancel")).is_success:
+                stopped.append((job, self._stored(job)))
+
+        self.trap.set(strike)
+        self.missed["cancel_in_upload"] += not self.trap.has_sprung(60)
+        for job, stored in stopped:
+            time.sleep(1)
+            assert self._stored(job) <= stored | self._hidden, "a shard was stored after its job had ended"
+            until(lambda job=job: self.http.post(f"/v1/jobs/{job}/retry")).raise_for_status()
+
+    def _stored(self, job):
+        return set((self.data / "jobs" / job / "shards").iterdir())
+
     def freeze(self, name):
         """Stop a part and all that it started, as when its machine is suspended."""
 
@@ -82,11 +129,11 @@ class Target(Served):
         send(signal.SIGSTOP)
         self._for_a_while(lambda: send(signal.SIGCONT))
 
-    def cut_off(self, _):
-        """The far worker's packets go nowhere. Half the time its connections are then broken too."""
-        is_reset = self._chance.random() < 0.5
-        self.relay.open.clear()
-        self._for_a_while(lambda: (is_reset and self.relay.reset(), self.relay.open.set()))
+    def cut_off(self, name):
+        """Packets go nowhere. Half the time the connections are then broken too."""
+        relay, is_reset = self.relays[name], self._chance.random() < 0.5
+        relay.open.clear()
+        self._for_a_while(lambda: (is_reset and relay.reset(), relay.open.set()))
 
     def hide(self, _):
         """Move a shard of any job away, and then back, over any that has been made in its place."""
@@ -102,18 +149,25 @@ class Target(Served):
             hidden.unlink(missing_ok=True)
 
         shard, hidden = until(take)
+        self._hidden.add(shard)
         self._for_a_while(put_back)
 
 
 # Each fault, with its weight in the draw.
 FAULTS = {
     **{(Target.kill, name): 8 for name in ("pool process", "broker")},
-    **{(Target.kill, name): 3 for name in ("worker", "far worker", "api")},
+    **{(Target.kill, name): 3 for name in ("worker", "far worker", "api", *JOINED)},
     **{(Target.kill, name): 1 for name in ("flower", "serve", "everything")},
     **{
         (Target.freeze, name): 4
-        for name in ("pool process", "worker", "far worker", "api", "broker", "flower")
+        for name in ("pool process", "worker", "far worker", "api", "broker", "flower", JOINED[0])
     },
-    (Target.cut_off, "far worker"): 10,
+    **{
+        (Target.cut_off, name): 8
+        for name in ("far worker", "joined, from the API", "joined, from the broker")
+    },
+    (Target.terminate, JOINED[1]): 3,
+    (Target.kill_in_upload, "joined"): 6,
+    (Target.cancel_in_upload, "joined"): 8,
     (Target.hide, "a shard"): 20,
 }

@@ -1,5 +1,6 @@
 """Other programs' servers, each on loopback: a broker, and relays that a test can tamper with."""
 
+import re
 import shutil
 import socket
 import socketserver
@@ -114,3 +115,38 @@ class Relay(socketserver.ThreadingTCPServer):
         self._sockets.discard(source)
         with suppress(OSError):
             sink.shutdown(socket.SHUT_RDWR)
+
+
+class UploadTrap(Relay):
+    """A relay to the API that can stop in the middle of a large shard."""
+
+    def __init__(self, target):
+        self._action, self._sprung, self._connection = [], threading.Event(), threading.local()
+        super().__init__(target)
+
+    def set(self, action):
+        """Have ``action`` called with the job's id, once. If it raises OSError, the rest is never sent."""
+        self._sprung.clear()
+        self._action[:] = [action]
+
+    def has_sprung(self, seconds):
+        return self._sprung.wait(seconds) or (not self._take() and self._sprung.wait())
+
+    def _take(self):
+        with suppress(IndexError):
+            return self._action.pop()
+
+    def rewrite(self, request):
+        connection = self._connection
+        if head := re.match(rb"PUT /v1/work/(\w+)/shards.*?Content-Length: (\d+)", request, re.DOTALL):
+            connection.job, connection.passed, connection.size = head[1].decode(), 0, int(head[2])
+        elif re.match(rb"[A-Z]+ /v1/", request):
+            connection.size = 0
+        elif getattr(connection, "size", 0) > 2**17:
+            if connection.passed > connection.size / 4 and (action := self._take()):
+                try:
+                    action(connection.job)
+                finally:
+                    self._sprung.set()
+            connection.passed += len(request)
+        return request

@@ -34,15 +34,16 @@ def test_there_is_no_default_secret_no_root_and_no_open_port():
 
 
 def test_every_limit_is_passed_through():
-    limits = set(map(variable, Settings.model_fields)) - {
-        "SELFSIM_DATA",
-        "SELFSIM_TOKEN",
-        "SELFSIM_BROKER_URL",
-    }
-    for part in ("api", "worker"):
-        assert {name: SERVICES[part]["environment"].get(name) for name in limits} == {
-            name: f"${{{name}:-}}" for name in limits
-        }
+    own = ("data", "token", "worker_token", "broker_url", "worker_broker_url", "private_network")
+    limits = [variable(name) for name in Settings.model_fields if name not in own]
+    assert [SERVICES["api"]["environment"].get(name) for name in limits] == [
+        f"${{{name}:-}}" for name in limits
+    ]
+
+
+def test_a_worker_has_no_volume_and_no_secret_but_its_token():
+    worker = SERVICES["worker"]
+    assert "volumes" not in worker and re.findall(r"\$\{(\w+):\?", str(worker)) == ["SELFSIM_WORKER_TOKEN"]
 
 
 class Composed(Service):
@@ -52,11 +53,13 @@ class Composed(Service):
         super().__init__(folder)
         self.container = container
         self.variables = {"SELFSIM_TOKEN": self.env.pop("SELFSIM_TOKEN"), "SELFSIM_BROKER_PASSWORD": "f00d"}
+        self.variables["SELFSIM_WORKER_TOKEN"] = "beef"
         self.variables["SELFSIM_FLOWER_PATH"] = "/lab/flower/"  # with the slash that people often add
         self.flower_url += "/lab/flower"
         self.places = {
             "0.0.0.0": "127.0.0.1",
             "@redis:": "@127.0.0.1:",
+            "//api:": "//127.0.0.1:",
             "6379": free_port(),
             "8000": self.port,
             "5555": self.flower_port,
@@ -79,7 +82,10 @@ class Composed(Service):
             *BUILDAH,
             "run",
             "--isolation=chroot",
-            f"--volume={self.data}:/data",
+            *(
+                f"--volume={each.replace('data', str(self.data), 1)}"
+                for each in SERVICES[name].get("volumes", ())
+            ),
             *settings,
             self.container,
             *line,

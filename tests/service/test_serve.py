@@ -71,3 +71,11 @@ def test_it_starts_no_broker_if_it_is_given_one(tmp_path):
     with outside, served:
         assert_undisturbed(served, submit(served, "simulate"))
         assert not [each for each in served.processes() if "-server" in each.name()]
+
+
+@pytest.mark.slow
+def test_old_jobs_expire_if_that_is_set(tmp_path):
+    with Served(tmp_path, 0, keep_days=1 / 86400) as service:
+        ended, waiting = service.client.submit(SPEC).cancel(), service.client.submit(SPEC)
+        until(lambda: service.http.get(f"/v1/jobs/{ended.id}").status_code == 404)
+        assert waiting.refresh().state == "queued"

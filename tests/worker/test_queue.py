@@ -9,6 +9,7 @@ import pytest
 from selfsim.analyses.paths.spec import SimulateSpec
 from selfsim_cli.broker import broker_config, broker_program
 from selfsim_storage.records import Outcome
+from selfsim_storage.repair import verify
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_worker.jobs.runner import Runner
@@ -182,3 +183,20 @@ def test_a_task_for_a_shard_that_the_job_lacks_writes_nothing(bench, shard):
     with pytest.raises(NotNeeded):
         ShardTask(bench.dispatcher, bench.job.id, shard).run()
     assert not bench.job.is_set_up()
+
+
+def test_tasks_pass_over_finished_shards_after_a_retry_and_in_a_repair(bench):
+    runner = runner_of(bench.store, bench.job, SimulateSpec(**bench.job.record.spec))
+    for shard in (2, 3):
+        runner.make_shard(shard)
+    for lost in ((), (0, 1, 4)):
+        for shard in lost:
+            bench.job.drop_shard(shard)
+        verify(bench.job)
+        bench.redis.flushall()
+        bench.reconcile()
+        bench.run_next()
+        assert bench.queued() == [1, 4]
+        while bench.queued():
+            bench.run_next()
+        assert bench.job.status().state == "succeeded"

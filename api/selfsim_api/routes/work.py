@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.responses import JSONResponse
 from xxhash import xxh3_64_hexdigest
 
 import selfsim
@@ -21,7 +22,7 @@ from selfsim_storage.records import Dataset, Outcome, Setup, now
 from selfsim_worker.joining import protocol
 from selfsim_worker.joining.protocol import PAGE_BYTES, Cause, Stretch, View, Welcome
 
-_MISSING_AT_ONCE = 8
+_MISSING_AT_ONCE = 16
 _BYTES: dict[int | str, dict[str, Any]] = {200: {"content": {"application/octet-stream": {}}}}
 
 Number = Annotated[int, Query(ge=0)]
@@ -95,11 +96,11 @@ def save_setup(access: TheAccess, id: str, setup: Setup) -> Setup:
         return job.save_setup(setup.model_copy(update={"started_at": now()}))
 
 
-@router.post("/{id}/attempts")
-def begin_attempt(access: TheAccess, id: str, shard: Number) -> Attempt:
+@router.post("/{id}/attempts", response_model=Attempt)
+def begin_attempt(access: TheAccess, id: str, shard: Number) -> Response:
     """Count the start of an attempt at a shard."""
     with _working(access, id, shard) as job:
-        return job.begin_attempt(shard)
+        return JSONResponse(job.begin_attempt(shard))  # FastAPI would check a model in one more thread.
 
 
 @router.put("/{id}/attempts", status_code=204)

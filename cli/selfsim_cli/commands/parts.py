@@ -62,6 +62,7 @@ def worker(
     # One compute thread a process. BLAS reads these as it loads.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")  # of a setting that we have chosen
     from selfsim.numerics.cores import usable_cores
     from selfsim_storage.settings import Settings
     from selfsim_worker.joining.link import CutOff

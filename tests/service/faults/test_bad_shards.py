@@ -103,6 +103,8 @@ def test_a_worker_that_cannot_serve_a_job_says_so_and_writes_nothing(tmp_path):
         with pytest.raises(JobFailed, match="is not shared"):
             job.wait(120)
         assert files(stale) == before
+        checks = [service.run("worker", "--check", "--data", folder) for folder in (stale, service.data)]
+        assert [each.returncode for each in checks] == [1, 0] and "but a copy" in checks[0].stderr
         service.kill("stale")
 
         later = submit(service, "simulate")

@@ -1,5 +1,6 @@
 """A job's shards, which lie with the API."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import httpx
@@ -18,7 +19,7 @@ _DATASETS = TypeAdapter(dict[str, Dataset])
 _LISTING_SECONDS = 900  # The API opens every shard.
 
 
-class _Spool:
+class _Spool(threading.local):
     """A shard's file in memory. It is kept for the next shard, since fresh pages take as long as a copy."""
 
     def __init__(self) -> None:
@@ -36,7 +37,7 @@ class _Spool:
         return self._bytes.data[: self.end]
 
 
-_spool = _Spool()  # A pool's process makes one shard at a time.
+_spool = _Spool()
 
 
 class RemoteShards(AnyShards):

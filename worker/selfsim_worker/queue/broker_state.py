@@ -85,20 +85,24 @@ class BrokerState:
     def claim(self, job: str, shard: int, task: str) -> bool:
         """Record the task that is about to be sent, unless the shard has one."""
         key = self._key("claims", job)
-        order, pipeline = self._key("order", job), self._redis.pipeline().hsetnx(key, shard, task)
-        pipeline.zadd(order, {shard: shard}).expire(key, _KEEP_SECONDS).expire(order, _KEEP_SECONDS)
-        return bool(pipeline.execute()[0])
+        pipeline = self._redis.pipeline().hsetnx(key, shard, task).expire(key, _KEEP_SECONDS)
+        return bool(self._moving_frontier(pipeline, job, shard).execute()[0])
 
     def release(self, job: str, shard: int) -> None:
-        self._redis.pipeline().hdel(self._key("claims", job), shard).zrem(
-            self._key("order", job), shard
-        ).execute()
+        self._redis.hdel(self._key("claims", job), shard)
+
+    def move_frontier(self, job: str, shard: int) -> None:
+        self._moving_frontier(self._redis.pipeline(), job, shard).execute()
+
+    def _moving_frontier(self, pipeline: Any, job: str, shard: int) -> Any:
+        key = self._key("frontier", job)
+        return pipeline.zadd(key, {"shard": shard}, gt=True).expire(key, _KEEP_SECONDS)
 
     def frontier(self, job: str) -> tuple[int, int]:
-        """The number of claimed shards and the last of them, at a cost that no cluster raises."""
+        """The number of shards that are claimed now, and the last one that has ever been."""
         pipeline = self._redis.pipeline().hlen(self._key("claims", job))
-        count, last = pipeline.zrange(self._key("order", job), -1, -1).execute()
-        return count, int(last[0]) if last else -1
+        count, last = pipeline.zscore(self._key("frontier", job), "shard").execute()
+        return count, -1 if last is None else int(last)
 
     def claims(self, *jobs: str) -> list[dict[int, str]]:
         """For each job, the task of each claimed shard."""
@@ -108,7 +112,9 @@ class BrokerState:
         return [{int(shard): task for shard, task in found.items()} for found in pipeline.execute()]
 
     def forget(self, jobs: Iterable[str]) -> None:
-        if keys := [self._key(kind, job) for job in jobs for kind in ("claims", "order", "losses", "unable")]:
+        if keys := [
+            self._key(kind, job) for job in jobs for kind in ("claims", "frontier", "losses", "unable")
+        ]:
             self._redis.delete(*keys)
 
     def refuse(self, job: str, reason: str) -> None:

@@ -3,12 +3,16 @@
 from typing import Any
 
 from celery import Celery
+from kombu.transport.redis import Channel
 
 from selfsim_storage.settings import Settings
 from selfsim_worker.queue.broker_state import BROKER_TIMEOUT
 from selfsim_worker.queue.broker_url import parse_broker_url
 
 TASK = "selfsim.shard"
+
+# On a lost connection kombu would queue the running tasks again or, failing that, dump them in /tmp.
+Channel.do_restore = False
 
 
 def make_app(settings: Settings) -> Any:

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Collection, Iterable
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from selfsim_storage.interface import AnyJob, AnyStore
@@ -32,19 +33,24 @@ class Dispatcher(Generic[S]):
         if room <= 0 or ((source := job.source()) and source.is_open()):
             return
         finished, shards = job.shards.finished(), job.record.shards
+        if finished and not job.is_being_repaired():  # After a retry, or with a broker that came back empty.
+            self.broker.move_frontier(job.id, max(finished))
         if len(finished) == shards and not claimed:
             self._send(job, [shards - 1], 1)  # Its task died before it could finish the job.
         else:
             self._send(job, (k for k in range(shards) if k not in finished and k not in claimed), room)
 
-    def advance(self, job: AnyJob, after: int) -> bool:
-        """Refill the window from its leading edge, at a cost that does not grow with the job.
+    def advance(self, job: AnyJob, after: int, is_repair: bool) -> bool:
+        """Refill the window from the frontier, at a cost that grows neither with the job nor the cluster.
 
         Says whether any shard is still out.
         """
         claimed, last = self.broker.frontier(job.id)
-        room = min(self.window(job) - claimed, _MOST_SUCCESSORS)
-        return self._send(job, job.shards.missing(max(after, last) + 1), room) > 0 or claimed > 0
+        room = max(0, min(self.window(job) - claimed, _MOST_SUCCESSORS))
+        start = max(after, last) + 1  # No shard from there on is finished, but in a repair.
+        ahead = job.shards.missing(start) if is_repair else range(start, job.record.shards)
+        # If other tasks claim these first, the next task sees the room. To go on would be to race them all.
+        return self._send(job, islice(ahead, room), room) > 0 or claimed > 0
 
     def hand_back(self, job: AnyJob, shard: int) -> None:
         """Put a shard in the queue again, for another worker."""

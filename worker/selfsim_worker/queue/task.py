@@ -100,7 +100,7 @@ class ShardTask:
         if not job.is_set_up():
             runner.set_up()
             with self._optional():
-                self._dispatcher.advance(job, shard)
+                self._dispatcher.advance(job, shard, is_repair)
         if not is_made and (is_repair or job.id not in _fitting_jobs):
             if not runner.fits(shard, is_repair):
                 job.end_attempt(shard, None)
@@ -113,7 +113,7 @@ class ShardTask:
         with self._optional():
             self._broker.release(job.id, shard)
             self._broker.count(paths=0 if is_made else rows, bytes_written=written)
-            others_out = self._dispatcher.advance(job, shard)
+            others_out = self._dispatcher.advance(job, shard, is_repair)
         if not others_out and runner.finish():
             logger.info("job=%s has succeeded", job.id)
             with self._optional():
