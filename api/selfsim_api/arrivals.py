@@ -12,9 +12,8 @@ from selfsim_api.service import Service
 from selfsim_storage.errors import Damaged
 
 _SMALL_BYTES, _BATCH_BYTES = 2**16, 2**21
-_LARGE_ONES = CapacityLimiter(
-    16
-)  # The others wait, unread. They have threads of their own, as links can be slow.
+# The others wait, unread. They have threads of their own, as links can be slow.
+_LARGE_ONES = CapacityLimiter(16)
 _PATIENT_LEASES = 3
 
 

@@ -17,10 +17,8 @@ from selfsim_storage.tokens import Holder, Tokens
 from selfsim_worker.joining.protocol import PREFIX
 
 _OPEN = re.compile(r"/healthz|/openapi\.json|/docs(/[\w.-]+)?|/static/[\w.-]+")
-_BODIES = {
-    "/v1/uploads": "max_upload_bytes",
-    PREFIX: "max_job_bytes",
-}  # The limits of those that are no spec.
+# The limits of the bodies that are no spec.
+_BODIES = {"/v1/uploads": "max_upload_bytes", PREFIX: "max_job_bytes"}
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _MOST_FIELDS = 10_000  # A spec has a few dozen.
 

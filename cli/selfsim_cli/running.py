@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 # The imports within functions keep each route from waiting for what only the others need.
 
-SpecMaker = Callable[[str, bool], JobSpec]
-"""Makes the spec, given the id of its source job and whether that holds a user's file."""
+SpecMaker = Callable[[str], JobSpec]
+"""Makes the spec, given the id of its source job."""
 
 
 class File(NamedTuple):
@@ -75,7 +75,7 @@ class Place:
 
 def run(make_spec: SpecMaker, source: File | str | None, outputs: Outputs, place: Place) -> None:
     """Run a job on a file, on the job with this id, or on the paths that its spec describes."""
-    spec = make_spec(LOCAL_FILE, True)  # Checks the flags before a file is read or sent.
+    spec = make_spec(LOCAL_FILE)  # Checks the flags before a file is read or sent.
     if place.is_service(
         "--detach" if outputs.detach else f"job {source}" if isinstance(source, str) else None
     ):
@@ -105,7 +105,7 @@ def run(make_spec: SpecMaker, source: File | str | None, outputs: Outputs, place
 def _submitted(client: "Client", make_spec: SpecMaker, source: File | str | None) -> Iterator["Job"]:
     """A file's copy goes once its analysis has ended. If we leave before that, the service sees to it."""
     if source is None:
-        yield client.submit(make_spec("", False).model_dump(mode="json"))
+        yield client.submit(make_spec("").model_dump(mode="json"))
         return
     if isinstance(source, str):
         held = client.job(source)
@@ -114,8 +114,7 @@ def _submitted(client: "Client", make_spec: SpecMaker, source: File | str | None
         held = client.upload(source.path, label=source.path.name[:200], temporary=not source.keep, **options)
     job = None
     try:
-        spec = make_spec(held.id, "read" in (held.summary or {}))
-        yield (job := client.submit(spec.model_dump(mode="json")))
+        yield (job := client.submit(make_spec(held.id).model_dump(mode="json")))
     finally:
         if isinstance(source, File) and (job is None or (not source.keep and job.status["finished_at"])):
             with suppress(ServiceError):

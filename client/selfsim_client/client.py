@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from selfsim import Process
 from selfsim.analyses.acvf.spec import MeanIs, On, ScaleIs, TestOptions
-from selfsim.analyses.hurst.spec import Data, EstimateOptions, MethodName, ModelName
+from selfsim.analyses.hurst.spec import Ageing, Components, Data, EstimateOptions, MethodName, ModelName
+from selfsim.analyses.series.spec import Jumps
 from selfsim.drawing.sweep import Vary
 from selfsim.grids.time import Spacing
 from selfsim.io.options import ReadOptions
@@ -25,7 +26,6 @@ from selfsim_client.job import Job
 from selfsim_client.uploads import as_file
 
 Source = Job | str | Mapping[str, Any]
-Jumps = Literal["keep", "split"]
 
 _ID = re.compile("[0-9a-f]{16}")
 _checked = checked_keywords(UnknownKeyword, ignored=("kind",))  # as in simulate(**job.spec)
@@ -181,8 +181,8 @@ class Client:
         log: bool | None = _ESTIMATE["log"],
         season: int | None = None,
         jumps: Jumps | None = None,
-        ageing: str | None = None,
-        components: str | None = None,
+        ageing: Ageing | None = None,
+        components: Components | None = None,
         label: str | None = None,
     ) -> Job:
         """Submit estimates of the Hurst exponent of each path, and of all together.
@@ -273,8 +273,7 @@ class Client:
         """
         if _ID.fullmatch(id):
             return self._job("GET", f"/v1/jobs/{id}")
-        listed = self._listed(name=id) if id else ()  # A service of 0.2 lists them all.
-        near = [job for job in listed if job.spec.get("label") == id or job.id.startswith(id)]
+        near = list(self._listed(name=id)) if id else []
         found = [job for job in near if job.spec.get("label") == id] or near
         if not found:
             raise ServiceError(f"there is no job {id!r}", 404)

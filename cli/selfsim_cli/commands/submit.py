@@ -87,8 +87,8 @@ class _Analysing(click.Command):
         if id and reading:
             raise ValueError(f"--{next(iter(reading)).replace('_', '-')} is for files, and {id} is a job")
 
-        def spec(job: str, is_file: bool) -> JobSpec:
-            return self._kind.spec.from_flags({"source": {"job": job}, **fields}, is_file)
+        def spec(job: str) -> JobSpec:
+            return self._kind.spec(**{"source": {"job": job}, **fields})
 
         data = id or File(path, ReadOptions(**reading), values["keep_upload"])
         run(spec, data, Outputs.of(values), Place.of(values))
@@ -104,7 +104,7 @@ def _on_process(kind: Kind, name: str) -> click.Command:
     def draw(**values: Any) -> None:
         outputs, drawn = Outputs.of(values), batch.fields(values)
         fields = (drawn if is_simulation else {"source": {"simulate": drawn}}) | own.fields(values)
-        run(lambda *_: kind.spec.from_flags(fields, False), None, outputs, Place.of(values))
+        run(lambda _: kind.spec(**fields), None, outputs, Place.of(values))
 
     text = first_paragraph(processes()[name])
     short = text.replace(":", ",").split(",")[0].rstrip(".")

@@ -1,5 +1,6 @@
 """Any result as one table, a block of rows at a time."""
 
+import json
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
@@ -12,6 +13,7 @@ from selfsim.results.arrays import BLOCK_VALUES, PATH, PATHS, SWEEP, TRUE, Named
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 MOMENTS = ("count", "missing", "mean", "variance", "stderr", "min", "max")
+_ENDS = ("interval_low", "interval_high")
 _ROW_AXES = ("time", "component")
 _LEADING = (
     *("hurst", "stderr", "interval_low", "interval_high", "robust_low", "robust_high"),
@@ -34,6 +36,12 @@ def table_of(result: NamedArrays) -> Table:
     parts = [_of_statistic(result, label) for label in result.statistics]
     columns = _joined(parts)
     return Table(len(columns["statistic"]), iter([columns]))
+
+
+def coordinate(result: NamedArrays, dim: str) -> NDArray[Any]:
+    """The values along an axis. Components that differ in kind go by their names."""
+    names = json.loads(result.attributes.get("components", "null")) if dim == "component" else None
+    return np.array(names) if names else result.coordinate(dim)
 
 
 def path_labels(result: NamedArrays) -> dict[str, Variable]:
@@ -61,7 +69,7 @@ def _by_path(result: NamedArrays) -> Table:
         axes = tuple(dim for dim in _ROW_AXES if any(dim in each.dims for each in by_path.values()))
         variables = {name: by_path[name] for name in _in_order(result)}
     shape = tuple(sizes[dim] for dim in axes)
-    coordinates = {dim: result.coordinate(dim) for each in variables.values() for dim in each.dims[1:]}
+    coordinates = {dim: coordinate(result, dim) for each in variables.values() for dim in each.dims[1:]}
 
     def blocks() -> Iterator[Columns]:
         for start, stop in result.blocks():
@@ -114,6 +122,8 @@ def _of_statistic(result: NamedArrays, label: str) -> Columns:
     columns |= {name: column(variables[name]) for name in varied}
     columns |= {dim.removeprefix(f"{label}_"): column(variables[dim]) for dim in mean.dims if dim != SWEEP}
     columns |= {name: column(variables[f"{label}_{name}"]) for name in MOMENTS}
+    if interval := variables.get(f"{label}_interval"):  # Format 2 has none.
+        columns |= {name: column(interval, interval_end=end) for end, name in enumerate(_ENDS)}
     if quantiles := variables.get(f"{label}_quantile"):
         for place, share in enumerate(result.coordinate("probability")):
             columns[f"quantile_{share:g}"] = column(quantiles, probability=place)
@@ -123,7 +133,7 @@ def _of_statistic(result: NamedArrays, label: str) -> Columns:
 def _joined(parts: list[Columns]) -> Columns:
     """With NaN where a column does not apply. Those that say what a row is come before the figures."""
     names = list(dict.fromkeys(name for part in parts for name in part))
-    names.sort(key=lambda name: (name.startswith("quantile_"), name in MOMENTS))
+    names.sort(key=lambda name: (name.startswith("quantile_"), name in (*MOMENTS, *_ENDS)))
     return {
         name: np.concatenate([part.get(name, np.full(len(part["statistic"]), np.nan)) for part in parts])
         for name in names

@@ -15,16 +15,18 @@ from selfsim_storage.interface import AnyJob
 from selfsim_storage.records import Dataset, Outcome
 from selfsim_storage.results import result_so_far, variables_of
 
-_ROUNDING = (
-    1e-6  # Of a value, or of the values' range. CPUs differ by far less, and float32 by a tenth of it.
-)
+# Of a value, or of the values' range. CPUs differ by far less, and float32 by a tenth of it.
+_ROUNDING = 1e-6
 _WITNESS_VALUES = 128
-_DEAREST_PATH_SECONDS = 0.05  # Each process draws a witness once for each job, which must cost little.
+# Each process draws a witness once for each job, which must cost little.
+_DEAREST_PATH_SECONDS, _LONGEST_PATH = 0.05, 2**22
 
 
 def witness_of(source: Source) -> tuple[float, ...]:
     """Some values of the first two paths, if they are drawn and not stored."""
-    if not isinstance(source, SimulatedPaths) or source.cost.path_seconds > _DEAREST_PATH_SECONDS:
+    if not isinstance(source, SimulatedPaths):
+        return ()
+    if source.size > _LONGEST_PATH or source.cost.path_seconds > _DEAREST_PATH_SECONDS:
         return ()
     values = source.read(0, min(2, source.paths)).ravel()
     places = np.unique(np.linspace(0, len(values) - 1, _WITNESS_VALUES).astype(int))

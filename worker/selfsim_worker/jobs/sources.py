@@ -1,6 +1,7 @@
 """From a spec to what runs it, with the source that it names: a simulation, or the paths of another job."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -14,7 +15,7 @@ from selfsim.results import upgrade
 from selfsim.specs.jobs import JobSpec
 from selfsim.specs.kinds import kind_of
 from selfsim.specs.simulation import Simulation
-from selfsim_storage.errors import Damaged, NoSuchJob
+from selfsim_storage.errors import Damaged, NoSuchJob, Unreadable
 from selfsim_storage.interface import AnyJob, AnyStore
 from selfsim_storage.results import result_so_far
 from selfsim_worker.jobs.runner import DamagedSource, Runner
@@ -83,9 +84,17 @@ def settled(spec: JobSpec, source: SimulatedPaths) -> JobSpec:
 
 def recorded_spec(job: AnyJob) -> JobSpec:
     """Raises ValueError if this installation lacks the job's kind, or a plug-in that it names."""
-    return kind_of(job.record.spec).spec(**upgrade.spec(job.record.spec))
+
+    def is_drawn(_: str) -> bool:
+        with suppress(NoSuchJob, Unreadable):  # The job will fail for that as it opens its source.
+            return (source := job.source()) is not None and paths_of(source).grid is not None
+        return False
+
+    return kind_of(job.record.spec).spec(**upgrade.spec(job.record.spec, is_drawn))
 
 
 def runner_of(store: AnyStore, job: AnyJob, spec: JobSpec) -> Runner:
     source = open_source(store, spec, lambda _: job.source())
+    if job.record.format_version < 3 and source.sweep and not source.sweep.is_listed:
+        source.sweep.groups = None  # The tallies of those formats pool all drawn values.
     return Runner(job, kind_of(job.record.spec).computation(spec, source))

@@ -71,9 +71,8 @@ class Link:
                 cause = str(error) or type(error).__name__
             if time.monotonic() >= deadline:
                 raise CutOff(f"the API at {self.url} does not answer: {cause}")
-            time.sleep(
-                random.uniform(0, pause := min(2 * pause, 2))
-            )  # So that workers do not all ask at once.
+            pause = min(2 * pause, 2)
+            time.sleep(random.uniform(0, pause))  # So that workers do not all ask at once.
 
     def _checked(self, answer: httpx.Response) -> httpx.Response:
         status = answer.status_code

@@ -38,9 +38,8 @@ class MissingRights(ValueError):
 def check_rights(client: Any) -> None:
     """A user without channels can queue tasks, and then every worker drops them."""
     try:
-        client.exists(
-            "_kombu.binding.check"
-        )  # Celery has keys of its own, whose names do not start as ours do.
+        # Celery has keys of its own, whose names do not start as ours do.
+        client.exists("_kombu.binding.check")
         with client.pubsub() as channels:
             channels.psubscribe(f"/{client.get_connection_kwargs()['db']}.celery.pidbox")
             channels.get_message(timeout=BROKER_TIMEOUT)

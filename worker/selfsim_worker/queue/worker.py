@@ -30,16 +30,7 @@ from selfsim_worker.queue.watch import Watch
 
 logger = logging.getLogger(__name__)
 
-_FLOWERS_QUESTIONS = (
-    "ping",
-    "stats",
-    "active_queues",
-    "registered",
-    "scheduled",
-    "active",
-    "reserved",
-    "revoked",
-)
+_FLOWERS_QUESTIONS = "ping heartbeat stats active_queues registered scheduled active reserved revoked"
 
 
 def run_worker(settings: Settings, processes: int, url: str | None, idle_seconds: float | None) -> None:
@@ -98,7 +89,7 @@ def _wait_for_service(settings: Settings, url: str | None, seconds: float) -> An
 
 def _take_no_orders() -> None:
     """Any worker can write to Celery's channel of remote control, so we only answer Flower's questions."""
-    answers = {name: Panel.data[name] for name in _FLOWERS_QUESTIONS}
+    answers = {name: Panel.data[name] for name in _FLOWERS_QUESTIONS.split()}
     Panel.data.clear()
     Panel.data.update(answers, conf=lambda *_, **__: {})
 

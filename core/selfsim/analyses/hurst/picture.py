@@ -104,11 +104,12 @@ def _estimates(figure: Figure, result: Result, summary: Json, shared: Json) -> N
 def _spectrum(axes: Axes, spec: Json, summary: Json, spectrum: Json) -> None:
     shown = "periodogram" if spectrum["paths"] == 1 else f"mean periodogram of {spectrum['paths']} series"
     added = ", and noise" if spec.get("noise") else ", and AR terms" * bool(spec.get("ar_order"))
-    fit = f"{spec['model']} with H = {spectrum['hurst']:.3f}{added}"
+    fit = spectrum.get("label") or f"{spec['model']} with H = {spectrum['hurst']:.3f}{added}"
     power = np.array(spectrum["power"], float)
     power[power < 1e-12 * np.array(spectrum["fit"], float)] = np.nan  # Where a season was removed.
     axes.loglog(spectrum["frequency"], power, ".", color=MAIN, markersize=4, label=shown)
     axes.loglog(spectrum["frequency"], spectrum["fit"], color=REFERENCE, label=fit)
+    axes.xaxis.set_minor_formatter(NullFormatter())  # whose labels collide over a short range
     of = "increments" if summary["data"] == "path" else "series"
     axes.set(xlabel="frequency, in cycles a step", ylabel=f"power of the {of}")
     axes.legend(frameon=False)
@@ -151,7 +152,7 @@ def _histogram(axes: Axes, result: Result, summary: Json, name: str) -> None:
                 color=REFERENCE,
                 alpha=0.15,
                 linewidth=0,
-                label="its robust interval",
+                label="its interval" if summary.get("method") == "auto" else "its robust interval",
             )
     elif summary[name] is not None:
         axes.axvline(summary[name], ymax=BELOW_LEGEND, color=REFERENCE, label=f"mean {summary[name]:.3f}")
