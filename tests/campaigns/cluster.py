@@ -6,7 +6,7 @@ should take, and then sends a real shard's file with the tally of a few paths. I
 
 import argparse
 import base64
-import itertools
+import gc
 import json
 import logging
 import multiprocessing
@@ -72,23 +72,28 @@ class StandIn:
                     message = json.loads(taken[1])
                     self.held = [message["headers"]["id"]]
                     ShardTask(
-                        self.dispatcher, *json.loads(base64.b64decode(message["body"]))[0], self.name
+                        self.dispatcher,
+                        *json.loads(base64.b64decode(message["body"]))[0],
+                        *self.held,
+                        self.name,
                     ).run()
             self.held = []
 
-    def stay_alive(self):
-        """Renew the lease ten times for each question to the API, as a worker's main process does."""
-        lease = self.store.settings.lease_seconds
-        for beat in itertools.count(random.randrange(10)):
-            time.sleep(lease / 10 * random.uniform(0.9, 1.1))
-            with suppress(CutOff, *BROKER_ERRORS):
-                self.dispatcher.broker.renew(self.name, Lease(1, self.held))
-                if beat % 10 == 0:
-                    threading.Thread(target=self._ask_again, args=(lease,), daemon=True).start()
+    def renew(self):
+        self.dispatcher.broker.renew(self.name, Lease(1, self.held))
 
-    def _ask_again(self, seconds):
-        with suppress(CutOff):
-            self.store.ask_again(seconds)
+    def ask_again(self):
+        self.store.ask_again(self.store.settings.lease_seconds)
+
+
+def in_turn(duty, stand_ins, period):
+    """What each worker's main process does once in each period. One thread does it for all."""
+    while True:
+        began = time.monotonic()
+        for k, each in enumerate(stand_ins, 1):
+            with suppress(CutOff, *BROKER_ERRORS):
+                duty(each)
+            time.sleep(max(0, began + period * k / len(stand_ins) - time.monotonic()))
 
 
 def host(url, token, count):
@@ -101,10 +106,13 @@ def host(url, token, count):
         return runner.job.shards.write(shard, [], {}, lambda: tally)
 
     Runner.make_shard = pretend_to_compute
-    for each in [StandIn(f"{k}@{os.getpid()}", url, token, app_of) for k in range(count)]:
-        for duty in (each.work, each.stay_alive):
-            threading.Thread(target=duty, daemon=True).start()
-    threading.Event().wait()
+    stand_ins = [StandIn(f"{k}@{os.getpid()}", url, token, app_of) for k in range(count)]
+    lease = stand_ins[0].store.settings.lease_seconds
+    for each in stand_ins:
+        threading.Thread(target=each.work, daemon=True).start()
+    threading.Thread(target=in_turn, args=(StandIn.ask_again, stand_ins, lease), daemon=True).start()
+    gc.freeze()  # A thousand clients would make each collection a long pause.
+    in_turn(StandIn.renew, stand_ins, lease / 10)
 
 
 def cpu_seconds(processes):
@@ -142,11 +150,12 @@ def main():
             BATCH | {"paths": int(workers * arguments.seconds / PATH_SECONDS)}, ["max"]
         )
         record = Store(Settings(data=service.data)).job(job.id).record
-        job.wait(arguments.seconds * 5, progress=False)
+        until(lambda: time.sleep(0.2) or (service.data / "jobs" / job.id / "outcome.json").exists(), 3600)
         seconds, used = (
             time.monotonic() - began,
             [b - a for a, b in zip(before, cpu_seconds(parts), strict=True)],
         )
+        assert job.refresh().state == "succeeded", job.status["error"]
         stored = sorted(path.stat().st_mtime for path in service.shards(job)[: record.shards])
         first, last = workers, record.shards - workers  # Between these, every worker could be busy.
         rate = (last - first) / (stored[last] - stored[first])

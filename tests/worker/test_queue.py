@@ -55,7 +55,7 @@ class Bench:
         return shard, json.loads(message)["headers"]["id"]
 
     def run_next(self):
-        return ShardTask(self.dispatcher, self.job.id, self.take()[0]).run()
+        return ShardTask(self.dispatcher, self.job.id, *self.take()).run()
 
     def reconcile(self):
         """Long enough for a task that is out of sight to count as lost."""
@@ -111,6 +111,21 @@ def test_a_job_whose_last_task_died_before_the_end_is_finished(bench):
     bench.redis.flushall()
     bench.reconcile()
     bench.run_next()
+    assert bench.job.status().state == "succeeded"
+
+
+def test_no_shard_is_sent_while_a_living_task_adds_them_up(bench, monkeypatch):
+    def slowly(runner):
+        (claims,) = bench.dispatcher.broker.claims(bench.job.id)
+        monkeypatch.setattr(bench.dispatcher.broker, "leases", lambda: [Lease(1, list(claims.values()))])
+        bench.reconcile()
+        assert bench.queued() == []
+        return plain(runner)
+
+    plain = Runner.finish
+    monkeypatch.setattr(Runner, "finish", slowly)
+    while bench.queued():
+        bench.run_next()
     assert bench.job.status().state == "succeeded"
 
 

@@ -87,6 +87,10 @@ class BrokerState:
         pipeline = self._redis.pipeline().hsetnx(key, shard, task).expire(key, _KEEP_SECONDS)
         return bool(self._moving_frontier(pipeline, job, shard).execute()[0])
 
+    def hold(self, job: str, shard: int, task: str) -> bool:
+        """The same for a task that is running already. The frontier stays."""
+        return bool(self._redis.hsetnx(self._key("claims", job), shard, task))
+
     def release(self, job: str, shard: int) -> None:
         self._redis.hdel(self._key("claims", job), shard)
 

@@ -37,7 +37,7 @@ def _dispatcher(app: Any) -> Dispatcher[AnyStore]:
 
 def _shard(task: Any, job: str, number: int) -> str:
     try:
-        return ShardTask(_dispatcher(task.app), job, number, task.request.hostname).run()
+        return ShardTask(_dispatcher(task.app), job, number, task.request.id, task.request.hostname).run()
     except NotNeeded as reason:
         task.send_event("task-revoked", result=str(reason))  # So Flower does not count it as work done.
         raise Ignore from None

@@ -13,7 +13,7 @@ from selfsim.specs.jobs import JobSpec
 from selfsim_storage.errors import NoSuchJob, Stopped, Unreadable
 from selfsim_storage.interface import AnyJob, AnyStore
 from selfsim_storage.records import Outcome
-from selfsim_worker.jobs.runner import failure
+from selfsim_worker.jobs.runner import Runner, failure
 from selfsim_worker.jobs.sources import NotYet, kept_samplers, recorded_spec, runner_of
 from selfsim_worker.joining.link import CutOff
 from selfsim_worker.queue.broker_state import BROKER_ERRORS
@@ -45,9 +45,11 @@ class JobFailed(Exception):
 class ShardTask:
     """One delivery of one shard. What :meth:`run` returns or raises is what Flower shows."""
 
-    def __init__(self, dispatcher: Dispatcher[AnyStore], job_id: str, shard: int, worker: str = "") -> None:
+    def __init__(
+        self, dispatcher: Dispatcher[AnyStore], job_id: str, shard: int, task: str = "", worker: str = ""
+    ) -> None:
         self._dispatcher, self._store, self._broker = dispatcher, dispatcher.store, dispatcher.broker
-        self._id, self._shard, self._worker = job_id, shard, worker
+        self._id, self._shard, self._task, self._worker = job_id, shard, task, worker
         self._where = f"job={job_id} shard={shard}"
 
     def run(self) -> str:
@@ -114,7 +116,7 @@ class ShardTask:
             self._broker.release(job.id, shard)
             self._broker.count(paths=0 if is_made else rows, bytes_written=written)
             others_out = self._dispatcher.advance(job, shard, is_repair)
-        if not others_out and runner.finish():
+        if not others_out and self._finish(runner):
             logger.info("job=%s has succeeded", job.id)
             with self._optional():
                 self._broker.count(jobs_succeeded=1)
@@ -122,6 +124,17 @@ class ShardTask:
             job.end_attempt(shard, None)
             raise Stopped
         return f"{rows:,} paths, {written:,} bytes"
+
+    def _finish(self, runner: Runner) -> bool:
+        """Hold the last shard meanwhile, or the reconciler would send one task after another for it."""
+        last = runner.job.record.shards - 1
+        with self._optional():
+            if not self._broker.hold(self._id, last, self._task):
+                return False  # Another task is on its way to do this.
+        has_finished = runner.finish()
+        with self._optional():
+            self._broker.release(self._id, last)
+        return has_finished
 
     def _failure(self, job: AnyJob, error: Exception) -> Exception:
         """End the job, or leave the shard to another attempt."""
