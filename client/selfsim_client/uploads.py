@@ -50,7 +50,8 @@ def _write(data: Any, file: IO[bytes], options: Mapping[str, Any]) -> dict[str, 
 def _write_frame(frame: Any, file: IO[bytes], options: Mapping[str, Any]) -> None:
     """The index is no series. It goes along only where it may split or order the rows."""
     is_key = frame.index.nlevels > 1 or bool(options.keys() & {"group", "time"})
-    frame = frame.reset_index(drop=not (is_key and any(frame.index.names)))
+    is_dated = frame.index.inferred_type in ("datetime64", "date", "period")
+    frame = frame.reset_index(drop=not (is_dated or (is_key and any(frame.index.names))))
     frame.set_axis(list(map(str, frame.columns)), axis="columns").to_parquet(file, index=False)
 
 
@@ -59,6 +60,7 @@ def _write_series(data: Any, file: IO[bytes]) -> None:
     import h5py
 
     from selfsim.analyses.series.arguments import take
+    from selfsim.drawing.stored import StoredPaths
 
     source = take(data).source
     with h5py.File(file, "w") as stored:
@@ -66,5 +68,7 @@ def _write_series(data: Any, file: IO[bytes]) -> None:
         stored["paths"] = source.read(0, source.paths)
         if source.lengths is not None:
             stored["length"] = source.lengths
+        if isinstance(source, StoredPaths) and source.steps:
+            stored["step_runs"] = source.steps.runs
         if source.names is not None:
             stored["name"] = np.array([name.encode() for name in source.names])

@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from xxhash import xxh3_64
@@ -87,8 +87,12 @@ class Shards(AnyShards):
 
     def clear_scratch(self, shard: int) -> None:
         """Remove a shard's count of attempts, and what killed attempts left behind."""
-        for leftover in self._scratch.glob(f"{file_name(shard)}.*"):
-            leftover.unlink(missing_ok=True)
+        with suppress(FileNotFoundError):
+            count = self._scratch / f"{file_name(shard)}.attempts"
+            # The folder has a file for each running task, so it is listed only after an earlier attempt.
+            is_first = count.stat().st_size == 1
+            for leftover in [count] if is_first else self._scratch.glob(f"{file_name(shard)}.*"):
+                leftover.unlink(missing_ok=True)
 
     def remove(self, shard: int) -> None:
         self._path(shard).unlink(missing_ok=True)

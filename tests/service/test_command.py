@@ -70,7 +70,17 @@ def test_a_mistake_gets_one_line(alone, arguments, message):
 
 def test_a_file_is_analysed_with_no_service(alone, tmp_path):
     done = alone(
-        "estimate", SAMPLES / "german-excel.csv", "--method", "mle", "--json", "-o", "h.h5", "--plot", "h.png"
+        "estimate",
+        SAMPLES / "german-excel.csv",
+        "--as",
+        "noise",
+        "--method",
+        "mle",
+        "--json",
+        "-o",
+        "h.h5",
+        "--plot",
+        "h.png",
     )
     figures = json.loads(done.stdout)
     assert (round(figures["hurst"], 4), figures["points"]) == (0.6935, 300)

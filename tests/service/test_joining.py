@@ -1,5 +1,6 @@
 """What it takes to join, and what the broker's password gives a worker."""
 
+import gc
 import re
 from contextlib import suppress
 
@@ -19,7 +20,8 @@ from tests.service.stacks import command, environment, until
 
 @pytest.fixture(scope="module")
 def token(service):
-    return service.add_token("joiner", "worker")
+    yield service.add_token("joiner", "worker")
+    gc.collect()  # A worker never closes its connections, and they would warn in some later test.
 
 
 @pytest.fixture(scope="module")

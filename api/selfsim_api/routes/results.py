@@ -1,6 +1,7 @@
 """Fetching results: the whole file, a table, some rows, or a picture."""
 
 import itertools
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -126,14 +127,18 @@ def paths(
 
 def _some_paths(service: Service, job: Job, rows: range) -> NamedArrays:
     """An axis is read only if the format shows it, so rows can be had before the first shard is there."""
-    variables = result_so_far(job, partial(service.read, job)).variables
-    every = variables[PATHS]
+    result = result_so_far(job, partial(service.read, job))
+    variables, every = result.variables, result.variables[PATHS]
     some = replace(
         every,
         shape=(len(rows), *every.shape[1:]),
         read=lambda start, stop: every.read(rows.start + start, rows.start + stop),
     )
-    return NamedArrays({**{dim: variables[dim] for dim in every.dims[1:]}, PATHS: some}, first=rows.start)
+    axes, attributes = (
+        {dim: variables[dim] for dim in every.dims[1:]},
+        {"components": json.dumps(result.components)},
+    )
+    return NamedArrays({**axes, PATHS: some}, attributes, first=rows.start)
 
 
 def _checked_rows(service: Service, job: Job, start: int, stop: int) -> range:
