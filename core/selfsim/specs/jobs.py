@@ -1,6 +1,6 @@
 """What the specs of all kinds of job have beside their own options."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -35,11 +35,6 @@ class JobSpec(Model):
     def needs_file(self) -> bool:
         """Whether the summary is no use without the result file."""
         return False
-
-    @classmethod
-    def from_flags(cls, fields: dict[str, Any], is_file: bool) -> Self:
-        """The spec for these flags' values, with any defaults in which the command differs from the API."""
-        return cls(**fields)
 
     @classmethod
     def process_choices(cls) -> dict[str, type[Process]]:
