@@ -14,6 +14,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from selfsim.drawing.source import Run, Source
+from selfsim.drawing.sweep import MAX_SUMMARISED
 from selfsim.methods.cost import Cost
 from selfsim.numerics.threads import map_in_order
 from selfsim.reducers.base import ByGroup, Reducer, State, Sums
@@ -60,9 +61,13 @@ class Computation(ABC, Generic[S]):
     shows_progress: ClassVar[bool] = False
     """Whether :meth:`totals` can be asked of the shards that are finished so far."""
     label_prefix: ClassVar[str] = TRUE
+    most_groups: ClassVar[int] = MAX_SUMMARISED
+    """More values of a sweep are pooled."""
 
     def __init__(self, spec: S, source: Source) -> None:
         self.spec, self.source = spec, source
+        if source.sweep:
+            source.sweep.pool_beyond(self.most_groups)
         if self.needs_whole_paths and source.grid:
             source.grid.check_whole()
 

@@ -46,9 +46,9 @@ def simulate(
         As for :meth:`Sampler.sample`.
     vary : mapping, optional
         Overrides parameters of the process, and draws ``paths`` paths for each value in turn. A parameter
-        gets a list, or ``{"uniform": [low, high], "count": n}`` for values drawn from the seed. Several
-        lists are of equal length, and go together. Row r is path ``first + r`` under its own parameters,
-        which :func:`varied_values` gives.
+        gets a list, or ``{"uniform": [low, high], "count": n}`` for values drawn from the seed, or the
+        same with ``"log-uniform"``. Several lists are of equal length, and go together. Row r is path
+        ``first + r`` under its own parameters, which :func:`varied_values` gives.
 
     Returns
     -------

@@ -18,12 +18,15 @@ from selfsim.specs.parameters import check_length, whole_number
 
 Vary: TypeAlias = Mapping[str, Any]
 
-MAX_GROUPS = 10_000
-"""More values than this are pooled in a summary."""
+MAX_GROUPS = 100_000
+"""More values than this are pooled."""
+MAX_SUMMARISED = 10_000
+"""The most values whose figures a summary lists. Only a result's arrays hold more."""
+LAWS = ("uniform", "log-uniform")
 
 _MOST_LISTED = 2**26
 _MOST_PROBES = 32
-_UNIFORM = '{"uniform": [low, high], "count": n}'
+_DRAWN = '{"uniform" or "log-uniform": [low, high], "count": n}'
 
 
 def check_vary(vary: Any) -> dict[str, Any]:
@@ -33,7 +36,7 @@ def check_vary(vary: Any) -> dict[str, Any]:
             f'vary must name parameters, as in {{"hurst": [0.1, 0.3]}}, got {reprlib.repr(vary)}'
         )
     checked = {
-        name: (_uniform if isinstance(given, Mapping) else _listed)(f"vary: {name:.40}", given)
+        name: (_drawn if isinstance(given, Mapping) else _listed)(f"vary: {name:.40}", given)
         for name, given in vary.items()
     }
     counts = {name: _count(given) for name, given in checked.items()}
@@ -47,7 +50,7 @@ def _listed(where: str, given: Any) -> list[float]:
     check_length(where, given, _MOST_LISTED)
     values = given.tolist() if hasattr(given, "tolist") else given
     if not isinstance(values, list | tuple | range) or not values:
-        raise ValueError(f"{where} must be a list of numbers, or {_UNIFORM}; got {reprlib.repr(given)}")
+        raise ValueError(f"{where} must be a list of numbers, or {_DRAWN}; got {reprlib.repr(given)}")
     for value in values:
         is_number = type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, bool))
         if not (is_number and abs(value) < 1e300):
@@ -55,13 +58,20 @@ def _listed(where: str, given: Any) -> list[float]:
     return list(map(float, values))
 
 
-def _uniform(where: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    if given.keys() != {"uniform", "count"}:
-        raise ValueError(f"{where} must be a list of numbers, or {_UNIFORM}; got {reprlib.repr(given)}")
-    ends = _listed(f"{where}'s uniform", given["uniform"])
-    if len(ends) != 2 or not ends[0] < ends[1]:
-        raise ValueError(f"{where}'s uniform must be [low, high] with low < high, got {reprlib.repr(ends)}")
-    return {"uniform": ends, "count": whole_number(f"{where}'s count", given["count"], 1, 2**53)}
+def _drawn(where: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    if (law := next((law for law in LAWS if given.keys() == {law, "count"}), None)) is None:
+        raise ValueError(f"{where} must be a list of numbers, or {_DRAWN}; got {reprlib.repr(given)}")
+    ends, is_log = _listed(f"{where}'s {law}", given[law]), law == "log-uniform"
+    if len(ends) != 2 or not ends[0] < ends[1] or (is_log and ends[0] <= 0):
+        order = "0 < low < high" if is_log else "low < high"
+        raise ValueError(f"{where}'s {law} must be [low, high] with {order}, got {reprlib.repr(ends)}")
+    return {law: ends, "count": whole_number(f"{where}'s count", given["count"], 1, 2**53)}
+
+
+def span_of(given: Any) -> tuple[float, float]:
+    """The least and the greatest that a checked parameter of ``vary`` can be."""
+    values = next(given[law] for law in LAWS if law in given) if isinstance(given, Mapping) else given
+    return min(values), max(values)
 
 
 def _count(given: Any) -> int:
@@ -91,12 +101,16 @@ class Sweep:
         )
         self.count = _count(next(iter(self.vary.values())))
         self.rows = self.count * paths
-        self._ranges = {
-            name: given["uniform"] for name, given in self.vary.items() if isinstance(given, dict)
-        }
+        self._ranges = {name: span_of(given) for name, given in self.vary.items() if isinstance(given, dict)}
         self.is_listed = not self._ranges
         # Paths that share a drawn value are not independent, so they cannot be pooled as others are.
-        self.groups = self.count if (self.is_listed or paths > 1) and self.count <= MAX_GROUPS else None
+        self.groups = self.count if self.is_listed or paths > 1 else None
+        self.pool_beyond(MAX_GROUPS)
+
+    def pool_beyond(self, count: int) -> None:
+        """For a computation that has room for the figures of only so many values."""
+        self._most_groups = count
+        self.groups = self.groups if self.count <= count else None
 
     @classmethod
     def recorded(cls, record: Mapping[str, Any], rows: int) -> "Sweep | None":
@@ -125,15 +139,16 @@ class Sweep:
     @property
     def findings(self) -> list[Finding]:
         """For whatever summarises the rows."""
+        most = self._most_groups
         if self.pools_shared_draws:
             text = (
                 f"The {self.count:,} drawn values are pooled, and paths that share one are dependent, so no "
-                f"interval holds for the range. Draw one path for each, or at most {MAX_GROUPS:,} values."
+                f"interval holds for the range. Draw one path for each, or at most {most:,} values."
             )
             return [warning("shared-draws", text)]
         if self.groups or not self.is_listed:
             return []
-        text = f"The {self.count:,} listed values are pooled: at most {MAX_GROUPS:,} get a summary each."
+        text = f"The {self.count:,} listed values are pooled: at most {most:,} get a summary each."
         return [warning("pooled-values", text)]
 
     def check_names(self, kind: type[Process]) -> None:
@@ -168,9 +183,14 @@ class Sweep:
         )  # A client that only lists values needs no numba.
 
         stream = zlib.crc32(name.encode()) | 2**31  # Methods number their streams from 0.
-        low, high = self._ranges[name]
         uniforms = uniforms_of_paths(self.first + numbers * self.paths, np.uint64(self.seed), stream)
-        return np.asarray(low + (high - low) * uniforms)
+        return self._quantiles(name, uniforms)
+
+    def _quantiles(self, name: str, shares: Floats | float) -> Floats:
+        low, high = self._ranges[name]
+        if "uniform" in self.vary[name]:
+            return np.asarray(low + (high - low) * shares)
+        return np.asarray(np.clip(low ** (1 - shares) * high**shares, low, high))
 
     def values_to_check(self) -> Iterator[dict[str, float]]:
         """Every listed value, at each corner of the ranges that the other parameters are drawn from."""
@@ -185,8 +205,7 @@ class Sweep:
         numbers = sorted({int(k) for values in self.listed.values() for k in values.argsort()[ranks]}) or [0]
         probes = list(self._at_corners(numbers))
         for place in places[1:-1].tolist() if self._ranges else ():
-            inside = {name: low + place * (high - low) for name, (low, high) in self._ranges.items()}
-            probes.append(probes[0] | inside)
+            probes.append(probes[0] | {name: float(self._quantiles(name, place)) for name in self._ranges})
         return probes
 
     def _at_corners(self, numbers: range | list[int]) -> Iterator[dict[str, float]]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from selfsim.drawing.source import Source
+from selfsim.drawing.sweep import MAX_SUMMARISED
 from selfsim.results.findings import Finding, sentences
 
 
@@ -22,7 +23,9 @@ def summary_of(source: Source, figures: dict[str, Any], findings: Iterable[Findi
         "findings": [each.to_json() for each in findings],
     }
     if source.sweep and source.groups:
-        summary["vary"] = as_json(source.sweep.of_groups)
+        summary["vary"] = {
+            name: each[:MAX_SUMMARISED].tolist() for name, each in source.sweep.of_groups.items()
+        }
     if source.description:
         summary["read"] = source.description
     return summary

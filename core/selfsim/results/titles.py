@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from selfsim.drawing.sweep import span_of
+
 
 def name_of(process: Mapping[str, Any], vary: Mapping[str, Any] = {}) -> str:
     """Such as ``fbm(hurst=0.7)``, or ``fbm(hurst=0.1 to 0.9)``."""
@@ -21,8 +23,7 @@ def name_of(process: Mapping[str, Any], vary: Mapping[str, Any] = {}) -> str:
 
 
 def _span(given: Any) -> str:
-    values = given["uniform"] if isinstance(given, Mapping) else given
-    return " to ".join(dict.fromkeys(f"{end:.10g}" for end in (min(values), max(values))))
+    return " to ".join(dict.fromkeys(f"{end:.10g}" for end in span_of(given)))
 
 
 def title_of(simulation: Mapping[str, Any]) -> str:

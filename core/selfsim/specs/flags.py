@@ -173,11 +173,11 @@ def parse_given(pairs: Sequence[str], lists: Lists) -> dict[str, Any]:
 
 def parse_vary(pairs: Sequence[str], lists: Lists) -> dict[str, Any]:
     def values(text: str) -> Any:
-        if not text.startswith("uniform:"):
+        if not text.startswith(("uniform:", "log-uniform:")):
             return value_of("vary", [text], {"array": {}}, Flag(expects_list=True), lists)
-        if text.count(":") != 3:
-            raise ValueError(f"vary takes drawn values as NAME=uniform:LOW:HIGH:COUNT, got {text!r}")
-        _, *ends, count = text.split(":")
-        return {"uniform": [*map(number, ends)], "count": value_of("count", [count], {"integer": {}}, Flag())}
+        law, *ends, count = text.split(":")
+        if len(ends) != 2:
+            raise ValueError(f"vary takes drawn values as NAME={law}:LOW:HIGH:COUNT, got {text!r}")
+        return {law: [*map(number, ends)], "count": value_of("count", [count], {"integer": {}}, Flag())}
 
     return {name.replace("-", "_"): values(text) for name, text in named("vary", pairs).items()}

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
-from selfsim.drawing.sweep import check_vary, first_values
+from selfsim.drawing.sweep import LAWS, check_vary, first_values
 from selfsim.grids.given import check_given
 from selfsim.grids.time import MAX_DIM, MAX_MEASURED_STEPS, Spacing, check_times
 from selfsim.processes.base import RandomField
@@ -19,20 +19,23 @@ MAX_SEED = 2**64 - 1
 MAX_PATHS = 2**62
 
 _NUMBERS = {"type": "array", "items": {"type": "number"}, "minItems": 1}
-_UNIFORM = {
-    "type": "object",
-    "properties": {
-        "uniform": _NUMBERS | {"minItems": 2, "maxItems": 2},
-        "count": {"type": "integer", "minimum": 1},
-    },
-    "required": ["uniform", "count"],
-    "additionalProperties": False,
-}
+_DRAWN = [
+    {
+        "type": "object",
+        "properties": {
+            law: _NUMBERS | {"minItems": 2, "maxItems": 2},
+            "count": {"type": "integer", "minimum": 1},
+        },
+        "required": [law, "count"],
+        "additionalProperties": False,
+    }
+    for law in LAWS
+]
 Vary = Annotated[
     dict[str, Any],
     PlainValidator(check_vary),
     WithJsonSchema(
-        {"type": "object", "additionalProperties": {"anyOf": [_NUMBERS, _UNIFORM]}, "minProperties": 1}
+        {"type": "object", "additionalProperties": {"anyOf": [_NUMBERS, *_DRAWN]}, "minProperties": 1}
     ),
 ]
 Times = Annotated[
@@ -62,7 +65,7 @@ _GIVEN_FLAG = Flag(
 _VARY_FLAG = Flag(
     metavar="NAME=VALUES",
     help="Draw --paths paths for each value of a parameter: hurst=0.1,0.3, hurst=0.1:0.9:0.1, hurst=FILE, or "
-    "hurst=uniform:LOW:HIGH:COUNT. Several lists go together.",
+    "hurst=uniform:LOW:HIGH:COUNT, or the same with log-uniform. Several lists go together.",
     parse=parse_vary,
 )
 _TIMES_FLAG = Flag(

@@ -44,6 +44,14 @@ def test_drawn_values_are_uniform_and_independent_of_each_other_and_of_the_paths
     assert np.abs(correlations - np.eye(5)).max() < 4.5 / np.sqrt(count)
 
 
+def test_log_uniform_values_have_uniform_logarithms():
+    vary = {"sigma": {"log-uniform": [1e-6, 1e3], "count": 2000}}
+    sigma = selfsim.varied_values(vary, seed=1)["sigma"]
+    assert kstest(np.log10(sigma), "uniform", (-6, 9)).pvalue > 1e-4
+    plain = selfsim.simulate(FBM, 1, 2000, seed=1)[:, 1]
+    np.testing.assert_allclose(selfsim.simulate(FBM, 1, seed=1, vary=vary)[:, 1], sigma * plain, rtol=1e-12)
+
+
 def test_components_are_independent_and_each_has_the_law():
     count, times = 40_000, np.arange(1, 5) / 4
     tracks = selfsim.simulate(selfsim.FBM(0.8), 4, count, seed=2, dim=3)[:, 1:].reshape(count, -1)
@@ -67,6 +75,7 @@ def test_each_component_of_a_track_is_estimated_as_a_series():
         ({"vary": {"hurst": []}}, "must be a list of numbers"),
         ({"vary": {"hurst": {"uniform": [0.5, 1.5], "count": 3}}}, "hurst must lie between 0 and 1, got 1.5"),
         ({"vary": {"hurst": {"uniform": [0.5, 0.1], "count": 3}}}, "low < high"),
+        ({"vary": {"sigma": {"log-uniform": [0, 1], "count": 3}}}, "0 < low < high"),
         ({"vary": [0.1]}, "vary must name parameters"),
         ({"dim": 0}, "dim must be from 1"),
     ],

@@ -13,6 +13,7 @@ from selfsim.analyses.measure.result import Figures, by_group
 from selfsim.analyses.measure.spec import MeasureOptions
 from selfsim.analyses.measure.uncertainty import with_uncertainty
 from selfsim.drawing.source import Run, Source, cut
+from selfsim.drawing.sweep import MAX_GROUPS, MAX_SUMMARISED
 from selfsim.methods.cost import Cost
 from selfsim.reducers.base import ByName, Reducer, Sums
 from selfsim.reducers.lifetimes import Lifetimes
@@ -30,6 +31,7 @@ _STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 40  # As they are stored, c
 class Measure(Computation[MeasureOptions]):
     shows_progress = True
     needs_whole_paths = False
+    most_groups = MAX_GROUPS
 
     def __init__(self, spec: MeasureOptions, source: Source) -> None:
         super().__init__(spec, source)
@@ -140,5 +142,7 @@ class Measure(Computation[MeasureOptions]):
             "paths": sum(group[first]["rows"]["rows"] for group in reduced.groups if group),
             "statistics": {label: figures_of(each) for label, each in figures.items()},
         }
+        if (self.source.groups or 0) > MAX_SUMMARISED:
+            summary["values"] = self.source.groups
         findings = doubts(self.source, self.statistics, figures)
         return Totals(summary_of(self.source, summary, findings), totals_of(figures, self.listed))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from selfsim.drawing.sweep import MAX_SUMMARISED
 from selfsim.results.arrays import PATH, SWEEP, TRUE, Axis, OwnTimes, Variable
 from selfsim.results.tables import MOMENTS
 
@@ -77,6 +78,7 @@ def totals_of(statistics: Mapping[str, "Figures"], vary: Mapping[str, Any]) -> d
 
 def figures_of(figures: "Figures") -> dict[str, Any]:
     """As a summary has them."""
+    figures = figures._first(MAX_SUMMARISED)
     if figures.axis is None:
         quantiles = np.moveaxis(figures.quantile(PROBABILITIES), -1, 0)
         return {

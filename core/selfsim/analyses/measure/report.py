@@ -20,8 +20,9 @@ class MeasureReport(Report):
         resolutions = [_largest(each.get("resolution", 0)) for each in summary["statistics"].values()]
         if max(resolutions):
             yield "quantiles", f"each is within {100 * max(resolutions):.2g}% of its own size"
-        if (count := _count(summary)) > _MOST_VALUES:
-            yield "shown", f"the first {_MOST_VALUES} of {count:,} values; --json and --output give all"
+        if (count := summary.get("values", _count(summary))) > _MOST_VALUES:
+            others = "--output gives" if "values" in summary else "--json and --output give"
+            yield "shown", f"the first {_MOST_VALUES} of {count:,} values; {others} all"
 
     def table(self, summary: Json) -> Rows:
         vary = summary.get("vary", {})

@@ -17,6 +17,7 @@ from selfsim.reducers.sketch import Bins
 from selfsim.results.arrays import PATH, TRUE, Axis, NamedArrays, OwnTimes, Variable
 from selfsim.results.html import card, first_rows
 from selfsim.results.result import Result
+from selfsim.results.tables import MOMENTS
 from selfsim.results.views import Viewable
 
 
@@ -105,6 +106,13 @@ class Figures:
         if not ((shares >= 0) & (shares <= 1)).all():
             raise ValueError(f"q must be from 0 to 1, got {q!r}")
         return self._by_group([bins.quantiles(shares, least, most) for bins, least, most in self._each()])
+
+    def _first(self, count: int) -> "Figures":
+        """Those of the first values of a sweep."""
+        if np.ndim(self.mean) == (self.axis is not None):
+            return self
+        arrays = {name: getattr(self, name)[:count] for name in (*MOMENTS, "_bins")}
+        return replace(self, **arrays, interval=(self.interval[0][:count], self.interval[1][:count]))
 
     def _each(self) -> Iterator[tuple[Bins, float, float]]:
         if self.axis is not None:

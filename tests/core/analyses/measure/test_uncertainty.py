@@ -59,7 +59,7 @@ def test_each_drawn_value_with_several_paths_has_its_own_figures():
 
 
 def test_pooled_paths_that_share_their_drawn_values_have_no_standard_error():
-    vary = {"hurst": {"uniform": [0.1, 0.9], "count": 10_001}}
+    vary = {"hurst": {"uniform": [0.1, 0.9], "count": 100_001}}
     with pytest.warns(UserWarning, match="Draw one path for each"):
         figures = measure(selfsim.FBM(0.5), 4, 2, seed=1, vary=vary, statistics="max")["max"]
     assert np.isnan([figures.stderr, *figures.interval]).all() and figures.variance > 0
