@@ -5,6 +5,7 @@ The names in ``__all__`` are the public library. The modules that define them ar
 
 from typing import TYPE_CHECKING
 
+from selfsim.processes.anomalous import LevyWalk, ScaledBM
 from selfsim.processes.base import Process
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian
@@ -12,15 +13,17 @@ from selfsim.processes.farima import FARIMA
 from selfsim.processes.fbm import BM, FBM
 from selfsim.processes.fgn import FGN
 from selfsim.processes.fou import FOU
-from selfsim.processes.inverse_stable import FractionalPoisson, InverseStable
+from selfsim.processes.inverse_stable import CTRW, FractionalPoisson, InverseStable
 from selfsim.processes.lfsm import LFSM
 from selfsim.processes.lmsm import LMSM
 from selfsim.processes.mbm import MBM, OneSidedMBM
 from selfsim.processes.random_fields import FBField, FBSheet, LFSSheet
 from selfsim.processes.rlfbm import RLFBM
 from selfsim.processes.rosenblatt import Rosenblatt
+from selfsim.processes.rough_bergomi import RoughBergomi
 from selfsim.processes.subfbm import SubFBM
 from selfsim.processes.trifbm import TriFBM
+from selfsim.processes.vector_fbm import VectorFBM
 from selfsim.support.lazy import lazy_names
 
 if TYPE_CHECKING:
@@ -37,6 +40,7 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 __all__ = [
     "BM",
+    "CTRW",
     "FARIMA",
     "FBM",
     "FGN",
@@ -55,16 +59,20 @@ __all__ = [
     "HurstEstimate",
     "InverseStable",
     "LFSSheet",
+    "LevyWalk",
     "Measurement",
     "OneSidedMBM",
     "Pooled",
     "Process",
     "Rosenblatt",
+    "RoughBergomi",
     "Sampler",
+    "ScaledBM",
     "SelfSimilarGaussian",
     "SubFBM",
     "TestResult",
     "TriFBM",
+    "VectorFBM",
     "acvf_test",
     "estimate_hurst",
     "measure",

@@ -45,10 +45,10 @@ class Conditioned(Method[GaussianProcess]):
 
     @classmethod
     def refusal(cls, process: Process, grid: Grid, options: Observations) -> str | None:
+        if len(names := process.component_names()) > 1:
+            return f"given is for one series, and {process.name} has the components {' and '.join(names)}"
         if not isinstance(process, GaussianProcess):
             return f"given is for Gaussian processes, and {process.name} is not one"
-        if len(process.component_names()) > 1:
-            return f"given is for one series, so give {process.name} without its driver"
         start, first = process.initial_value(), options.values[0]
         if not grid.is_noise and options.columns[0] == 0 and start not in (None, first):
             return (

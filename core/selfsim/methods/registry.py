@@ -18,6 +18,8 @@ from selfsim.methods.multifractional.kriging import Kriging
 from selfsim.methods.multifractional.meyer import MeyerWavelet
 from selfsim.methods.multifractional.one_sided import OneSidedSpectral
 from selfsim.methods.multifractional.spectral import Spectral
+from selfsim.methods.non_gaussian.bergomi import BergomiCells
+from selfsim.methods.non_gaussian.flights import Flights
 from selfsim.methods.non_gaussian.matched_cumulants import MatchedCumulants
 from selfsim.methods.non_gaussian.stable.fourier_series import FourierSeries
 from selfsim.methods.non_gaussian.stable.lamperti import StableLamperti
@@ -37,11 +39,12 @@ from selfsim.methods.self_similar.molchan import Molchan
 from selfsim.methods.self_similar.moving_average import MovingAverage
 from selfsim.methods.self_similar.reflection import Reflection
 from selfsim.methods.stationary.circulant import Circulant
-from selfsim.methods.stationary.cumsum import Cumsum
+from selfsim.methods.stationary.cumsum import Cumsum, ScaledCumsum
 from selfsim.methods.stationary.fou import FOUCirculant
 from selfsim.methods.stationary.hosking import Hosking
 from selfsim.methods.stationary.modal.method import Modal
 from selfsim.methods.stationary.paxson import Paxson
+from selfsim.methods.stationary.vector import VectorCirculant
 from selfsim.methods.stationary.wavelet import Wavelet
 from selfsim.processes.base import Process
 from selfsim.specs.parameters import Model
@@ -50,14 +53,18 @@ from selfsim.specs.parameters import Model
 # A name is looked up among the methods of one process, so classes that serve different ones may share it.
 METHODS: tuple[type[Method[Any]], ...] = (
     Cumsum,
+    ScaledCumsum,
     Modal,
     Circulant,
     FOUCirculant,
+    VectorCirculant,
     FieldCirculant,
     SheetCirculant,
     SheetMatchedCells,
     CellBasis,
+    BergomiCells,
     Subordinator,
+    Flights,
     MatchedCumulants,
     Reflection,
     Downdate,

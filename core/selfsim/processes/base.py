@@ -21,6 +21,8 @@ class Process(Model):
 
     is_noise: ClassVar[bool] = False
     is_gaussian: ClassVar[bool] = False
+    steps_show_hurst: ClassVar[bool] = True
+    """If not, the memory of its steps, which estimators read, says nothing of how fast it spreads."""
     max_steps: ClassVar[int] = MAX_STEPS
     """Of a uniform grid. It is more where some method need not hold a whole path."""
 
@@ -45,8 +47,8 @@ class Process(Model):
 
     @classmethod
     def parameters(cls) -> list[str]:
-        """The names of the parameters, with ``sigma`` last."""
-        return [*(name for name in cls.model_fields if name not in ("name", "sigma")), "sigma"]
+        """The names of the parameters, with any ``sigma`` last."""
+        return sorted((name for name in cls.model_fields if name != "name"), key=lambda name: name == "sigma")
 
     def grid(
         self,

@@ -1,4 +1,4 @@
-"""The inverse stable subordinator, and the fractional Poisson process, whose clock it is."""
+"""The inverse stable subordinator, and the processes whose clock it is."""
 
 import math
 from typing import Annotated, Literal
@@ -20,6 +20,8 @@ class InverseStable(NonGaussianMotion):
     stationary nor independent. With ``index = 1`` it is t itself.
     """
 
+    steps_show_hurst = False
+
     name: Literal["inverse-stable"] = "inverse-stable"
     index: Index
     """The index of stability, and of self-similarity."""
@@ -29,15 +31,11 @@ class InverseStable(NonGaussianMotion):
         return self.index
 
 
-class FractionalPoisson(Process):
-    """The fractional Poisson process: counts of events, with heavy-tailed waits between them.
+class Events(Process):
+    """A process that moves only at the events of a Poisson process on that clock."""
 
-    It is a Poisson process read at the inverse stable subordinator (Meerschaert, Nane and Vellaisamy, 2011),
-    with the mean ``rate t^index / Gamma(1 + index)``. It is self-similar only in the limit of many events.
-    With ``index = 1`` it is the Poisson process.
-    """
+    steps_show_hurst = False
 
-    name: Literal["fpoisson"] = "fpoisson"
     index: Index
     """The index of the waits' Mittag-Leffler law."""
     rate: Scale = 1.0
@@ -53,9 +51,35 @@ class FractionalPoisson(Process):
                 "so many events follow the process inverse-stable"
             )
 
+
+class FractionalPoisson(Events):
+    """The fractional Poisson process: counts of events, with heavy-tailed waits between them.
+
+    It is a Poisson process read at the inverse stable subordinator (Meerschaert, Nane and Vellaisamy, 2011),
+    with the mean ``rate t^index / Gamma(1 + index)``. It is self-similar only in the limit of many events.
+    With ``index = 1`` it is the Poisson process.
+    """
+
+    name: Literal["fpoisson"] = "fpoisson"
+
     def magnitude(self, grid: Grid) -> float:
         return self.sigma * max(1, self._events(grid))
 
     def rounding_error(self, grid: Grid, epsilon: float) -> float:
         # Against a step of one event. Counts are whole numbers, which are kept as they are while small.
         return min(1, (epsilon * max(1, self._events(grid))) ** 2)
+
+
+class CTRW(Events):
+    """The continuous-time random walk: a normal jump at each event of the fractional Poisson process.
+
+    Its variance is ``sigma^2 rate t^index / Gamma(1 + index)``.
+    """
+
+    name: Literal["ctrw"] = "ctrw"
+
+    def magnitude(self, grid: Grid) -> float:
+        return self.sigma * math.sqrt(max(1, self._events(grid)))
+
+    def rounding_error(self, grid: Grid, epsilon: float) -> float:
+        return epsilon**2 * max(1, self._events(grid))  # Against a step of one jump.

@@ -5,6 +5,7 @@ import re
 from functools import cache
 from typing import Any, get_args
 
+from selfsim.processes.anomalous import LevyWalk, ScaledBM
 from selfsim.processes.base import Process
 from selfsim.processes.bifbm import BiFBM
 from selfsim.processes.custom import SelfSimilarGaussian
@@ -12,15 +13,17 @@ from selfsim.processes.farima import FARIMA
 from selfsim.processes.fbm import BM, FBM
 from selfsim.processes.fgn import FGN
 from selfsim.processes.fou import FOU
-from selfsim.processes.inverse_stable import FractionalPoisson, InverseStable
+from selfsim.processes.inverse_stable import CTRW, FractionalPoisson, InverseStable
 from selfsim.processes.lfsm import LFSM
 from selfsim.processes.lmsm import LMSM
 from selfsim.processes.mbm import MBM, OneSidedMBM
 from selfsim.processes.random_fields import FBField, FBSheet, LFSSheet
 from selfsim.processes.rlfbm import RLFBM
 from selfsim.processes.rosenblatt import Rosenblatt
+from selfsim.processes.rough_bergomi import RoughBergomi
 from selfsim.processes.subfbm import SubFBM
 from selfsim.processes.trifbm import TriFBM
+from selfsim.processes.vector_fbm import VectorFBM
 from selfsim.support.plugins import with_plugins
 
 BUILT_IN: tuple[type[Process], ...] = (
@@ -29,6 +32,7 @@ BUILT_IN: tuple[type[Process], ...] = (
     SubFBM,
     BiFBM,
     TriFBM,
+    VectorFBM,
     MBM,
     OneSidedMBM,
     LFSM,
@@ -37,9 +41,13 @@ BUILT_IN: tuple[type[Process], ...] = (
     FARIMA,
     RLFBM,
     FOU,
+    RoughBergomi,
     Rosenblatt,
     FractionalPoisson,
     InverseStable,
+    ScaledBM,
+    CTRW,
+    LevyWalk,
     FBField,
     FBSheet,
     LFSSheet,

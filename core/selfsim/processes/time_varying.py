@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import PlainSerializer, PlainValidator, SerializationInfo, WithJsonSchema
+from pydantic import PlainSerializer, PlainValidator, SerializationInfo, ValidationInfo, WithJsonSchema
 
 from selfsim.grids.time import Grid
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.base import Process
-from selfsim.specs.parameters import Between, check_length
+from selfsim.specs.parameters import SCALES, Between, check_length
 
 MAX_VALUES = 2**20 + 1
 _RANGE = Between(0, 1)
@@ -117,6 +117,24 @@ Hurst = Annotated[
     PlainSerializer(_serialise),
     number_or_list_schema(exclusiveMinimum=0, exclusiveMaximum=1),
 ]
+
+
+def _scales(given: Any, info: ValidationInfo) -> Any:
+    if isinstance(given, Knots) and SCALES.low <= given.ends[0] <= given.ends[1] <= SCALES.high:
+        return given
+    values = number_or_list(name := str(info.field_name), SCALES, given)
+    for end in (values.min(), values.max()):
+        SCALES.check(name, float(end))
+    return Knots(values.tolist()) if values.ndim else float(values)
+
+
+Scales = Annotated[
+    Any,
+    PlainValidator(_scales),
+    PlainSerializer(_serialise),
+    number_or_list_schema(minimum=SCALES.low, maximum=SCALES.high),
+]
+"""A positive number, or a list of them."""
 
 
 class Multifractional(Process):

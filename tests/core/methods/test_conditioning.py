@@ -120,7 +120,7 @@ def test_the_start_alone_changes_nothing():
         (FBM(0.3), 8, [0.5], ["1"], "values must be a list of numbers"),
         (FBM(0.3), 8, [0, 1], [5, 6], "fbm starts at 0, and not at 5"),
         (LFSM(0.7, 1.5), 8, [1], [0], "given is for Gaussian processes"),
-        (RLFBM(0.1, driver=True), 8, [1], [0], "without its driver"),
+        (RLFBM(0.1, driver=True), 8, [1], [0], "has the components X and W"),
         (FBField(0.3), (8, 8), [1], [0], "not for fields"),
         (TriFBM(0.7, 0.6), 64, np.arange(65) / 64, np.zeros(65), "so smooth"),
         (SubFBM(0.3), 10**4, np.arange(9000) / 1e4, np.zeros(9000), "at most 8,192 values"),

@@ -1,4 +1,4 @@
-"""The inverse stable subordinator and the fractional Poisson process, exactly, on any times."""
+"""The inverse stable subordinator, the fractional Poisson process and the CTRW, exactly, on any times."""
 
 import math
 
@@ -9,14 +9,16 @@ from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method, NoOptions
 from selfsim.methods.cost import Cost
 from selfsim.numerics.jit import compiled, lean
+from selfsim.numerics.philox import normal_pair
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.rejection import Counter, next_log_gamma, next_poisson, next_uniforms
 from selfsim.numerics.types import Floats
-from selfsim.processes.inverse_stable import FractionalPoisson, InverseStable
+from selfsim.processes.inverse_stable import CTRW, Events, FractionalPoisson, InverseStable
 
-Clocked = InverseStable | FractionalPoisson
+Clocked = InverseStable | Events
 
-_CLOCK_STREAM, _COUNT_STREAM = 0, 2  # The clock takes two. So one seed gives both processes one clock.
+# The clock takes two. So one seed gives all three processes one clock.
+_CLOCK_STREAM, _COUNT_STREAM, _JUMP_STREAM = 0, 2, 3
 
 
 class Subordinator(Method[Clocked]):
@@ -24,12 +26,12 @@ class Subordinator(Method[Clocked]):
 
     Their joint law is known, and the subordinator starts afresh after each passage. So nothing is
     discretised: it is exact, at O(1) a step, however many events there are. The counts of a step are then
-    Poisson, with a mean of the rate times the clock's advance.
+    Poisson, with a mean of the rate times the clock's advance, and the sum of that many jumps is normal.
     """
 
     name = "subordinator"
     rank = 3
-    serves = (InverseStable, FractionalPoisson)
+    serves = (InverseStable, FractionalPoisson, CTRW)
     spacings = ("uniform", "geometric")
     takes_times = True
     exact = True
@@ -42,8 +44,8 @@ class Subordinator(Method[Clocked]):
 
     def draw(self, random: Randomness, out: Floats) -> None:
         process = self.process
-        rate = process.rate if isinstance(process, FractionalPoisson) else 0.0
-        _draw(process.index, rate, process.sigma, self.grid.edges, *random.seed_and_first_path(), out)
+        rate, jumps = process.rate if isinstance(process, Events) else 0.0, isinstance(process, CTRW)
+        _draw(process.index, rate, jumps, process.sigma, self.grid.edges, *random.seed_and_first_path(), out)
 
     def accuracy(self) -> Accuracy:
         return self.judge(0, "each step is drawn from its exact law, so there is no error to compute")
@@ -51,7 +53,7 @@ class Subordinator(Method[Clocked]):
 
 @compiled
 def _draw(
-    b: float, rate: float, sigma: float, times: Floats, seed: np.uint64, first: int, out: Floats
+    b: float, rate: float, jumps: bool, sigma: float, times: Floats, seed: np.uint64, first: int, out: Floats
 ) -> None:
     """With a rate of 0, the clock itself."""
     clock, counts = np.zeros(4, np.uint64), np.zeros(4, np.uint64)
@@ -63,7 +65,11 @@ def _draw(
             if level < times[k]:
                 advance, overshoot = _passage(clock, b, times[k] - level)
                 level = times[k] + overshoot
-                value += next_poisson(counts, rate * advance) if rate else advance
+                step = next_poisson(counts, rate * advance) if rate else advance
+                if jumps:
+                    normal, _ = normal_pair(np.uint64(k), np.uint64(_JUMP_STREAM), counts[2], seed)
+                    step = math.sqrt(step) * normal
+                value += step
             out[row, k] = sigma * value
 
 

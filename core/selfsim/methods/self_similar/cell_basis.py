@@ -60,9 +60,18 @@ class CellBasis(Method[RLFBM]):
         )
 
     def draw(self, random: Randomness, out: Floats) -> None:
-        white = random.normals(0, _RANK * self.grid.steps).reshape(len(out), _RANK, -1)
         paths = out.reshape(len(out), self.grid.columns, -1)
-        _sum_up(self._convolution(white), white, math.sqrt(self.grid.step), paths)
+        _sum_up(*self.steps(random), math.sqrt(self.grid.step), paths)
+
+    def steps(self, random: Randomness) -> tuple[Floats, Floats]:
+        """The increments of X, and their variates by path, function and step."""
+        white = random.normals(0, _RANK * self.grid.steps).reshape(random.paths, _RANK, -1)
+        return self._convolution(white), white
+
+    @staticmethod
+    def driver(random: Randomness, steps: int) -> Floats:
+        """The variates of the first steps of W alone."""
+        return random.normals(0, steps)
 
     def accuracy(self) -> Accuracy:
         # What the basis misses is itself a covariance, so it is largest on the diagonal.

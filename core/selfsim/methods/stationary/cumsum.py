@@ -1,4 +1,4 @@
-"""Brownian motion as a running sum."""
+"""Brownian motion, plain or scaled, as a running sum."""
 
 import numpy as np
 from numpy import uint64
@@ -13,6 +13,7 @@ from selfsim.numerics.philox import normal_pair
 from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.sums import accumulate, running_sum
 from selfsim.numerics.types import Floats, Indices
+from selfsim.processes.anomalous import ScaledBM
 from selfsim.processes.fbm import BM
 
 _PIECE = 1024  # The steps that are drawn and then summed, within the L1 cache.
@@ -67,6 +68,36 @@ class Cumsum(Method[BM]):
     def accuracy(self) -> Accuracy:
         ratios = (self._deviations / self.process.sigma) ** 2 / self._widths
         return self.judge(np.abs(ratios - 1).max(), "computed from the variance of every increment")
+
+
+class ScaledCumsum(Method[ScaledBM]):
+    """Add up independent normal increments, each with its own variance. Exact, at O(n) a path."""
+
+    name = "cumsum"
+    rank = 1
+    serves = (ScaledBM,)
+    spacings = ("uniform", "geometric")
+    takes_times = True
+    exact = True
+
+    def __init__(self, process: ScaledBM, grid: Grid, options: NoOptions) -> None:
+        super().__init__(process, grid, options)
+        every = np.arange(grid.steps)
+        self._deviations = np.sqrt(process.increment_covariance(grid, every, every))
+
+    @classmethod
+    def cost(cls, process: ScaledBM, grid: Grid, options: NoOptions) -> Cost:
+        n = grid.steps
+        return Cost(setup_bytes=64 * n, setup_seconds=6e-8 * n, path_bytes=16 * n, path_seconds=3e-9 * n)
+
+    def draw(self, random: Randomness, out: Floats) -> None:
+        accumulate(random.normals(0, self.grid.steps) * self._deviations, out)
+
+    def accuracy(self) -> Accuracy:
+        rounding = 4 * self.process.rounding_error(self.grid, 2.0**-53)
+        return self.judge(
+            rounding, "each increment has its own variance, so only their sums' rounding counts"
+        )
 
 
 class _Sums(Stream):
