@@ -19,6 +19,8 @@ def _motion(process, s, t, horizon):
             return np.minimum(s, t)
         case "fbm":
             return (s ** (2 * h) + t ** (2 * h) - abs(t - s) ** (2 * h)) / 2
+        case "sbm":
+            return np.minimum(s, t) ** (2 * h)
         case "subfbm":
             return s ** (2 * h) + t ** (2 * h) - ((s + t) ** (2 * h) + abs(t - s) ** (2 * h)) / 2
         case "bifbm":
@@ -106,6 +108,25 @@ def _field(process, steps, horizon):
     return (a + b - apart) / 2
 
 
+def _vector(process, t):
+    """Amblard and Coeurjolly's, by time and then component."""
+    count = len(process.hurst)
+    rho, eta = (
+        np.array(given if np.ndim(given) else [[diagonal, given], [mirror * given, diagonal]], Long)
+        for given, diagonal, mirror in ((process.correlation, 1, 1), (process.asymmetry, 0, -1))
+    )
+    a = np.add.outer(*[np.array(process.hurst, Long)] * 2)
+
+    def w(h):
+        h = h[..., None, None]
+        at_one = rho * abs(h) + eta * h * np.log(np.where(h == 0, 1, abs(h)))
+        return np.where(abs(a - 1) < 1e-15, at_one, (rho - eta * np.sign(h)) * abs(h) ** a)
+
+    s, sigma = t[:, None], np.broadcast_to(process.sigma, count)
+    blocks = np.outer(sigma, sigma) * (w(-s) + w(t[None]) - w(t - s)) / 2
+    return blocks.transpose(0, 2, 1, 3).reshape(count * len(t), -1)
+
+
 def level_covariance(process, steps, horizon=None, grid="uniform"):
     """Over the values of a sample, flattened."""
     if isinstance(steps, tuple):
@@ -113,6 +134,8 @@ def level_covariance(process, steps, horizon=None, grid="uniform"):
     if process.name in ("fgn", "farima"):
         return process.sigma**2 * _noise(process, abs(np.arange(steps)[:, None] - np.arange(steps)))
     t = times(steps, horizon or 1.0, grid)
+    if process.name == "vfbm":
+        return _vector(process, t)
     own = process.sigma**2 * _motion(process, t[:, None], t[None, :], float(t[-1]))
     return rough_definitions.with_driver(process, t, own) if getattr(process, "driver", False) else own
 

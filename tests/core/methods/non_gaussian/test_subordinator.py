@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 import selfsim
-from selfsim import FractionalPoisson, InverseStable
+from selfsim import CTRW, FractionalPoisson, InverseStable
 
 COUNT, FALSE_ALARM = 200_000, 1e-6
 GRIDS = [{"steps": 8, "horizon": 2}, {"steps": 8, "grid": "geometric"}, {"times": [1e-4, 0.3, 0.31, 5, 900]}]
@@ -73,3 +73,13 @@ def test_many_events_follow_the_clock_of_the_same_seed():
 def test_too_many_events_to_count_are_refused():
     with pytest.raises(ValueError, match=r"rate \* horizon\^index must be at most 1e\+12"):
         selfsim.simulate(FractionalPoisson(0.5, rate=1e12), 4, horizon=4)
+
+
+def test_a_ctrw_takes_a_normal_jump_at_each_event():
+    batch = {"steps": 5, "paths": COUNT, "seed": 7, "horizon": 3}
+    walks = selfsim.simulate(CTRW(0.6, rate=4, sigma=2), **batch)
+    steps, events = np.diff(walks), np.diff(selfsim.simulate(FractionalPoisson(0.6, rate=4), **batch))
+    np.testing.assert_array_equal(steps == 0, events == 0)
+    assert stats.kstest(steps[events > 0] / np.sqrt(4 * events[events > 0]), "norm").pvalue > 1e-4
+    squares, variance = walks[:, 1:] ** 2, 4 * 4 * (0.6 * np.arange(1, 6)) ** 0.6 / gamma(1.6)
+    assert (np.abs(squares.mean(axis=0) - variance) < 4.5 * stats.sem(squares)).all()
