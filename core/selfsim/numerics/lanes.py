@@ -1,8 +1,8 @@
 """Eight floats, or eight 64-bit words, as one value, for loops that numba cannot vectorise by itself.
 
 LLVM maps the eight lanes to whatever vector registers the CPU has. Inside compiled code, ``Lanes`` take
-``+``, ``-`` and ``*``, and ``Words`` take ``+``, ``&``, ``|``, ``^``, ``<<`` and ``>>``. Loads and stores
-check no bounds, and take arrays that are one contiguous row.
+``+``, ``-``, ``*`` and ``/``, and ``Words`` take ``+``, ``&``, ``|``, ``^``, ``<<`` and ``>>``. Loads and
+stores check no bounds, and take arrays that are one contiguous row.
 """
 
 import operator
@@ -80,10 +80,16 @@ def _not_below(builder: Any, a: Any, b: Any) -> Any:
     return builder.bitcast(builder.fcmp_ordered(">=", a, b), ir.IntType(WIDTH))
 
 
+def _clip(builder: Any, value: Any, low: Any, high: Any) -> Any:
+    value = builder.select(builder.fcmp_ordered("<", value, low), low, value)
+    return builder.select(builder.fcmp_ordered(">", value, high), high, value)
+
+
 load = _instruction(_LANES(_ROW.copy(readonly=True), types.intp), _load)
 store = _instruction(types.void(_ROW, types.intp, _LANES), _store)
 splat = _instruction(_LANES(types.float64), _splat)
 lane = _instruction(types.float64(_LANES, types.intp), ir.IRBuilder.extract_element)
+clip = _instruction(_LANES(_LANES, _LANES, _LANES), _clip)
 not_below = _instruction(types.uint8(_LANES, _LANES), _not_below)
 """A bit for each lane, set where the first argument is at least the second."""
 lowest_bit = _instruction(
@@ -136,6 +142,7 @@ def _define(kind: Any, operation: Any, name: str, **keywords: Any) -> None:
 _define(_LANES, operator.add, "fadd", flags=["contract"])
 _define(_LANES, operator.sub, "fsub", flags=["contract"])
 _define(_LANES, operator.mul, "fmul", flags=["contract"])
+_define(_LANES, operator.truediv, "fdiv")
 _define(_WORDS, operator.add, "add")
 _define(_WORDS, operator.and_, "and_")
 _define(_WORDS, operator.or_, "or_")

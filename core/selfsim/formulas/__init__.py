@@ -1,0 +1,1 @@
+"""Arithmetic that a user types: parsed against a fixed list, and run by a kernel of our own."""

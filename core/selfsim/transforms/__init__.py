@@ -1,0 +1,1 @@
+"""What is done to a path once it is drawn: the keyword ``then``."""
