@@ -43,6 +43,21 @@ def _numbers(name: str, given: Any) -> Floats:
     return values
 
 
+def columns_at(known: Floats, times: Floats, what: str) -> Indices:
+    """The places of a user's times among those of a grid, to within rounding."""
+    after = np.minimum(np.searchsorted(known, times), len(known) - 1)
+    before = np.maximum(after - 1, 0)
+    columns = np.where(times - known[before] < known[after] - times, before, after)
+    widths = known[np.minimum(before + 1, len(known) - 1)] - known[before]
+    if (is_off := np.abs(known[columns] - times) > 1e-6 * widths + 1e-15 * known[columns]).any():
+        place = int(is_off.argmax())
+        raise ValueError(
+            f"{what} {times[place]} is not on the grid, whose nearest is "
+            f"{known[columns[place]]}; choose steps and horizon, or times, that include it"
+        )
+    return columns
+
+
 @dataclass(frozen=True)
 class Observations:
     """Some columns of a path, and their values. As bytes, they can be compared."""
@@ -58,17 +73,7 @@ class Observations:
         if isinstance(grid, FieldGrid):
             raise ValueError("given is for processes in time, and not for fields")
         checked = check_given(given)
-        times, known = checked["times"], grid.times
-        after = np.minimum(np.searchsorted(known, times), len(known) - 1)
-        before = np.maximum(after - 1, 0)
-        columns = np.where(times - known[before] < known[after] - times, before, after)
-        widths = grid.widths[np.maximum(after - (not grid.is_noise), 0)]
-        if (is_off := np.abs(known[columns] - times) > 1e-6 * widths + 1e-15 * known[columns]).any():
-            place = int(is_off.argmax())
-            raise ValueError(
-                f"given: the time {times[place]} is not on the grid, whose nearest is "
-                f"{known[columns[place]]}; choose steps and horizon, or times, that include it"
-            )
+        columns = columns_at(grid.times, times := checked["times"], "given: the time")
         if (repeats := np.flatnonzero(np.diff(columns) == 0)).size:
             raise ValueError(f"given: the time {times[repeats[0]]} has two values")
         return cls(columns.astype(np.int64).tobytes(), checked["values"].tobytes())

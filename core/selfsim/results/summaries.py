@@ -22,7 +22,7 @@ def summary_of(source: Source, figures: dict[str, Any], findings: Iterable[Findi
         "notes": sentences(findings, "note"),
         "findings": [each.to_json() for each in findings],
     }
-    if source.sweep and source.groups:
+    if source.sweep and source.groups and "vary" not in figures:
         summary["vary"] = {
             name: each[:MAX_SUMMARISED].tolist() for name, each in source.sweep.of_groups.items()
         }

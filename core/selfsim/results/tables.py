@@ -13,6 +13,7 @@ from selfsim.results.arrays import BLOCK_VALUES, PATH, PATHS, SWEEP, TRUE, Named
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 MOMENTS = ("count", "missing", "mean", "variance", "stderr", "min", "max")
+IMPLIED = ("implied_volatility", "implied_volatility_stderr")
 _ENDS = ("interval_low", "interval_high")
 _ROW_AXES = ("time", "component")
 _LEADING = (
@@ -124,6 +125,8 @@ def _of_statistic(result: NamedArrays, label: str) -> Columns:
     columns |= {name: column(variables[f"{label}_{name}"]) for name in MOMENTS}
     if interval := variables.get(f"{label}_interval"):  # Format 2 has none.
         columns |= {name: column(interval, interval_end=end) for end, name in enumerate(_ENDS)}
+    if mean.dims[-1:] == (f"{label}_strike",):
+        columns |= {name: column(variables[f"{label}_{name}"]) for name in IMPLIED}
     if quantiles := variables.get(f"{label}_quantile"):
         for place, share in enumerate(result.coordinate("probability")):
             columns[f"quantile_{share:g}"] = column(quantiles, probability=place)
@@ -133,7 +136,7 @@ def _of_statistic(result: NamedArrays, label: str) -> Columns:
 def _joined(parts: list[Columns]) -> Columns:
     """With NaN where a column does not apply. Those that say what a row is come before the figures."""
     names = list(dict.fromkeys(name for part in parts for name in part))
-    names.sort(key=lambda name: (name.startswith("quantile_"), name in (*MOMENTS, *_ENDS)))
+    names.sort(key=lambda name: (name.startswith("quantile_"), name in (*MOMENTS, *_ENDS, *IMPLIED)))
     return {
         name: np.concatenate([part.get(name, np.full(len(part["statistic"]), np.nan)) for part in parts])
         for name in names

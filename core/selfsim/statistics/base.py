@@ -71,6 +71,10 @@ class Statistic(Model):
     def needs_component(self, source: Source) -> bool:
         return True
 
+    def has_variance(self, source: Source) -> bool:
+        """Whether that is known without a look at its values."""
+        return self.is_bounded
+
     def growth(self, source: Source) -> float:
         """The power of a path's size with which it grows, and so how heavy its own tails are."""
         return 0 if self.is_bounded else 1
@@ -88,6 +92,10 @@ class Statistic(Model):
         if length == source.points and not source.is_field:
             return Axis("time", source.times)
         return Axis("point", np.arange(length))
+
+    def axes(self, source: Source, length: int) -> list[Axis]:
+        """The same for a surface, whose values lie in one row. Any beyond it serve only its figures."""
+        return [self.axis(source, length)]
 
     def cost(self, source: Source) -> Cost:
         """A path's bytes are those of its fold, and its seconds are for every step."""

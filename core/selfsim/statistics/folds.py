@@ -51,6 +51,19 @@ class Sum(Fold):
         return self._totals / self._divisor
 
 
+class Whole(Fold):
+    """A function of whole paths."""
+
+    def __init__(self, function: Callable[[Floats], Floats]) -> None:
+        self._function = function
+
+    def take(self, chunk: Chunk) -> None:
+        self._values = self._function(chunk.values)
+
+    def values(self) -> Floats:
+        return self._values
+
+
 class Components(Fold):
     """The sum of a fold for each of some components."""
 

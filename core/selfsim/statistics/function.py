@@ -10,12 +10,11 @@ from typing import Any, ClassVar, Literal, Optional
 import numpy as np
 from pydantic import ConfigDict, create_model
 
-from selfsim.drawing.chunks import Chunk
 from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
 from selfsim.processes.registry import processes
 from selfsim.statistics.base import Statistic
-from selfsim.statistics.folds import Fold
+from selfsim.statistics.folds import Fold, Whole
 
 Function = Callable[..., Any]
 
@@ -65,7 +64,7 @@ class FunctionStatistic(Statistic):
         return True
 
     def fold(self, source: Source, rows: range) -> Fold:
-        return _Call(partial(self._of_run, source, rows.start))
+        return Whole(partial(self._of_run, source, rows.start))
 
     def folds(self, source: Source) -> Callable[[range], Fold]:
         return partial(self.fold, source)  # It gets every component, unless it names one.
@@ -136,17 +135,6 @@ class FunctionStatistic(Statistic):
                 return self._of(source, np.concatenate([walks, -walks]), np.linspace(0, 1, points), varied)
         except Exception as error:
             raise ValueError(f"{self.name} failed on a trial: {type(error).__name__}: {error}") from error
-
-
-class _Call(Fold):
-    def __init__(self, function: Callable[[Floats], Floats]) -> None:
-        self._function = function
-
-    def take(self, chunk: Chunk) -> None:
-        self._values = self._function(chunk.values)
-
-    def values(self) -> Floats:
-        return self._values
 
 
 def statistic_of(function: Function, name: str, with_parameters: bool = False) -> type[FunctionStatistic]:

@@ -17,6 +17,7 @@ from selfsim.statistics.first_passage import FirstPassage
 from selfsim.statistics.function import Function, statistic_of
 from selfsim.statistics.msd import MSD
 from selfsim.statistics.occupation import Occupation
+from selfsim.statistics.option import Option
 from selfsim.statistics.survival import Survival
 from selfsim.statistics.time_msd import TimeMSD
 from selfsim.statistics.variation import Variation
@@ -27,6 +28,7 @@ Request: TypeAlias = Asked | Sequence[Asked] | Mapping[str, Asked]
 
 BUILT_IN: tuple[type[Statistic], ...] = (
     *(Max, Min, Argmax, Final, Area, Occupation, FirstPassage, Exceedance, Crossings, Variation),
+    Option,
     *(MSD, TimeMSD, Survival),
 )
 MAX_STATISTICS = 100

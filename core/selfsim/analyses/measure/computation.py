@@ -1,19 +1,21 @@
 """Some statistics of each path, and their figures over all the paths."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals
-from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of
+from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of, values_to_list
 from selfsim.analyses.measure.doubts import doubts
 from selfsim.analyses.measure.folding import folding_of
+from selfsim.analyses.measure.prices import as_prices
 from selfsim.analyses.measure.result import Figures, by_group
 from selfsim.analyses.measure.spec import MeasureOptions
 from selfsim.analyses.measure.uncertainty import with_uncertainty
 from selfsim.drawing.source import Run, Source, cut
-from selfsim.drawing.sweep import MAX_GROUPS, MAX_SUMMARISED
+from selfsim.drawing.sweep import MAX_GROUPS
 from selfsim.methods.cost import Cost
 from selfsim.reducers.base import ByName, Reducer, Sums
 from selfsim.reducers.lifetimes import Lifetimes
@@ -23,6 +25,7 @@ from selfsim.results.arrays import PATH, OwnTimes, Variable
 from selfsim.results.summaries import summary_of
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.function import FunctionStatistic
+from selfsim.statistics.option import Option
 
 _PARTS: dict[str, type[Reducer]] = {"rows": Sums, "moments": Moments, "sketch": Sketch}
 _STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 40  # As they are stored, compressed.
@@ -102,15 +105,20 @@ class Measure(Computation[MeasureOptions]):
                 tally[label] = {"rows": {"rows": count}, "moments": each} | sketch
             if self.spec.keep:
                 values, statistic = np.asarray(each), self.statistics[label]
-                dims = [dim_of(label, statistic.axis(self.source, size)) for size in values.shape[1:]]
-                kept[label] = Variable.of((PATH, *dims), values)
+                axes = statistic.axes(self.source, values.shape[1]) if values.ndim > 1 else []
+                if len(shape := [len(axis.values) for axis in axes]) > 1:
+                    values = values[:, : math.prod(shape)].reshape(count, *shape)
+                kept[label] = Variable.of((PATH, *(dim_of(label, axis) for axis in axes)), values)
         return Computed(kept, tally)
 
     def figures(self, groups: list[dict[str, Any]]) -> dict[str, Figures]:
         """At least one group must have seen a path."""
-        return {
-            label: self._figures(label, [group.get(label) for group in groups]) for label in self.statistics
-        }
+        figures = {}
+        for label, statistic in self.statistics.items():
+            figures[label] = own = self._figures(label, [group.get(label) for group in groups])
+            if isinstance(statistic, Option):
+                figures[label] = as_prices(own, *statistic.axes(self.source, own.mean.shape[-1]))
+        return figures
 
     def _figures(self, label: str, parts: list[Any]) -> Figures:
         statistic, is_swept = self.statistics[label], self.source.groups is not None
@@ -138,11 +146,15 @@ class Measure(Computation[MeasureOptions]):
 
     def totals(self, reduced: Reduced) -> Totals:
         figures, first = self.figures(reduced.groups), next(iter(self.statistics))
+        listed = values_to_list(figures)
         summary = {
             "paths": sum(group[first]["rows"]["rows"] for group in reduced.groups if group),
-            "statistics": {label: figures_of(each) for label, each in figures.items()},
+            "statistics": {label: figures_of(each, listed) for label, each in figures.items()},
         }
-        if (self.source.groups or 0) > MAX_SUMMARISED:
-            summary["values"] = self.source.groups
+        if (self.source.groups or 0) > listed:
+            summary |= {
+                "values": self.source.groups,
+                "vary": {name: each[:listed] for name, each in self.listed.items()},
+            }
         findings = doubts(self.source, self.statistics, figures)
         return Totals(summary_of(self.source, summary, findings), totals_of(figures, self.listed))

@@ -1,5 +1,6 @@
 """A measurement as named arrays and as a summary, for a job and for the library alike."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -7,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from selfsim.drawing.sweep import MAX_SUMMARISED
-from selfsim.results.arrays import PATH, SWEEP, TRUE, Axis, OwnTimes, Variable
-from selfsim.results.tables import MOMENTS
+from selfsim.results.arrays import PATH, SWEEP, TRUE, Axis, OwnTimes, Variable, along_own_axes
+from selfsim.results.tables import IMPLIED, MOMENTS
 
 if TYPE_CHECKING:
     from selfsim.analyses.measure.result import Figures
@@ -19,6 +20,9 @@ _AXIS_KEYS = {"time": "times", "lag": "lags", "point": "points"}
 _MOST_SUMMARY_POINTS = 20_000  # For one curve, over all the values of a sweep. The file has every point.
 _ENDINGS = (
     *MOMENTS,
+    *IMPLIED,
+    "maturity",
+    "strike",
     "interval",
     "quantile",
     "resolution",
@@ -67,18 +71,27 @@ def totals_of(statistics: Mapping[str, "Figures"], vary: Mapping[str, Any]) -> d
             }
             arrays["probability"] = Variable.of(("probability",), PROBABILITIES)
         else:
-            along = dim_of(label, figures.axis)
-            dims = {name: (values, (along,)) for name, (values, _) in dims.items()}
-            arrays[along] = Variable.of((along,), figures.axis.values)
+            along = {dim_of(label, axis): axis.values for axis in figures._axes}
+            dims = {name: (getattr(figures, name), tuple(along)) for name in figures._names}
+            arrays |= along_own_axes(along)
         dims["interval"] = np.stack(figures.interval, axis=-1), (*dims["mean"][1], _END)
         for name, (values, own) in dims.items():
             arrays[f"{label}_{name}"] = Variable.of((*leading, *own)[: np.ndim(values)], values)
     return arrays
 
 
-def figures_of(figures: "Figures") -> dict[str, Any]:
-    """As a summary has them."""
-    figures = figures._first(MAX_SUMMARISED)
+def values_to_list(statistics: Mapping[str, "Figures"]) -> int:
+    """The most values of a sweep for a summary. It cannot thin a surface, as it does a curve."""
+    points = sum(math.prod(each.mean.shape[-2:]) for each in statistics.values() if each._outer)
+    return min(MAX_SUMMARISED, math.ceil(_MOST_SUMMARY_POINTS / max(points, 1)))
+
+
+def figures_of(figures: "Figures", values: int = MAX_SUMMARISED) -> dict[str, Any]:
+    """As a summary has them, for the first values of a sweep."""
+    figures = figures._first(values)
+    if figures._outer:
+        names = ("maturities", "strikes", "count", "missing", "mean", "stderr", "interval", *IMPLIED)
+        return {name: getattr(figures, name) for name in names}
     if figures.axis is None:
         quantiles = np.moveaxis(figures.quantile(PROBABILITIES), -1, 0)
         return {

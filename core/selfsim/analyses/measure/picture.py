@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 from numpy.typing import NDArray
 
-from selfsim.results.pictures import MAIN, log_time, some_values, value_legend
+from selfsim.results.pictures import MAIN, log_time, some_values, spread_over, value_legend
 from selfsim.results.result import Result
+from selfsim.results.tables import IMPLIED
 from selfsim.statistics.registry import statistics
 
 _MOST_PANELS, _MOST_POINTS = 12, 2000
@@ -36,6 +37,9 @@ def draw(figure: Figure, result: Result) -> None:
         axes, figures = figure.add_subplot(rows, columns, place), summary["statistics"][label]
         if "quantiles" in figures:
             _histogram(axes, read, shown, label)
+            continue
+        if "strikes" in figures:
+            _smiles(axes, read, shown, figures, label)
             continue
         along = next(name for name in ("time", "lag", "point") if f"{name}s" in figures)
         across = result.variables[result.variables[f"{label}_mean"].dims[-1]].whole()
@@ -81,6 +85,30 @@ def _histogram(axes: Axes, read: Read, shown: Shown, label: str) -> None:
             axes.set_xscale("symlog", linthresh=10 ** math.ceil(math.log10(10 * narrowest)))
             axes.locator_params(axis="x", numticks=7)
             axes.set_xlim(min(ends), max(ends))
+
+
+def _smiles(axes: Axes, read: Read, shown: Shown, figures: dict[str, Any], label: str) -> None:
+    """At each maturity or, in a sweep, at the last. Paths that are no prices have only their payoffs."""
+    is_price = bool(np.isfinite(read(IMPLIED[0])).any())
+    means, stderrs = map(read, IMPLIED if is_price else ("mean", "stderr"))
+    strikes, times, is_swept = np.array(figures["strikes"]), figures["maturities"], bool(shown[0][1])
+    lines = [((group, -1), name, colour) for group, name, colour in shown]
+    if not is_swept:
+        lines = [((0, k), f"T = {times[k]:g}", colour) for k, colour in spread_over(len(times))]
+    order = strikes.argsort()
+    for place, name, colour in lines:
+        axes.errorbar(
+            strikes[order],
+            means[place][order],
+            1.96 * stderrs[place][order],
+            marker=".",
+            color=colour,
+            label=name,
+        )
+    axes.set(xlabel="strike", ylabel=f"{label}: implied volatility" if is_price else label)
+    axes.set_title(f"at T = {times[-1]:g}, " * is_swept + "with its 95% interval", fontsize=9, loc="right")
+    if not is_swept:
+        axes.legend(fontsize=8)
 
 
 def _curve(axes: Axes, read: Read, shown: Shown, across: NDArray[Any], is_power_law: bool) -> None:

@@ -3,9 +3,11 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from selfsim.results.reports import Json, Lines, Report, Rows, figure, of_source
+from selfsim.results.tables import IMPLIED
 
 _QUANTILES = {"5%": "0.05", "median": "0.5", "95%": "0.95"}
 _AXES = {"times": "t =", "lags": "lag", "points": "point"}
@@ -49,6 +51,9 @@ def _rows(label: str, figures: Json, points: int) -> Iterator[tuple[str, list[st
         quantiles = [figure(figures["quantiles"][share]) for share in _QUANTILES.values()]
         yield label, [*_cells(count, figures["mean"], figures["stderr"], figures.get("interval")), *quantiles]
         return
+    if "strikes" in figures:
+        yield from ((name, [*cells, *no_quantiles]) for name, cells in _prices(label, figures, points))
+        return
     key = next(key for key in _AXES if key in figures)
     length = len(figures[key])
     places = range(length) if length <= 3 * points else {(length - 1) // 4**k for k in range(points)}
@@ -59,6 +64,24 @@ def _rows(label: str, figures: Json, points: int) -> Iterator[tuple[str, list[st
         ends = [end[place] for end in figures.get("interval", ())]
         cells = _cells(count, figures["mean"][place], figures["stderr"][place], ends)
         yield f"{label} at {_AXES[key]} {figures[key][place]:.6g}", [*cells, *no_quantiles]
+
+
+def _prices(label: str, figures: Json, points: int) -> Iterator[tuple[str, list[str]]]:
+    """The prices and then the volatilities; of a large surface, a few at its last maturity."""
+    times, strikes = figures["maturities"], figures["strikes"]
+    places = list(product(range(len(times)), range(len(strikes))))
+    if len(places) > 3 * points:
+        places = [
+            (len(times) - 1, k) for k in sorted({(len(strikes) - 1) * k // points for k in range(points + 1)})
+        ]
+    for what, names in (("", ("mean", "stderr")), (": implied volatility", IMPLIED)):
+        for i, k in places:
+            mean, stderr = (figures[name][i][k] for name in names)
+            ends = None if what else [end[i][k] for end in figures["interval"]]
+            yield (
+                f"{label} at T = {times[i]:.6g}, K = {strikes[k]:.6g}{what}",
+                _cells(figures["count"], mean, stderr, ends),
+            )
 
 
 def _cells(count: int, mean: float | None, stderr: float | None, ends: list[float] | None) -> list[str]:
@@ -78,7 +101,7 @@ def _cells(count: int, mean: float | None, stderr: float | None, ends: list[floa
 
 def _of_group(figures: Json, group: int) -> Json:
     def own(name: str, each: Any) -> Any:
-        if name in _AXES or isinstance(each, str):
+        if name in (*_AXES, "maturities", "strikes") or isinstance(each, str):
             return each
         if name.endswith("interval"):
             return [end[group] for end in each]

@@ -17,7 +17,7 @@ from selfsim.reducers.sketch import Bins
 from selfsim.results.arrays import PATH, TRUE, Axis, NamedArrays, OwnTimes, Variable
 from selfsim.results.html import card, first_rows
 from selfsim.results.result import Result
-from selfsim.results.tables import MOMENTS
+from selfsim.results.tables import IMPLIED, MOMENTS
 from selfsim.results.views import Viewable
 
 
@@ -47,6 +47,11 @@ class Figures:
     histogram : (counts, edges)
         As ``numpy.histogram`` gives for these edges. The bins are equal over the bulk of the values, and
         double in width along a heavy tail. Not for curves.
+    maturities, strikes : ndarray or None
+        The last two axes of the figures of ``option``.
+    implied_volatility, implied_volatility_stderr : ndarray or None
+        For ``option``: Black and Scholes's volatility for each mean, with no interest and the paths' first
+        value as the spot. NaN where a call is not worth two standard errors more than exercising it.
     resolution : float or ndarray
         The most that a quantile can be off, as a share of its size. It is 0 up to 8,192 different values.
     """
@@ -64,6 +69,9 @@ class Figures:
     _doubts: tuple[str, ...] = ()
     interval: tuple[Any, Any] = (np.nan, np.nan)
     values: NDArray[Any] | None = None
+    _outer: Axis | None = None
+    implied_volatility: Floats | None = None
+    implied_volatility_stderr: Floats | None = None
 
     def __repr__(self) -> str:
         if np.ndim(self.mean):
@@ -95,6 +103,23 @@ class Figures:
     def resolution(self) -> Any:
         return self._by_group([bins.resolution for bins, _, _ in self._each()])
 
+    @property
+    def maturities(self) -> Floats | None:
+        return self._outer.values if self._outer else None
+
+    @property
+    def strikes(self) -> Floats | None:
+        return self.axis.values if self.axis and self._outer else None
+
+    @property
+    def _axes(self) -> list[Axis]:
+        return [axis for axis in (self._outer, self.axis) if axis]
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        """Of the figures that are one array each."""
+        return MOMENTS + IMPLIED * bool(self._outer)
+
     @cached_property
     def histogram(self) -> tuple[NDArray[np.int64], Floats]:
         found = [histogram(*each) for each in self._each()]
@@ -109,9 +134,9 @@ class Figures:
 
     def _first(self, count: int) -> "Figures":
         """Those of the first values of a sweep."""
-        if np.ndim(self.mean) == (self.axis is not None):
+        if np.ndim(self.mean) == len(self._axes):
             return self
-        arrays = {name: getattr(self, name)[:count] for name in (*MOMENTS, "_bins")}
+        arrays = {name: getattr(self, name)[:count] for name in (*self._names, "_bins")}
         return replace(self, **arrays, interval=(self.interval[0][:count], self.interval[1][:count]))
 
     def _each(self) -> Iterator[tuple[Bins, float, float]]:
@@ -194,7 +219,7 @@ class Measurement(Mapping[str, Figures], Viewable):
         timed = [label for label, each in self.items() if isinstance(each.axis, OwnTimes)]
         check_labels(list(self), list(self.vary), timed)
         kept = {
-            label: Variable.of((PATH, dim_of(label, each.axis)) if each.axis else (PATH,), each.values)
+            label: Variable.of((PATH, *(dim_of(label, axis) for axis in each._axes)), each.values)
             for label, each in self.items()
             if each.values is not None
         }

@@ -58,7 +58,7 @@ def _has_heavy_tails(
     figures: Figures, count: NDArray[Any], statistic: Statistic, source: Source
 ) -> NDArray[np.bool_]:
     """By the law of the paths where that is known, or because one value has much of the variance."""
-    if statistic.is_bounded:
+    if statistic.has_variance(source):
         return np.zeros(count.shape, bool)
     farthest = np.maximum(figures.max - figures.mean, figures.mean - figures.min)
     heavy = (farthest > np.sqrt(_HEAVY_SHARE * figures.variance * count)) & (count >= _FEWEST_FOR_TAILS)

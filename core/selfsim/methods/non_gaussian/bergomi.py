@@ -49,8 +49,8 @@ class BergomiCells(Method[RoughBergomi]):
         noise = self._noise.accuracy().error
         return self.judge(
             noise + volatility_error(self.process, self.grid),
-            "an estimate of the relative bias of implied volatilities at the horizon, within one deviation "
-            f"of the money, which more steps reduce; the variance itself is exact to {noise:.0e}",
+            "a cautious estimate of the relative bias of implied volatilities at the horizon, within one "
+            f"deviation of the money, which more steps reduce; the variance itself is exact to {noise:.0e}",
         )
 
 
@@ -93,8 +93,8 @@ def law_given_driver(
 ) -> Floats:
     """Given its driver, a price is lognormal. Give the logarithm of its mean, and its logarithm's variance.
 
-    They are for the paths from number ``first`` on, which have these variances. Each is indexed by path; by
-    the driver as it is, and with its sign changed; and by column.
+    They are for the paths from number ``first`` on, which have these variances. Each is indexed by the
+    driver as it is, and with its sign changed; by path; and by column.
     """
     random = SeededRandomness(seed, first // 2, (first % 2 + len(variances) + 1) // 2)
     driver = CellBasis.driver(random, int(columns.max(initial=1)))[first % 2 :]
@@ -107,7 +107,7 @@ def law_given_driver(
 @compiled
 def _integrals(variances: Floats, driver: Floats, medians: Floats, columns: Indices) -> Floats:
     """The sums of the volatility times the driver's step, and of the variance, before each column."""
-    out = np.empty((2, len(variances), 2, len(columns)))
+    out = np.empty((2, 2, len(variances), len(columns)))
     for row in range(len(variances)):
         move = total = mirrored_move = mirrored_total = 0.0
         for place, column in enumerate(columns):
@@ -117,6 +117,6 @@ def _integrals(variances: Floats, driver: Floats, medians: Floats, columns: Indi
                 move, total = move + volatility * driver[row, k], total + volatility * volatility
                 mirrored_move -= mirrored * driver[row, k]
                 mirrored_total += mirrored * mirrored
-            out[0, row, 0, place], out[0, row, 1, place] = move, mirrored_move
-            out[1, row, 0, place], out[1, row, 1, place] = total, mirrored_total
+            out[0, 0, row, place], out[0, 1, row, place] = move, mirrored_move
+            out[1, 0, row, place], out[1, 1, row, place] = total, mirrored_total
     return out

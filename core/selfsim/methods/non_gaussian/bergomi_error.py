@@ -23,6 +23,12 @@ def volatility_error(model: RoughBergomi, grid: Grid) -> float:
     return min(1, float(misses.sum()) * math.pow(steps / grid.steps, min(1, 3 * model.hurst + 0.5)))
 
 
+def early_error(model: RoughBergomi, grid: Grid, steps: int) -> float:
+    """The same after only so many steps."""
+    xi = model.forward_variance(np.linspace(0, steps / grid.steps, _MOST_STEPS + 1))
+    return volatility_error(model.model_copy(update={"xi": xi}), Grid(steps, steps * grid.step))
+
+
 def _on_grid(model: RoughBergomi, spread: float, steps: int) -> Floats:
     early, late = np.triu_indices(steps)
     lags, power = late - early, model.hurst + 0.5
@@ -50,4 +56,5 @@ def _terms(
     square = 2 * np.sum(areas * early * late * np.exp(shared))
     products = np.sqrt(early) * late * np.exp(shared / 2 - spread**2 * s ** (2 * model.hurst) / 8)
     slope = model.rho * spread * math.sqrt(2 * model.hurst) * np.sum(areas * kernel * products)
-    return np.array([math.log(mean) / 2, math.log(square) / 8, slope / math.sqrt(square) / 2])
+    # The slope counts twice, as simulations show it must where the smile is low.
+    return np.array([math.log(mean) / 2, math.log(square) / 8, slope / math.sqrt(square)])

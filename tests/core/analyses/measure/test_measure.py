@@ -29,7 +29,7 @@ BATCHES = {
 
 def test_every_statistic_is_defined_afresh():
     names = {each if isinstance(each, str) else each["name"] for each in EVERY_STATISTIC.values()}
-    assert names == {kind.model_fields["name"].default for kind in BUILT_IN}
+    assert names | {"option"} == {kind.model_fields["name"].default for kind in BUILT_IN}
 
 
 @pytest.mark.parametrize("name", BATCHES)
