@@ -19,6 +19,7 @@ def survival(path, times, level):
 
 
 LAGS = [1, 3, 10]
+EDGES = [-1, -0.2, 0, 0.001, 0.002, 0.5, 3]
 # For each label, what is asked for and what it should give.
 DEFINITIONS = {
     "max": ("max", lambda x, t: x.max()),
@@ -40,6 +41,14 @@ DEFINITIONS = {
     "over": ({"name": "crossings", "level": 0.2}, lambda x, t: crossings(x, 0.2)),
     "variation": ("variation", lambda x, t: np.sum(np.diff(x) ** 2)),
     "rough": ({"name": "variation", "power": 0.7}, lambda x, t: np.sum(np.abs(np.diff(x)) ** 0.7)),
+    "density": (
+        {"name": "density", "bins": EDGES, "after": 0.25},
+        lambda x, t: np.histogram(x[t > 0.25], EDGES)[0] / np.diff(EDGES) / np.sum(t > 0.25),
+    ),
+    "payoff": (
+        {"name": "formula", "value": "where(min > -0.5, max(final, 0), max - min)"},
+        lambda x, t: max(x[-1], 0) if x.min() > -0.5 else np.ptp(x),
+    ),
     "msd": ("msd", lambda x, t: (x - x[0]) ** 2),
     "along": (
         {"name": "time-msd", "lags": LAGS},

@@ -60,6 +60,8 @@ class Computation(ABC, Generic[S]):
     needs_whole_paths: ClassVar[bool] = True
     shows_progress: ClassVar[bool] = False
     """Whether :meth:`totals` can be asked of the shards that are finished so far."""
+    takes_varied: ClassVar[bool] = False
+    """Whether a sweep may have names for it, so that it must itself refuse any that nothing takes."""
     label_prefix: ClassVar[str] = TRUE
     most_groups: ClassVar[int] = MAX_SUMMARISED
     """More values of a sweep are pooled."""
@@ -68,6 +70,8 @@ class Computation(ABC, Generic[S]):
         self.spec, self.source = spec, source
         if source.sweep:
             source.sweep.pool_beyond(self.most_groups)
+        if not self.takes_varied:
+            source.check_used()
         if self.needs_whole_paths and source.grid:
             source.grid.check_whole()
 

@@ -1,18 +1,21 @@
 """Drawing a whole batch in one call."""
 
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from selfsim.drawing.sampler import output_array
-from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.drawing.blow_ups import STORED, blow_up_findings, blown_up, count_blow_ups
+from selfsim.drawing.sampler import check_threads, output_array
 from selfsim.drawing.sweep import Sweep, Vary
+from selfsim.drawing.transformed import drawn_paths
 from selfsim.grids.given import GivenValues
 from selfsim.grids.time import Horizon, Spacing, Steps
 from selfsim.numerics.types import Floats
 from selfsim.processes.base import Process
+from selfsim.results.findings import sentences
 from selfsim.specs.parameters import whole_number
 from selfsim.specs.simulation import MAX_PATHS, Simulation
 
@@ -35,6 +38,7 @@ def simulate(
     vary: Vary | None = None,
     times: ArrayLike | None = None,
     given: GivenValues | None = None,
+    then: Sequence[Any] | None = None,
 ) -> Floats:
     """Draw paths of a process, one in each row: :func:`sampler` and :meth:`Sampler.sample` in one call.
 
@@ -48,7 +52,12 @@ def simulate(
         Overrides parameters of the process, and draws ``paths`` paths for each value in turn. A parameter
         gets a list, or ``{"uniform": [low, high], "count": n}`` for values drawn from the seed, or the
         same with ``"log-uniform"``. Several lists are of equal length, and go together. Row r is path
-        ``first + r`` under its own parameters, which :func:`varied_values` gives.
+        ``first + r`` under its own parameters, which :func:`varied_values` gives. A name may also be
+        one in a formula, or a transform's parameter, such as ``"noise.sd"``.
+    then : list, optional
+        Transforms to apply in order to each component: ``map``, ``reflect``, ``sde``, ``noise``,
+        ``average`` and ``thin``, each as a mapping such as ``{"name": "reflect", "low": 0}``; or a function
+        of a block of paths. A solution that blows up is NaN from there on, and a warning names it.
 
     Returns
     -------
@@ -65,11 +74,16 @@ def simulate(
     (100, 4)
     """
     dtype = getattr(out, "dtype", None) if dtype is None else dtype
-    source = SimulatedPaths(Simulation.from_arguments(locals()))
+    source = drawn_paths(Simulation.from_arguments(locals()))
     source.grid.check_whole()
+    source.check_used()
     source.check(seconds=math.inf)
     out = output_array((source.paths, *source.axes.values()), source.dtype, out)
-    source.fill(out, 0, threads)
+    source.fill(out, 0, check_threads(threads))
+    if then:
+        lost = [count_blow_ups(0, blown_up(out))] if source.is_nonlinear else []
+        for sentence in sentences([*source.findings(), *blow_up_findings(lost, len(out), STORED)], "warning"):
+            warnings.warn(sentence, stacklevel=2)
     return out
 
 

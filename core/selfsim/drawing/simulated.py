@@ -2,8 +2,8 @@
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import astuple, replace
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from selfsim.drawing.chunks import Chunk, chunks
 from selfsim.drawing.kept_samplers import MOST_KEPT, SamplerCache
 from selfsim.drawing.sampler import Sampler, check_dim, check_dtype, check_numbering, check_seed
-from selfsim.drawing.source import Source, shares
-from selfsim.drawing.sweep import Sweep, name_values
+from selfsim.drawing.source import Source, numbers_in, shares
+from selfsim.drawing.sweep import Sweep, name_values, naming
 from selfsim.grids.given import Observations
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
@@ -22,7 +23,7 @@ from selfsim.methods.base import Method
 from selfsim.methods.cost import Cost
 from selfsim.methods.error_limit import LARGEST_ERROR, check_error
 from selfsim.methods.registry import ChosenMethod, choose_method
-from selfsim.numerics.types import Indices
+from selfsim.numerics.types import Flags, Indices
 from selfsim.processes.base import Process
 from selfsim.processes.lfsm import Stable
 from selfsim.results.titles import title_of
@@ -31,16 +32,8 @@ from selfsim.specs.simulation import MAX_PATHS, Simulation
 
 _SAMPLER_SECONDS = 2e-4  # What making any sampler costs in Python, which counts where each path has its own.
 _VALUES_FOR_A_SAMPLER = 2**20
-_TRIAL_SECONDS = 2.0  # A service checks a job while its client waits.
+TRIAL_SECONDS = 2.0  # A service checks a job while its client waits.
 _WORKING_BYTES = 2**30  # For the samplers that one call of the library keeps.
-
-
-@contextmanager
-def _naming(values: Mapping[str, float]) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"vary, at {name_values(values)}: {error}") from None
 
 
 class SimulatedPaths(Source):
@@ -52,7 +45,7 @@ class SimulatedPaths(Source):
     grid: Grid
 
     def __init__(self, spec: Simulation, samplers: SamplerCache | None = None) -> None:
-        self._spec, self.method, self.options = spec, spec.method, spec.options
+        self.spec, self.method, self.options = spec, spec.method, spec.options
         self.process = process = spec.process
         self.seed, self.first, self.paths = check_seed(spec.seed), spec.first, spec.paths
         self._copies, names = check_dim(process, spec.dim), process.component_names()
@@ -61,18 +54,37 @@ class SimulatedPaths(Source):
         self.stability = process.alpha if isinstance(process, Stable) else math.inf
         self.observations = Observations.on(self.grid, spec.given)
         self.points, self._samplers = self.grid.columns, samplers or SamplerCache(_WORKING_BYTES)
+        self.constants, self._own = numbers_in(dict(process)), None
         if spec.vary is not None:
             self.sweep = Sweep(spec.vary, self.paths, self.seed, self.first)
-            self.sweep.check_names(type(process))
+            self._own = self.sweep.among(process.parameters())  # The rest is for what follows.
+            self.unused = frozenset(self.sweep.vary.keys() - set(process.parameters()))
             self.paths = whole_number("paths times the number of values", self.sweep.rows, 1, MAX_PATHS)
-            process = self._process_with(next(self.sweep.values_to_check()))
+        if self._own:
+            process = self._process_with(next(self._own.values_to_check()))
         check_numbering(self.first, self.paths, self.dim)
         self._first_chosen = choose_method(process, self.grid, spec.method, spec.options).given(
             self.observations
         )
         self.dtype = check_dtype(process, self.grid, spec.dtype)
-        if self.sweep is None:
+        if self._own is None:
             self._settle()
+
+    def changed(self, update: Mapping[str, Any], grid: Grid | None = None) -> "SimulatedPaths":
+        """The batch with other values of some fields. On another grid it has no given values."""
+        if grid:
+            update = {
+                **update,
+                "steps": None if grid.given_times else grid.steps,
+                "given": None,
+                **grid.record(),
+            }
+        return SimulatedPaths(self.spec.model_copy(update=update), self._samplers)
+
+    @property
+    def driver(self) -> "SimulatedPaths":
+        """As transformed paths have one."""
+        return self
 
     @property
     def settled(self) -> dict[str, Any]:
@@ -83,14 +95,14 @@ class SimulatedPaths(Source):
 
     @property
     def title(self) -> str:
-        return title_of(self._spec.model_copy(update=self.settled).model_dump(mode="json"))
+        return title_of(self.spec.model_copy(update=self.settled).model_dump(mode="json"))
 
-    def check(self, seconds: float = _TRIAL_SECONDS) -> None:
+    def check(self, seconds: float = TRIAL_SECONDS) -> None:
         """Refuse what cannot be drawn, or by "auto" not accurately, with about so many seconds of set-up."""
-        if self.sweep is not None:
-            self._check_values(self.sweep)
-        for place, chosen in enumerate(self._probes if self._spec.method == "auto" else ()):
-            with _naming(self.sweep.probes()[place]) if self.sweep else nullcontext():
+        if self._own is not None:
+            self._check_values(self._own)
+        for place, chosen in enumerate(self._probes if self.spec.method == "auto" else ()):
+            with naming(self._own.probes()[place]) if self._own else nullcontext():
                 check_error(chosen, self.dtype, self._accuracy_in_float64, seconds / len(self._probes))
 
     def _check_values(self, sweep: Sweep) -> None:
@@ -125,7 +137,7 @@ class SimulatedPaths(Source):
 
     def _choose(self, values: Mapping[str, float]) -> ChosenMethod:
         process = self._process_with(values)
-        with _naming(values):
+        with naming(values):
             check_dtype(process, self.grid, self.dtype)
             process.check_grid(self.grid)
             return choose_method(process, self.grid, self.method, self.options).given(self.observations)
@@ -133,7 +145,7 @@ class SimulatedPaths(Source):
     @cached_property
     def _probes(self) -> list[ChosenMethod]:
         """The methods that stand for the whole batch in its cost and its accuracy."""
-        return [self._choose(each) for each in self.sweep.probes()] if self.sweep else [self._first_chosen]
+        return [self._choose(each) for each in self._own.probes()] if self._own else [self._first_chosen]
 
     @cached_property
     def cost(self) -> Cost:
@@ -148,10 +160,10 @@ class SimulatedPaths(Source):
     @property
     def value_seconds(self) -> float:
         """Each path's share of the set-up of its value in a sweep."""
-        if self.sweep is None:
+        if self._own is None:
             return 0
         setup = max(chosen.cost.setup_seconds for chosen in self._probes)
-        return (setup + (0 if self._varies else _SAMPLER_SECONDS)) / self.sweep.paths
+        return (setup + (0 if self._varies else _SAMPLER_SECONDS)) / self._own.paths
 
     @property
     def typical_processes(self) -> list[Process]:
@@ -188,15 +200,22 @@ class SimulatedPaths(Source):
         """Each method that these rows need, set up, with its share of them."""
         return ((sampler._method, share) for sampler, share in self._samplers_of(rows))
 
+    def pieces(
+        self, method: Method[Any], rows: range, is_settled: Callable[[], Flags] | None = None
+    ) -> Iterator[Chunk]:
+        """Of rows that share a method that can stream."""
+        stream = method.stream(self.seed, self.numbers(rows).ravel())
+        return (chunk.rounded(self.dtype) for chunk in chunks(self, stream, len(rows), is_settled))
+
     def by_value(self, rows: range) -> Iterator[tuple[int, range]]:
         """The number of each value of a sweep among these rows, with its share of them."""
-        return shares(rows, self.sweep.paths if self.sweep else self.paths)
+        return shares(rows, self._own.paths if self._own else self.paths)
 
     def faithful_process(self, value: int) -> Process | None:
         """The process at a value of a sweep, unless the method strays far from its law."""
         chosen = self._first_chosen
-        if self.sweep:
-            (chosen,) = self._chosen(self.sweep.values(range(value, value + 1)))
+        if self._own:
+            (chosen,) = self._chosen(self._own.values(range(value, value + 1)))
         is_close = chosen.method.exact or self._accuracy_in_float64(chosen).error <= LARGEST_ERROR
         return chosen.process if is_close else None
 
@@ -205,7 +224,7 @@ class SimulatedPaths(Source):
         other = copy.copy(self)
         other.grid, other.observations = self.grid.coarsened(steps), None
         other.points = other.grid.columns
-        method, options = self._spec.method, self._spec.options  # On fewer steps, "auto" may take another.
+        method, options = self.spec.method, self.spec.options  # On fewer steps, "auto" may take another.
         other._probes = [
             choose_method(each.process, other.grid, method, options)
             if method == "auto"
@@ -218,11 +237,11 @@ class SimulatedPaths(Source):
     def accuracy(self) -> Accuracy:
         """In a sweep, that of the worst value."""
         found = [self._accuracy_of(chosen) for chosen in self._probes]
-        if self.sweep is None:
+        if self._own is None:
             return found[0]
-        probes = self.sweep.probes()
+        probes = self._own.probes()
         values, worst = max(zip(probes, found, strict=True), key=lambda pair: pair[1].error)
-        whole = self.sweep.is_listed and len(probes) == self.sweep.count
+        whole = self._own.is_listed and len(probes) == self._own.count
         among = f"all {len(probes)} values" if whole else f"{len(probes)} values that span the sweep"
         note = f"the worst of {among}, at {name_values(values)}: {worst.note}"
         return Accuracy(all(each.exact for each in found), worst.error, note)
@@ -253,7 +272,7 @@ class SimulatedPaths(Source):
 
     def _samplers_of(self, rows: range) -> Iterator[tuple[Sampler, range]]:
         """Each sampler that these rows need, with its share of them."""
-        if (sweep := self.sweep) is None:
+        if (sweep := self._own) is None:
             yield self._samplers.get(self._first_chosen, self._copies), rows
             return
         if self._varies:
@@ -268,14 +287,14 @@ class SimulatedPaths(Source):
     @property
     def _varies(self) -> bool:
         """Whether one sampler draws all the values, which pays where each has few paths."""
-        is_quick = self.sweep is not None and self.sweep.paths * self.size < _VALUES_FOR_A_SAMPLER
+        is_quick = self._own is not None and self._own.paths * self.size < _VALUES_FOR_A_SAMPLER
         can_vary = self.method != "auto" and self._first_chosen.method.can_vary
         return is_quick and can_vary and not self.observations
 
     @cached_property
     def _varied_sampler(self) -> Sampler:
-        assert self.sweep is not None
-        sweep, dim, first = self.sweep, self._copies, self.first
+        assert self._own is not None
+        sweep, dim, first = self._own, self._copies, self.first
         return Sampler(self._first_chosen, dim, lambda numbers: sweep.labels_of(numbers // dim - first))
 
     def _chosen(self, values: Iterable[Mapping[str, float]]) -> Iterator[ChosenMethod]:

@@ -2,11 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,12 @@ from selfsim.grids.space import FieldGrid
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.cost import Cost
-from selfsim.numerics.types import Floats, Indices
+from selfsim.numerics.types import Flags, Floats, Indices
+from selfsim.results.findings import Finding
 from selfsim.specs.preparation import Preparation
+
+if TYPE_CHECKING:
+    from selfsim.transforms.base import Transform
 
 _RUN_BYTES = 2**22  # Small enough to stay in cache from the draw to its use, and large enough to hide Python.
 _UNEQUAL_RUN, _LEAST_SIZE = 2**21, 128  # In values. A shorter row has as much to keep.
@@ -32,6 +36,8 @@ class Run(NamedTuple):
     """The value of a sweep that these rows share; 0 where rows are pooled."""
     folded: Mapping[str, Any] = MappingProxyType({})
     """What was computed of the rows as they went by. A run of no rows is a pause in a long path."""
+    is_lost: Flags | None = None
+    """Which rows lack some of that, because they blew up."""
 
 
 def cut(rows: range, most: int) -> Iterator[range]:
@@ -43,6 +49,11 @@ def shares(rows: range, size: int) -> Iterator[tuple[int, range]]:
     """Where all rows are taken so many at a time: the number of each such block, and its share of these."""
     for number in range(rows.start // size, (rows.stop - 1) // size + 1) if rows else ():
         yield number, range(max(number * size, rows.start), min((number + 1) * size, rows.stop))
+
+
+def numbers_in(process: Mapping[str, Any]) -> dict[str, float]:
+    """The parameters that are plain numbers."""
+    return {name: float(each) for name, each in process.items() if type(each) in (int, float)}
 
 
 class Source(ABC):
@@ -60,6 +71,12 @@ class Source(ABC):
     sweep: Sweep | None = None
     stability = math.inf
     """The parameter ``alpha``, for paths that are known to be of a stable process."""
+    constants: Mapping[str, float] = MappingProxyType({})
+    """The parameters of the process, where that is known."""
+    unused: frozenset[str] = frozenset()
+    """The names in a sweep that drawing has no use for, and so are for the statistics."""
+    is_nonlinear = False
+    """Whether a transform has given the paths another kind of law, and may have made some blow up."""
     description: str | None = None
     """For a user's file, a sentence that says what was read."""
     warnings: tuple[str, ...] = ()
@@ -94,6 +111,36 @@ class Source(ABC):
 
     def accuracy(self) -> Accuracy | None:
         return None
+
+    def findings(self) -> list[Finding]:
+        """Doubts about the rows themselves."""
+        return []
+
+    @property
+    def is_trusted(self) -> bool:
+        """Whether the rows are known to be of one of our processes, so that nothing need be guessed."""
+        return self.grid is not None and not self.is_nonlinear
+
+    def follow(self, then: Sequence["Transform"], stability: float) -> None:
+        """Note what some transforms make of paths with this stability. Two walls leave no heavy tails."""
+        self.is_nonlinear = not all(each.is_linear for each in then)
+        last = next((each for each in reversed(then) if not each.is_linear), None)
+        self.stability = math.inf if last and last.is_bounded else stability
+
+    def named(self, rows: range) -> dict[str, Floats]:
+        """The value in some rows of each name that a formula may hold."""
+        constants = {name: np.full(len(rows), value) for name, value in self.constants.items()}
+        return constants | {
+            name: each for name, each in self.labels(rows.start, rows.stop).items() if "." not in name
+        }
+
+    def check_used(self, others: Collection[str] = ()) -> None:
+        """Refuse a varied name that is of use neither in drawing nor to the caller."""
+        if unused := sorted(self.unused - set(others)):
+            raise ValueError(
+                f"vary: the process has no parameter {unused[0]!r:.40}, and no formula, transform or "
+                f"statistic takes it; the process has {', '.join(self.constants)}"
+            )
 
     def tail_indices(self) -> Floats:
         """For each group, or for all the rows: the order from which moments are known to be infinite."""

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfsim.drawing.source import Source
+from selfsim.drawing.source import Source, numbers_in
 from selfsim.drawing.sweep import Sweep
 from selfsim.grids.space import FieldGrid
-from selfsim.grids.time import Grid
 from selfsim.io.places import Numbering, Places
 from selfsim.io.series import Series
 from selfsim.methods.accuracy import Accuracy
@@ -21,6 +20,7 @@ from selfsim.results.arrays import PATHS, decoded
 from selfsim.results.result import Result
 from selfsim.specs.preparation import Preparation
 from selfsim.specs.process import kind_named
+from selfsim.specs.then import recalled
 
 
 class StoredPaths(Source):
@@ -44,18 +44,22 @@ class StoredPaths(Source):
 
     def recall(self, recorded: Mapping[str, Any]) -> None:
         """Take the grid and the sweep from a simulation's spec, or from what :meth:`origin` gave."""
-        self.grid = FieldGrid.recorded(self.points, recorded) or Grid.recorded(self.points, recorded)
+        grid, then = recalled(self.points, recorded)
+        self.grid = FieldGrid.recorded(self.points, recorded) or grid
         self.sweep = Sweep.recorded(recorded, self.paths)
         process = recorded.get("process")
         kind = kind_named(process.get("name")) if isinstance(process, Mapping) else None
         alpha = (recorded["process"] if kind and issubclass(kind, Stable) else recorded).get("alpha")
-        self.stability = alpha if isinstance(alpha, int | float) else math.inf
+        self.constants = numbers_in(process) if isinstance(process, Mapping) else {}
+        self.follow(then, alpha if isinstance(alpha, int | float) else math.inf)
+        self.is_nonlinear |= recorded.get("nonlinear") is True
 
     def origin(self) -> dict[str, Any]:
         """What is known of how the paths were drawn, under the names that a spec has."""
         grid, sweep = self.grid, self.sweep
         return {
             **(grid.record() if grid else {}),
+            **({"nonlinear": True} if self.is_nonlinear else {}),
             **({"alpha": self.stability} if math.isfinite(self.stability) else {}),
             **({"vary": sweep.vary, "seed": sweep.seed, "first": sweep.first} if sweep else {}),
         }
@@ -72,7 +76,7 @@ class SeriesPaths(StoredPaths):
         self.components = series.components if len(series.components) == self.dim else ()
         spec = series.spec or {}
         # A part of one of our files, or the file read crosswise, is no longer on its grid.
-        if spec.get("kind") == "simulate" and Grid.recorded(self.points, spec):
+        if spec.get("kind") == "simulate" and recalled(self.points, spec)[0]:
             self.recall(spec)
 
     @property
@@ -109,7 +113,7 @@ class ResultPaths(StoredPaths):
         self.paths, self.dim = paths.shape[0], paths.shape[-1] if "component" in paths.dims else 1
         self.points, self.components = paths.row_size // self.dim, result.components
         # An upload's summary tells what was read, and how selfsim drew it if it did.
-        recorded = result.summary or result.spec
+        recorded = result.spec if result.spec.get("kind") == "simulate" else result.summary
         self.description, self.warnings = recorded.get("read"), tuple(recorded.get("warnings", ()))
         self.holds = recorded.get("holds")
         if "grid" in recorded:

@@ -5,14 +5,14 @@ import math
 import numbers
 import reprlib
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from selfsim.numerics.types import Floats, Indices
-from selfsim.processes.base import Process
 from selfsim.results.findings import Finding, warning
 from selfsim.specs.parameters import check_length, whole_number
 
@@ -26,6 +26,7 @@ LAWS = ("uniform", "log-uniform")
 
 _MOST_LISTED = 2**26
 _MOST_PROBES = 32
+_MOST_NAMES = 12  # Each that is drawn doubles the corners to check.
 _DRAWN = '{"uniform" or "log-uniform": [low, high], "count": n}'
 
 
@@ -35,6 +36,8 @@ def check_vary(vary: Any) -> dict[str, Any]:
         raise ValueError(
             f'vary must name parameters, as in {{"hurst": [0.1, 0.3]}}, got {reprlib.repr(vary)}'
         )
+    if len(vary) > _MOST_NAMES:
+        raise ValueError(f"vary takes at most {_MOST_NAMES} parameters, got {len(vary):,}")
     checked = {
         name: (_drawn if isinstance(given, Mapping) else _listed)(f"vary: {name:.40}", given)
         for name, given in vary.items()
@@ -78,16 +81,18 @@ def _count(given: Any) -> int:
     return len(given) if isinstance(given, list) else int(given["count"])
 
 
-def first_values(vary: Vary, kind: type[Process]) -> dict[str, float]:
-    """A value of each varied parameter, for a process that is given without them."""
-    sweep = Sweep(vary)
-    sweep.check_names(kind)
-    return next(sweep.values_to_check())
-
-
 def name_values(values: Mapping[str, float]) -> str:
     """Such as ``hurst=0.3, k=0.5``."""
     return ", ".join(f"{name}={value:.10g}" for name, value in values.items())
+
+
+@contextmanager
+def naming(values: Mapping[str, float]) -> Iterator[None]:
+    """Says at which values of a sweep an error arose."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"vary, at {name_values(values)}: {error}") from None
 
 
 class Sweep:
@@ -151,11 +156,11 @@ class Sweep:
         text = f"The {self.count:,} listed values are pooled: at most {most:,} get a summary each."
         return [warning("pooled-values", text)]
 
-    def check_names(self, kind: type[Process]) -> None:
-        for name in self.vary:
-            if name not in kind.parameters():
-                process, known = kind.model_fields["name"].default, ", ".join(kind.parameters())
-                raise ValueError(f"vary: {process} has no parameter {name[:40]!r}; it has {known}")
+    def among(self, names: Collection[str]) -> "Sweep | None":
+        """That of some of the parameters, which have the same values in it; None if none is varied."""
+        if not (vary := {name: given for name, given in self.vary.items() if name in names}):
+            return None
+        return self if len(vary) == len(self.vary) else Sweep(vary, self.paths, self.seed, self.first)
 
     def labels(self, start: int, stop: int) -> dict[str, Floats]:
         """Each parameter's value in some rows."""

@@ -19,7 +19,8 @@ class Machine:
     """The registers of a program, for one thread. ``code`` has their places in the row."""
 
     def __init__(self, program: Program, spare: int = 0) -> None:
-        self._program, self.code = program, program.code * [1, *[BLOCK] * 4]
+        self._program = program
+        self.code: Indices = program.code * np.array([1, *[BLOCK] * 4])
         self.results = tuple(BLOCK * each for each in program.results)
         self.spare = BLOCK * (len(program.registers) + 1)
         self.registers = aligned_zeros(self.spare + BLOCK * spare)
@@ -75,11 +76,12 @@ def _one_by_one(op: int, registers: Floats, out: int, a: int, b: int, c: int, co
 
 
 # fmt: off
+# ruff: noqa: E701 (a table)
 @inlined
 def _apply(op: int, x: float, y: float, z: float) -> float:
     if op == Op.power: value = x**y
     elif op == Op.remainder: value = np.remainder(x, y)
-    elif op == Op.floor_divide: value = np.floor_divide(x, y)
+    elif op == Op.floor_divide: value = x // y
     elif op == Op.less: value = 1.0 if x < y else 0.0
     elif op == Op.less_equal: value = 1.0 if x <= y else 0.0
     elif op == Op.equal: value = 1.0 if x == y else 0.0

@@ -78,7 +78,7 @@ def program_of(*texts: str) -> Program:
 
 
 def _checked(text: Any, info: ValidationInfo) -> str:
-    if isinstance(text, int | float | np.number) and not isinstance(text, bool) and abs(text) < 1e300:
+    if isinstance(text, int | float) and not isinstance(text, bool) and abs(text) < 1e300:
         text = str(text)
     if not isinstance(text, str):
         raise ValueError(f'{info.field_name} must be a formula, such as "2*x", got {text!r:.40}')

@@ -88,6 +88,10 @@ class Process(Model):
         """Of the series that it draws together, which depend on each other. Most processes have one."""
         return ("X",)
 
+    def has_jumps(self) -> bool:
+        """Whether its paths are not continuous."""
+        return False
+
     @abstractmethod
     def magnitude(self, grid: Grid) -> float:
         """The typical size of a path's last value."""

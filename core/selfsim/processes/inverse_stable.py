@@ -43,6 +43,9 @@ class FractionalPoisson(Process):
     rate: Scale = 1.0
     """Events for each unit of the random clock."""
 
+    def has_jumps(self) -> bool:
+        return True
+
     def _events(self, grid: Grid) -> float:
         return self.rate * math.pow(grid.horizon, self.index)
 

@@ -61,6 +61,10 @@ class Stable(Process):
             )
         return self
 
+    def has_jumps(self) -> bool:
+        hurst = dict(self)["hurst"]
+        return self.alpha < 2 and (callable(hurst) or np.min(hurst) <= 1 / self.alpha)
+
 
 class _OneHurst(Process):
     hurst: Fraction

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,14 +14,8 @@ from selfsim.results.findings import Finding, sentences
 
 def summary_of(source: Source, figures: dict[str, Any], findings: Iterable[Finding] = ()) -> dict[str, Any]:
     """Add the count of paths, the findings as data and in words, a sweep's values, and what was read."""
-    findings = [*(source.sweep.findings if source.sweep else ()), *findings]
-    summary = {
-        "paths": source.paths,
-        **figures,
-        "warnings": [*source.warnings, *sentences(findings, "warning")],
-        "notes": sentences(findings, "note"),
-        "findings": [each.to_json() for each in findings],
-    }
+    findings = [*source.findings(), *(source.sweep.findings if source.sweep else ()), *findings]
+    summary = {"paths": source.paths, **figures, **worded(findings, source.warnings)}
     if source.sweep and source.groups:
         summary["vary"] = {
             name: each[:MAX_SUMMARISED].tolist() for name, each in source.sweep.of_groups.items()
@@ -29,6 +23,15 @@ def summary_of(source: Source, figures: dict[str, Any], findings: Iterable[Findi
     if source.description:
         summary["read"] = source.description
     return summary
+
+
+def worded(findings: Sequence[Finding], of_file: Sequence[str] = ()) -> dict[str, Any]:
+    """The part of a summary that has them, as data and in words."""
+    return {
+        "warnings": [*of_file, *sentences(findings, "warning")],
+        "notes": sentences(findings, "note"),
+        "findings": [each.to_json() for each in findings],
+    }
 
 
 def warn_of(summary: Mapping[str, Any], *others: Finding, but: str = "") -> tuple[str, ...]:

@@ -37,7 +37,8 @@ def title_of(simulation: Mapping[str, Any]) -> str:
     count = " x ".join(f"{each:,}" for each in (steps if isinstance(steps, list) else [steps]))
     known = len(simulation["given"]["times"]) if simulation.get("given") else 0
     given = f"{known:,} given value{'s' * (known > 1)}, " * bool(known)
-    return f"{name}, {count} {kind}{'s' * (steps != 1)}, {components}{given}{simulation['method']}"
+    then = "".join(f", then {each['name']}" for each in simulation.get("then") or ())
+    return f"{name}, {count} {kind}{'s' * (steps != 1)}, {components}{given}{simulation['method']}{then}"
 
 
 def source_title(spec: Mapping[str, Any], with_seed: bool = False) -> str:

@@ -5,7 +5,7 @@ The models check the values, so a wrong one gets their message. Nothing here ope
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 
 from pydantic.fields import FieldInfo
 
+from selfsim.specs.parameters import Model, first_paragraph
 from selfsim.specs.schemas import Forms, forms_of, forms_of_member, range_of
 
 Lists: TypeAlias = Callable[[str], list[Any]]
@@ -87,6 +88,8 @@ def value_of(name: str, texts: Sequence[str], forms: Forms, flag: Flag, lists: L
     if forms.keys() == {"string"}:
         return text
     if text.startswith("{"):
+        if len(texts) > 1:
+            raise ValueError(f"{name} is given as JSON, so give it only once")
         try:
             return json.loads(text)
         except (ValueError, RecursionError):
@@ -158,6 +161,24 @@ def named(flag: str, pairs: Sequence[str]) -> dict[str, str]:
     return found
 
 
+def parse_named(name: str, text: str, kinds: Mapping[str, type[Model]], lists: Lists) -> dict[str, Any]:
+    """A statistic or a transform, from its name and such as ``level=1,lower=-1``."""
+    schema = kinds[name].model_json_schema() if name in kinds else {}
+    pairs = re.split(r"[,:]\s*(?=[A-Za-z_]\w*\s*=(?!=))", text.strip()) if text.strip() else []
+    texts = {key.strip(): each.strip() for key, each in named(f"a parameter of {name:.40}", pairs).items()}
+    values = {
+        key: value_of(key, [each], forms_of_member(schema, key), Flag(), lists) for key, each in texts.items()
+    }
+    return {**values, "name": name}
+
+
+def described(kinds: Mapping[str, type[Model]]) -> Iterator[str]:
+    """A line of help for each."""
+    for name, kind in kinds.items():
+        parameters = ", ".join(key for key in kind.model_fields if key not in ("name", "component"))
+        yield f"{name}{f' ({parameters})' * bool(parameters)}: {first_paragraph(kind)}"
+
+
 def parse_given(pairs: Sequence[str], lists: Lists) -> dict[str, Any]:
     given: dict[str, Any] = {"times": [], "values": []}
     for times, equals, values in (pair.partition("=") for pair in pairs):
@@ -180,4 +201,5 @@ def parse_vary(pairs: Sequence[str], lists: Lists) -> dict[str, Any]:
             raise ValueError(f"vary takes drawn values as NAME={law}:LOW:HIGH:COUNT, got {text!r}")
         return {law: [*map(number, ends)], "count": value_of("count", [count], {"integer": {}}, Flag())}
 
-    return {name.replace("-", "_"): values(text) for name, text in named("vary", pairs).items()}
+    # The label before a point keeps its hyphens.
+    return {re.sub(r"-(?!.*\.)", "_", name): values(text) for name, text in named("vary", pairs).items()}

@@ -7,13 +7,15 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
-from selfsim.drawing.sweep import LAWS, check_vary, first_values
+from selfsim.drawing.sweep import LAWS, Sweep, check_vary
+from selfsim.drawing.variants import completed
 from selfsim.grids.given import check_given
 from selfsim.grids.time import MAX_DIM, MAX_MEASURED_STEPS, Spacing, check_times
 from selfsim.processes.base import RandomField
 from selfsim.specs.flags import Flag, ListOrNumber, parse_given, parse_vary
 from selfsim.specs.parameters import SCALES, Between, Model, PerAxis
 from selfsim.specs.process import AnyProcess, kind_named
+from selfsim.specs.then import THEN_FLAG, Then
 
 MAX_SEED = 2**64 - 1
 MAX_PATHS = 2**62
@@ -108,23 +110,30 @@ class Simulation(Model):
     dim: Annotated[int, Between(1, MAX_DIM, "[]")] = 1
     """The number of independent components."""
     vary: Annotated[Vary | None, _VARY_FLAG] = None
-    """Values that override parameters of the process, listed or drawn from the seed."""
+    """Values for parameters of the process, a transform, a statistic or a formula: listed, or drawn."""
     times: Annotated[Times | None, _TIMES_FLAG] = None
     """In place of steps, horizon and grid: the increasing times at which a Gaussian motion is observed."""
     given: Annotated[GivenValues | None, _GIVEN_FLAG] = None
     """Times of the grid, and the values that a Gaussian process must take at them."""
+    then: Annotated[Then | None, THEN_FLAG] = None
+    """Transforms to apply in order, such as ``map:value=x-t; reflect:low=0,wall=stop``."""
 
     @model_validator(mode="before")
     @classmethod
     def _completed(cls, fields: Any) -> Any:
-        """A process that is given by its name may lack varied parameters, and says what typed steps mean."""
-        process = fields.get("process") if isinstance(fields, Mapping) else None
+        """What is given by its name may lack varied parameters. A process says what typed steps mean."""
+        if not isinstance(fields, Mapping):
+            return fields
+        process, then, vary = map(fields.get, ("process", "then", "vary"))
+        if then is not None:
+            listed = then if isinstance(then, list | tuple) else [then]
+            fields = {**fields, "then": [completed(each, vary) for each in listed] or None}
         if not (isinstance(process, Mapping) and (kind := kind_named(process.get("name")))):
             return fields
         if isinstance(fields.get("steps"), ListOrNumber) and not issubclass(kind, RandomField):
             fields = {**fields, "steps": fields["steps"].number}
-        if fields.get("vary") is not None:
-            fields = {**fields, "process": {**process, **first_values(fields["vary"], kind)}}
+        if vary is not None and (own := Sweep(vary).among(kind.parameters())):
+            fields = {**fields, "process": {**process, **next(own.values_to_check())}}
         return fields
 
     @classmethod

@@ -26,6 +26,8 @@ class Statistic(Model):
     """Whether it has a variance however heavy the tails of the paths are."""
     takes_fields: ClassVar[bool] = False
     """Whether it means the same for a field."""
+    is_weighted: ClassVar[bool] = False
+    """Whether only its mean, and not its value for one path, has a meaning."""
     is_power_law: ClassVar[bool] = False
     having_a_value: ClassVar[str] = "have a value"
     """What is true of the paths for which it is not NaN."""

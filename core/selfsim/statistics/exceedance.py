@@ -29,7 +29,7 @@ class Exceedance(Statistic):
     name: Literal["exceedance"] = "exceedance"
     level: Level
     slope: Level = 0.0
-    is_biased_by_grid = is_bounded = True
+    is_biased_by_grid = is_bounded = is_weighted = True
     search_work = PASSAGE_SEARCH
 
     @property

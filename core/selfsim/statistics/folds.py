@@ -26,8 +26,8 @@ class Fold(ABC):
         """Take the next values of some rows, and leave them as they are."""
 
     def is_settled(self) -> Flags:
-        """For each row, whether no later value can change it. Only for statistics that can stop early."""
-        raise NotImplementedError
+        """For each row, whether no later value can change it."""
+        return np.zeros(1, bool)
 
     def search(self, searches: Searches) -> None:
         """Come to the state that every chunk would lead to. Only for statistics that can be searched for."""

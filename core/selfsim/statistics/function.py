@@ -1,44 +1,37 @@
 """A user's own function as a statistic: in the library directly, and in the service as a plug-in."""
 
-import inspect
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import pairwise
-from typing import Any, ClassVar, Literal, Optional
+from typing import Any
 
 import numpy as np
-from pydantic import ConfigDict, create_model
 
 from selfsim.drawing.chunks import Chunk
 from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
-from selfsim.processes.registry import processes
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.folds import Fold
-
-Function = Callable[..., Any]
+from selfsim.support.functions import FunctionModel
 
 _LONGEST_TRIAL = 2**16 + 1
 _LARGEST_TRIAL = 2**23
 _LARGE = 1e6
 
 
-class FunctionStatistic(Statistic):
+class FunctionStatistic(FunctionModel, Statistic):
     """A function of a block of paths, which gives a number or a curve for each."""
 
-    # Pydantic would look for the docstrings in the caller's own script.
-    model_config = ConfigDict(use_attribute_docstrings=False)
-
-    function: ClassVar[Function]
-    parameters: ClassVar[Mapping[str, inspect.Parameter]]
-    """Those after the paths, which can be passed by name."""
+    takes_fields = True
     point_seconds = 5e-9
 
     def needs_component(self, source: Source) -> bool:
         return False
 
     def check(self, source: Source) -> None:
+        if source.is_field and "times" in self.parameters:
+            raise ValueError(f"{self.name} is for paths in time; a field takes functions that need no times")
         super().check(source)
         given, varied = self._given(), self._varied(source, 0, 1)
         for name, each in self.parameters.items():
@@ -147,31 +140,3 @@ class _Call(Fold):
 
     def values(self) -> Floats:
         return self._values
-
-
-def statistic_of(function: Function, name: str, with_parameters: bool = False) -> type[FunctionStatistic]:
-    """The statistic that a function computes. A plug-in's other parameters become its fields."""
-    try:
-        others = list(inspect.signature(function).parameters.values())[1:]
-    except (TypeError, ValueError):  # Some built-in functions have no signature.
-        others = []
-    fields: dict[str, Any] = {"name": (Literal[name], name)}
-    for each in others if with_parameters else ():
-        if each.name in Statistic.model_fields:
-            raise TypeError(f"it cannot have a parameter called {each.name}")
-        if each.name != "times" and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
-            annotation = Any if each.annotation is each.empty else each.annotation
-            if each.default is not each.empty:
-                fields[each.name] = (annotation, each.default)
-            elif any(each.name in kind.model_fields for kind in processes().values()):  # A sweep may give it.
-                fields[each.name] = (Optional[annotation], None)  # noqa: UP045 (it may be a string)
-            else:
-                fields[each.name] = (annotation, ...)
-    module = getattr(function, "__module__", None) or __name__  # where its annotations are looked up
-    kind = create_model(
-        name, __base__=FunctionStatistic, __doc__=function.__doc__, __module__=module, **fields
-    )
-    named = (each for each in others if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
-    kind.function, kind.parameters = function, {each.name: each for each in named}
-    kind.takes_fields = "times" not in kind.parameters
-    return kind

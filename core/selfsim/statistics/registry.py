@@ -5,29 +5,33 @@ import reprlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
+from selfsim.processes.registry import processes
 from selfsim.statistics.area import Area
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.crossings import Crossings
+from selfsim.statistics.density import Density
 from selfsim.statistics.exceedance import Exceedance
 from selfsim.statistics.extremes import Argmax, Max, Min
 from selfsim.statistics.final import Final
 from selfsim.statistics.first_passage import FirstPassage
-from selfsim.statistics.function import Function, statistic_of
+from selfsim.statistics.formula import FormulaStatistic
+from selfsim.statistics.function import FunctionStatistic
 from selfsim.statistics.msd import MSD
 from selfsim.statistics.occupation import Occupation
 from selfsim.statistics.survival import Survival
 from selfsim.statistics.time_msd import TimeMSD
 from selfsim.statistics.variation import Variation
-from selfsim.support.plugins import with_plugins
+from selfsim.support.functions import Function
+from selfsim.support.plugins import model_named, with_plugins
 
 Asked: TypeAlias = str | Mapping[str, Any] | Function
 Request: TypeAlias = Asked | Sequence[Asked] | Mapping[str, Asked]
 
 BUILT_IN: tuple[type[Statistic], ...] = (
     *(Max, Min, Argmax, Final, Area, Occupation, FirstPassage, Exceedance, Crossings, Variation),
-    *(MSD, TimeMSD, Survival),
+    *(MSD, TimeMSD, Survival, Density, FormulaStatistic),
 )
 MAX_STATISTICS = 100
 _LABEL = re.compile(r"\w(?:[\w .,:=+<>()-]{0,98}[\w.)])?")  # It names datasets, so netCDF must allow it.
@@ -40,16 +44,13 @@ def statistics() -> dict[str, type[Statistic]]:
 
 
 def _adopt(name: str, function: Any) -> type[Statistic]:
-    if isinstance(function, type) or not callable(function):
-        raise TypeError("it must be a function of a block of paths")
-    kind = statistic_of(function, name, with_parameters=True)
-    kind.model_json_schema()  # Its parameters must fit in JSON.
-    return kind
+    varied = {parameter for kind in processes().values() for parameter in kind.parameters()}
+    return FunctionStatistic.adopt(name, function, optional=varied)
 
 
 def parse_statistics(request: Request) -> dict[str, Statistic]:
     """The statistics by their labels. In a list, each is labelled with its name."""
-    if isinstance(request, Mapping) and not _is_one(request):
+    if is_labelled(request):
         parsed = {label: _parse(asked) for label, asked in list(request.items())[: MAX_STATISTICS + 1]}
     elif isinstance(request, list | tuple):
         parsed = _labelled([_parse(asked) for asked in request[: MAX_STATISTICS + 1]])
@@ -65,11 +66,14 @@ def parse_statistics(request: Request) -> dict[str, Statistic]:
     return parsed
 
 
-def _is_one(request: Mapping[str, Any]) -> bool:
-    """Whether a mapping is one statistic with its parameters, as opposed to several with their labels."""
+def is_labelled(request: Any) -> TypeGuard[Mapping[str, Asked]]:
+    """Whether it is several statistics with their labels, and not one with its parameters."""
+    if not isinstance(request, Mapping):
+        return False
     others = (value for key, value in request.items() if key != "name")
-    is_labelled = any(isinstance(value, str | Mapping) or callable(value) for value in others)
-    return isinstance(request.get("name"), str) and not is_labelled
+    return not isinstance(request.get("name"), str) or any(
+        isinstance(value, str | Mapping) or callable(value) for value in others
+    )
 
 
 def default_labels(listed: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -97,17 +101,5 @@ def _labelled(parsed: list[Statistic]) -> dict[str, Statistic]:
 
 def _parse(asked: Any) -> Statistic:
     if callable(asked):
-        name = re.sub(r"\W", "", getattr(asked, "__name__", "")) or "function"
-        return statistic_of(asked, name)(name=name)
-    given: Any = {"name": asked} if isinstance(asked, str) else asked
-    if not isinstance(given, Mapping) or not isinstance(given.get("name"), str):
-        example = '{"name": "first-passage", "level": 1}'
-        raise ValueError(
-            f"a statistic must be a name, or a mapping such as {example}, got {reprlib.repr(asked)}"
-        )
-    if given["name"] not in statistics():
-        raise ValueError(f"there is no statistic {given['name'][:60]!r}; there are {', '.join(statistics())}")
-    try:
-        return statistics()[given["name"]](**{str(name): value for name, value in given.items()})
-    except ValueError as error:
-        raise ValueError(str(error) if given["name"] in str(error) else f"{given['name']}: {error}") from None
+        return FunctionStatistic.of(asked)
+    return model_named(asked, statistics(), "statistic", '{"name": "first-passage", "level": 1}')

@@ -1,8 +1,9 @@
-"""Processes and statistics that other packages add through entry points."""
+"""Processes, transforms and statistics by their names, with those that other packages add."""
 
 import re
+import reprlib
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
@@ -28,3 +29,18 @@ def with_plugins(
             message = f"skipping the selfsim plug-in {entry.name!r} ({entry.value}): {reason}"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
     return found
+
+
+def model_named(asked: Any, kinds: Mapping[str, type[M]], what: str, example: str) -> M:
+    """From a name, or from a mapping of that and the parameters."""
+    given: Any = {"name": asked} if isinstance(asked, str) else asked
+    if not isinstance(given, Mapping) or not isinstance(name := given.get("name"), str):
+        raise ValueError(
+            f"a {what} must be a name, or a mapping such as {example}, got {reprlib.repr(asked)}"
+        )
+    if name not in kinds:
+        raise ValueError(f"there is no {what} {name[:60]!r}; there are {', '.join(kinds)}")
+    try:
+        return kinds[name](**{str(key): value for key, value in given.items()})
+    except ValueError as error:
+        raise ValueError(str(error) if str(error).startswith(name) else f"{name}: {error}") from None

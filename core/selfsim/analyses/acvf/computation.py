@@ -71,7 +71,7 @@ class Test(SeriesComputation[TestOptions]):
     def set_up(self) -> dict[str, Any]:
         """The null of the longest series, and what the data call for."""
         series, source = self.series_set, self.source
-        findings = [] if source.grid else FirstLook(series, self._data).settle()
+        findings = [] if source.is_trusted else FirstLook(series, self._data).settle()
         points = (
             source.points if source.lengths is None else max(series.longest(), self._design.least_columns)
         )
@@ -109,7 +109,7 @@ class Test(SeriesComputation[TestOptions]):
             CONSTANT: np.isnan(fields["p_value"]) & ~is_short & ~jumpy,
         }
         tally = {"rejected": int(fields["rejected"].sum()), CHANGING: int(np.nansum(fields["changes"]))}
-        tally |= left_out.count_left_out(batch.first, causes) | dict.fromkeys(codes, 1)
+        tally |= left_out.count_of(batch, causes) | dict.fromkeys(codes, 1)
         return Computed(self.rows_of(run, {name: fields[name] for name in self._fields}), tally)
 
     def _test(self, batch: Batch) -> tuple[dict[str, Any], Any, list[str]]:

@@ -16,8 +16,8 @@ from selfsim.analyses.hurst.per_series import Estimation
 from selfsim.analyses.hurst.pooling import Deviances, Pooled, Pooling
 from selfsim.analyses.hurst.steps import Steps
 from selfsim.analyses.series.batch import Batch, add_to
-from selfsim.analyses.series.left_out import Tally
 from selfsim.numerics.types import Floats, Indices
+from selfsim.reducers.tally import Tally
 from selfsim.results.findings import Finding
 
 

@@ -87,7 +87,7 @@ class Estimate(SeriesComputation[EstimateOptions]):
         return {"data": data, "points": estimation.points, "findings": found, **estimation.set_up()}
 
     def _first_look(self) -> tuple[Data, list[Finding]]:
-        if self.source.grid and self.spec.data != "auto":
+        if self.source.is_trusted and self.spec.data != "auto":
             return self.spec.data, []
         look, is_gaussian = (
             FirstLook(self.series_set, self.spec.data),

@@ -17,8 +17,9 @@ from selfsim.analyses.hurst.spec import Data, EstimateOptions
 from selfsim.analyses.hurst.steps import steps_of
 from selfsim.analyses.series import left_out
 from selfsim.analyses.series.batch import Batch
-from selfsim.analyses.series.left_out import CONSTANT, JUMPY, OTHER_KIND, PERIODIC, SHORT, Tally
+from selfsim.analyses.series.left_out import CONSTANT, JUMPY, OTHER_KIND, PERIODIC, SHORT
 from selfsim.analyses.series.series_set import SeriesSet
+from selfsim.reducers.tally import Tally
 from selfsim.results.arrays import Axis
 from selfsim.results.findings import Fatal, Finding
 
@@ -132,7 +133,7 @@ class Estimation(ABC):
         is_short = is_left & (batch.longest - (self.data == "path") < self._least)
         causes = {JUMPY: jumpy, OTHER_KIND: other, SHORT: is_short}
         causes |= {CONSTANT: is_left & ~is_short & ~varies, PERIODIC: is_left & ~is_short & varies}
-        tally.update(left_out.count_left_out(batch.first, causes))
+        tally.update(left_out.count_of(batch, causes))
         signs = {name: shown & ~np.isnan(hurst) for name, shown in signs.items()}
         tally.update(count_doubts(fields | signs, self.options, self.data))
         return {name: fields[name] for name in self.fields}, dict(tally.state())
@@ -140,7 +141,7 @@ class Estimation(ABC):
     def _signs(self, batch: Batch) -> Fields:
         """What each series shows, whatever the method."""
         signs = {name: np.zeros(batch.count, bool) for name in ("contradicts_data", "heavy_tails")}
-        grid = self.series.source.grid
+        grid = self.series.source.is_trusted and self.series.source.grid
         for block in batch.stretches(self._least + (self.data == "path"), longest_only=True):
             rows, noise, lanes = steps_of(block, self.data)
             if not grid or grid.is_noise != (self.data == "noise"):

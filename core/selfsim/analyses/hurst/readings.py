@@ -62,7 +62,7 @@ def refusal(code: str, why: str, choices: Sequence[Choice], *hint: str | Options
 
 def decided_by_jumps(series: SeriesSet, batch: Batch, data: Data) -> NDArray[np.bool_]:
     """Which series have another H without their jumps, where nobody has said what to do with those."""
-    if series.preparation.jumps or series.source.grid or series.count == 1:
+    if series.preparation.jumps or series.source.is_trusted or series.count == 1:
         return np.zeros(batch.count, bool)
     if not (odd := batch.with_odd_jumps()).any():
         return odd

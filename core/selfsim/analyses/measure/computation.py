@@ -9,9 +9,11 @@ from selfsim.analyses.computation import Computation, Computed, Reduced, Shared,
 from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of
 from selfsim.analyses.measure.doubts import doubts
 from selfsim.analyses.measure.folding import folding_of
+from selfsim.analyses.measure.gauges import Gauges
 from selfsim.analyses.measure.result import Figures, by_group
 from selfsim.analyses.measure.spec import MeasureOptions
 from selfsim.analyses.measure.uncertainty import with_uncertainty
+from selfsim.drawing.blow_ups import blow_up_findings, count_blow_ups
 from selfsim.drawing.source import Run, Source, cut
 from selfsim.drawing.sweep import MAX_GROUPS, MAX_SUMMARISED
 from selfsim.methods.cost import Cost
@@ -19,18 +21,25 @@ from selfsim.reducers.base import ByName, Reducer, Sums
 from selfsim.reducers.lifetimes import Lifetimes
 from selfsim.reducers.moments import Moments
 from selfsim.reducers.sketch import MAX_BINS, Sketch
+from selfsim.reducers.tally import Tally
 from selfsim.results.arrays import PATH, OwnTimes, Variable
+from selfsim.results.findings import Finding
 from selfsim.results.summaries import summary_of
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.function import FunctionStatistic
 
 _PARTS: dict[str, type[Reducer]] = {"rows": Sums, "moments": Moments, "sketch": Sketch}
+_LOST = "#lost"  # No label looks like it.
+_LEFT_OUT = (
+    "A statistic that was not known by then counts them as missing, so its figures are of the others alone."
+)
 _STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 40  # As they are stored, compressed.
 
 
 class Measure(Computation[MeasureOptions]):
     shows_progress = True
     needs_whole_paths = False
+    takes_varied = True
     most_groups = MAX_GROUPS
 
     def __init__(self, spec: MeasureOptions, source: Source) -> None:
@@ -42,15 +51,21 @@ class Measure(Computation[MeasureOptions]):
             )
         if source.points < 2:
             raise ValueError(f"a path needs at least 2 values to be measured, got {source.points}")
-        for statistic in self.statistics.values():
-            statistic.check(source)
-        self._folding = folding_of(source, self.statistics, spec.keep)
+        self._gauges = Gauges(source, self.statistics)
+        source.check_used(self._gauges.used)
+        self._folding = folding_of(self._gauges, spec.keep)
 
     @property
     def _lengths(self) -> list[int | None]:
         return self._folding.lengths
 
+    def check_values(self) -> None:
+        """Refuse a listed value that a statistic does not take."""
+        for variants in self._gauges.variants.values():
+            variants.check()
+
     def check_names(self) -> None:
+        self.check_values()
         varied = list(self.source.sweep.vary) if self.source.sweep else []
         timed = [
             label
@@ -88,7 +103,7 @@ class Measure(Computation[MeasureOptions]):
         return self._folding.runs(rows)
 
     def reducer(self) -> Reducer:
-        return ByName(lambda _: ByName(lambda part: _PARTS[part]()))
+        return ByName(lambda label: Tally() if label == _LOST else ByName(lambda part: _PARTS[part]()))
 
     def compute(self, shared: Shared, run: Run) -> Computed:
         kept, tally, count = {}, {}, len(run.values)
@@ -104,6 +119,8 @@ class Measure(Computation[MeasureOptions]):
                 values, statistic = np.asarray(each), self.statistics[label]
                 dims = [dim_of(label, statistic.axis(self.source, size)) for size in values.shape[1:]]
                 kept[label] = Variable.of((PATH, *dims), values)
+        if run.is_lost is not None and run.is_lost.any():
+            tally[_LOST] = count_blow_ups(run.first, run.is_lost)
         return Computed(kept, tally)
 
     def figures(self, groups: list[dict[str, Any]]) -> dict[str, Figures]:
@@ -129,7 +146,13 @@ class Measure(Computation[MeasureOptions]):
             _bins=[] if shape else [part["sketch"] for part in parts],
             _having_a_value=statistic.having_a_value,
         )
-        return with_uncertainty(figures, statistic, self.source)
+        probes = self._gauges.probes[label]
+        steepest = max(probes, key=lambda each: each.growth(self.source)) if len(probes) > 1 else probes[0]
+        return with_uncertainty(figures, steepest, self.source)
+
+    def findings(self, groups: list[dict[str, Any]], figures: Mapping[str, Figures]) -> list[Finding]:
+        lost = blow_up_findings((group.get(_LOST, {}) for group in groups), self.source.paths, _LEFT_OUT)
+        return [*lost, *doubts(self.source, self.statistics, figures)]
 
     @property
     def listed(self) -> dict[str, Any]:
@@ -144,5 +167,5 @@ class Measure(Computation[MeasureOptions]):
         }
         if (self.source.groups or 0) > MAX_SUMMARISED:
             summary["values"] = self.source.groups
-        findings = doubts(self.source, self.statistics, figures)
+        findings = self.findings(reduced.groups, figures)
         return Totals(summary_of(self.source, summary, findings), totals_of(figures, self.listed))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 PROBABILITIES = (0.001, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.999)
 _END = "interval_end"
-_AXIS_KEYS = {"time": "times", "lag": "lags", "point": "points"}
+_AXIS_KEYS = {"time": "times", "lag": "lags", "point": "points", "centre": "centres"}
 _MOST_SUMMARY_POINTS = 20_000  # For one curve, over all the values of a sweep. The file has every point.
 _ENDINGS = (
     *MOMENTS,
@@ -28,6 +28,7 @@ _ENDINGS = (
     "edge",
     "lag",
     "point",
+    "centre",
 )
 
 

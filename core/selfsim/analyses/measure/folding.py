@@ -1,24 +1,24 @@
 """The ways in which paths come to their statistics: whole, as streams, or by a search."""
 
+import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from selfsim.drawing.chunks import CHUNK_VALUES, Chunk, chunks
+from selfsim.analyses.measure.gauges import Gauges, Readings
+from selfsim.drawing.chunks import CHUNK_VALUES, Chunk
 from selfsim.drawing.simulated import SimulatedPaths
-from selfsim.drawing.source import Run, Source
+from selfsim.drawing.source import Run
+from selfsim.drawing.transformed import Drawn
 from selfsim.grids.time import MAX_STEPS
 from selfsim.methods.base import Method
 from selfsim.methods.cost import Cost
 from selfsim.methods.partial import STEPS_TOGETHER
-from selfsim.numerics.types import Flags
-from selfsim.statistics.base import Statistic
-from selfsim.statistics.folds import Fold
 
 _SHORT_PATH = 2 * STEPS_TOGETHER  # Its state would be as large as the path.
 _RUN_SECONDS, _MOST_ROWS, _RUN_VALUES = 0.01, 4096, 2**19
@@ -30,9 +30,8 @@ _MERGE_SECONDS, _FEWEST_RUNS = 5e-7, 16  # So that merging a long curve costs li
 class Folding(ABC):
     """Its runs hold each statistic's values, as ``folded``, and none of the paths'."""
 
-    def __init__(self, source: Source, statistics: Mapping[str, Statistic], keep: bool) -> None:
-        self.source, self.statistics, self.keep = source, statistics, keep
-        self._starters = {label: each.folds(source) for label, each in statistics.items()}
+    def __init__(self, gauges: Gauges, keep: bool) -> None:
+        self.gauges, self.source, self.statistics, self.keep = gauges, gauges.source, gauges.statistics, keep
 
     @cached_property
     def lengths(self) -> list[int | None]:
@@ -41,7 +40,8 @@ class Folding(ABC):
 
     @cached_property
     def _own_cost(self) -> Cost:
-        return sum((each.cost(self.source) for each in self.statistics.values()), Cost(0, 0, 0, 0))
+        costs = (each.cost(self.source) for each in self.statistics.values())
+        return sum(costs, Cost(0, 0, 0, self.gauges.value_seconds))
 
     @abstractmethod
     def cost(self) -> Cost:
@@ -53,18 +53,6 @@ class Folding(ABC):
 
     @abstractmethod
     def runs(self, rows: range) -> Iterator[Run]: ...
-
-    def _start(self, rows: range) -> dict[str, Fold]:
-        return {label: start(rows) for label, start in self._starters.items()}
-
-    def _take(self, folds: Mapping[str, Fold], chunk: Chunk) -> None:
-        with np.errstate(over="ignore"):
-            for fold in folds.values():
-                fold.take(chunk)
-
-    def _finished(self, rows: range, group: int, folds: Mapping[str, Fold]) -> Run:
-        values = {label: fold.values() for label, fold in folds.items()}
-        return Run(rows.start, np.empty((len(rows), 0)), group, values)
 
 
 class WholePaths(Folding):
@@ -79,20 +67,24 @@ class WholePaths(Folding):
 
     def runs(self, rows: range) -> Iterator[Run]:
         for run in self.source.runs(rows):
-            folds = self._start(own := range(run.first, run.first + len(run.values)))
-            self._take(folds, Chunk(np.arange(len(own)), 0, np.asarray(run.values, np.float64)))
-            yield self._finished(own, run.group, folds)
+            for own in self.gauges.by_value(range(run.first, run.first + len(run.values))):
+                values, readings = (
+                    run.values[own.start - run.first : own.stop - run.first],
+                    self.gauges.start(own),
+                )
+                readings.take(Chunk(np.arange(len(own)), 0, np.asarray(values, np.float64)))
+                yield readings.finished(run.group)
 
 
 class _PartialPaths(Folding):
-    source: SimulatedPaths
+    source: Drawn
 
     @property
     @abstractmethod
     def _path_seconds(self) -> float: ...
 
     @abstractmethod
-    def _fold(self, method: Method[Any], rows: range, folds: Mapping[str, Fold]) -> Iterator[None]:
+    def _fold(self, method: Method[Any], rows: range, readings: Readings) -> Iterator[None]:
         """Bring the folds to their ends, and yield wherever the work can pause."""
 
     @property
@@ -119,42 +111,48 @@ class _PartialPaths(Folding):
 
     def runs(self, rows: range) -> Iterator[Run]:
         for batch, group in self.source.batches(rows, self._run_paths):
-            for method, own in self.source.methods_of(batch):
-                folds = self._start(own)
-                paused = time.monotonic()
-                for _ in self._fold(method, own, folds):
-                    if time.monotonic() - paused > _PAUSE_SECONDS:
-                        yield self._finished(own[:0], group, self._start(own[:0]))
-                        paused = time.monotonic()
-                yield self._finished(own, group, folds)
+            for method, share in self.source.driver.methods_of(batch):
+                for own in self.gauges.by_value(share):
+                    readings, paused = self.gauges.start(own), time.monotonic()
+                    for _ in self._fold(method, own, readings):
+                        if time.monotonic() - paused > _PAUSE_SECONDS:
+                            yield self.gauges.start(own[:0]).finished(group)
+                            paused = time.monotonic()
+                    yield readings.finished(group)
 
 
 class Streams(_PartialPaths):
     @cached_property
     def _mean_steps(self) -> float | None:
         """None if some statistic needs every step."""
-        each = [statistic.mean_steps(self.source) for statistic in self.statistics.values()]
-        return None if None in each else sum(filter(None, each))
+        driver, probes = self.source.driver, self.gauges.probes
+        each = [[probe.mean_steps(driver) for probe in probes[label]] for label in self.gauges.folded]
+        if any(None in steps for steps in each):
+            return None
+        # Nothing is known of when a transformed path settles.
+        return (
+            sum(max(filter(None, steps), default=0) for steps in each) if driver is self.source else math.inf
+        )
 
     @property
     def _path_seconds(self) -> float:
         source, steps = self.source, self._mean_steps
         share = 1 if steps is None else min(1, (1.5 * steps + 200) * source.dim / source.points)
-        every_step = source.cost.path_seconds - source.value_seconds + self._own_cost.path_seconds
-        return source.value_seconds + share * every_step
+        each_value = source.driver.value_seconds + self.gauges.value_seconds
+        return each_value + share * (source.cost.path_seconds + self._own_cost.path_seconds - each_value)
 
-    def _fold(self, method: Method[Any], rows: range, folds: Mapping[str, Fold]) -> Iterator[None]:
-        def is_settled() -> Flags:
-            return reduce(np.logical_and, (fold.is_settled() for fold in folds.values()))
-
-        stream = method.stream(self.source.seed, self.source.numbers(rows).ravel())
-        pieces = chunks(self.source, stream, len(rows), None if self._mean_steps is None else is_settled)
-        for chunk in pieces:
-            self._take(folds, chunk)
+    def _fold(self, method: Method[Any], rows: range, readings: Readings) -> Iterator[None]:
+        for chunk in self.source.pieces(
+            method, rows, None if self._mean_steps is None else readings.is_settled
+        ):
+            if chunk:
+                readings.take(chunk)
             yield
 
 
 class Searches(_PartialPaths):
+    source: SimulatedPaths
+
     @cached_property
     def _path_seconds(self) -> float:
         dim = self.source.dim
@@ -162,31 +160,34 @@ class Searches(_PartialPaths):
             (each.search_work or 0) * (dim if each.component is None else 1)
             for each in self.statistics.values()
         )
-        return self.source.value_seconds + 1e-6 + work * self.source.search_seconds
+        return (
+            self.source.value_seconds + self.gauges.value_seconds + 1e-6 + work * self.source.search_seconds
+        )
 
-    def _fold(self, method: Method[Any], rows: range, folds: Mapping[str, Fold]) -> Iterator[None]:
+    def _fold(self, method: Method[Any], rows: range, readings: Readings) -> Iterator[None]:
         numbers = self.source.numbers(rows)
         searches = cache(lambda component: method.search(self.source.seed, numbers[:, component].copy()))
-        for fold in folds.values():
+        for fold in readings.folds.values():
             fold.search(searches)
             yield
 
 
-def folding_of(source: Source, statistics: Mapping[str, Statistic], keep: bool) -> Folding:
+def folding_of(gauges: Gauges, keep: bool) -> Folding:
     """The quickest way that suits the source and every statistic. All give the same values."""
-    if not isinstance(source, SimulatedPaths) or source.is_field:
-        return WholePaths(source, statistics, keep)
+    source, statistics = gauges.source, gauges.folded
+    if not isinstance(source, Drawn) or source.is_field:
+        return WholePaths(gauges, keep)
     hindering = [label for label, each in statistics.items() if each.needs_whole_paths(source)]
     if source.can_stream and not hindering and source.grid.steps > _SHORT_PATH:
-        return Streams(source, statistics, keep)
-    if source.can_search:
+        return Streams(gauges, keep)
+    if can_search := isinstance(source, SimulatedPaths) and source.can_search:
         hindering += [label for label, each in statistics.items() if each.search_work is None]
         if not hindering:
-            return Searches(source, statistics, keep)
+            return Searches(gauges, keep)
     if source.grid.steps > MAX_STEPS:
         cause = f"{hindering[0]} needs" if hindering else f"in {source.dtype}, these statistics need"
-        by = " by a method that only searches them" if source.can_search else ""
+        by = " by a method that only searches them" if can_search else ""
         raise ValueError(
             f"{cause} whole paths, which have at most {MAX_STEPS:,} steps; got {source.grid.steps:,}{by}"
         )
-    return WholePaths(source, statistics, keep)
+    return WholePaths(gauges, keep)

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,13 +11,12 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from selfsim.analyses.computation import Totals
 from selfsim.analyses.measure.computation import Measure
-from selfsim.analyses.measure.doubts import doubts
 from selfsim.analyses.measure.result import Measurement
-from selfsim.analyses.measure.spec import MeasureOptions
+from selfsim.analyses.measure.spec import MeasureOptions, with_varied
 from selfsim.drawing.sampler import check_threads
-from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.drawing.source import Source
 from selfsim.drawing.sweep import Vary
+from selfsim.drawing.transformed import Drawn, drawn_paths
 from selfsim.grids.given import GivenValues
 from selfsim.grids.time import Horizon, Spacing, Steps
 from selfsim.io.data import FileData
@@ -47,6 +46,7 @@ def measure(
     vary: Vary | None = None,
     times: ArrayLike | None = None,
     given: GivenValues | None = None,
+    then: Sequence[Any] | None = None,
 ) -> Measurement:
     """Sum up statistics of the very paths that :func:`simulate` would give, without keeping them.
 
@@ -86,10 +86,11 @@ def measure(
     (1.0, (1025,))
     """
     arguments = locals()
-    computation = Measure(MeasureOptions.from_arguments(arguments), source := _source(arguments))
+    asked = MeasureOptions.from_arguments(arguments | {"statistics": with_varied(statistics, vary)})
+    (computation := Measure(asked, source := _source(arguments))).check_values()
     reduced = computation.in_memory(computation.parts(), check_threads(threads) or usable_cores())
     figures = computation.figures(reduced.groups)
-    summary = summary_of(source, {}, doubts(source, computation.statistics, figures))
+    summary = summary_of(source, {}, computation.findings(reduced.groups, figures))
     return Measurement(
         {
             label: replace(each, values=reduced.rows[label].whole()) if keep else each
@@ -99,8 +100,8 @@ def measure(
         vary=computation.listed,
         warnings=warn_of(summary),
         notes=summary["notes"],
-        seed=source.seed if isinstance(source, SimulatedPaths) else None,
-        method=source.method if isinstance(source, SimulatedPaths) else None,
+        seed=source.seed if isinstance(source, Drawn) else None,
+        method=source.driver.method if isinstance(source, Drawn) else None,
         accuracy=source.accuracy(),
     )._viewing(computation.result("measure", reduced, Totals(summary)))
 
@@ -110,7 +111,7 @@ def _source(arguments: Mapping[str, Any]) -> Source:
     if isinstance(process, np.ndarray | list):
         raise ValueError("measure takes a process, or what selfsim.read gave; use NumPy on paths in memory")
     if not isinstance(process, FileData):
-        (source := SimulatedPaths(Simulation.from_arguments(arguments))).check(seconds=math.inf)
+        (source := drawn_paths(Simulation.from_arguments(arguments))).check(seconds=math.inf)
         return source
     for name in Simulation.model_fields.keys() - {"process"}:
         value, default = arguments[name], parameters[name].default

@@ -37,13 +37,15 @@ def draw(figure: Figure, result: Result) -> None:
         if "quantiles" in figures:
             _histogram(axes, read, shown, label)
             continue
-        along = next(name for name in ("time", "lag", "point") if f"{name}s" in figures)
+        along = next(name for name in ("time", "lag", "point", "centre") if f"{name}s" in figures)
         across = result.variables[result.variables[f"{label}_mean"].dims[-1]].whole()
         kind = statistics().get(result.spec["statistics"][label]["name"])
         _curve(axes, read, shown, across, kind is not None and kind.is_power_law)
         if along == "time" and axes.get_xscale() == "linear" and _is_geometric(across):
             log_time(axes)
-        axes.set(xlabel={"time": "t", "lag": "lag, in steps"}.get(along, along), ylabel=label)
+        axes.set(
+            xlabel={"time": "t", "lag": "lag, in steps", "centre": "value"}.get(along, along), ylabel=label
+        )
     if is_swept:
         value_legend(figure, figure.axes[0])
 

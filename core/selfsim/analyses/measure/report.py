@@ -7,7 +7,7 @@ from typing import Any
 from selfsim.results.reports import Json, Lines, Report, Rows, figure, of_source
 
 _QUANTILES = {"5%": "0.05", "median": "0.5", "95%": "0.95"}
-_AXES = {"times": "t =", "lags": "lag", "points": "point"}
+_AXES = {"times": "t =", "lags": "lag", "points": "point", "centres": "x ="}
 _MOST_VALUES = 30
 
 

@@ -42,8 +42,8 @@ class Figures:
         The 95% confidence interval of the mean: Student's or, for values of 0 and 1, the binomial one.
     values : ndarray or None
         With ``keep=True``, the value of each path, in the order of the rows that ``simulate`` gives.
-    times, lags : ndarray or None
-        What a curve runs along. Lags are in steps.
+    times, lags, centres : ndarray or None
+        What a curve runs along. Lags are in steps, and the centres are those of a density's bins.
     histogram : (counts, edges)
         As ``numpy.histogram`` gives for these edges. The bins are equal over the bulk of the values, and
         double in width along a heavy tail. Not for curves.
@@ -90,6 +90,10 @@ class Figures:
     @property
     def lags(self) -> NDArray[Any] | None:
         return self.axis.values if self.axis and self.axis.name == "lag" else None
+
+    @property
+    def centres(self) -> Floats | None:
+        return self.axis.values if self.axis and self.axis.name == "centre" else None
 
     @property
     def resolution(self) -> Any:

@@ -1,17 +1,17 @@
 """What a measure asks for."""
 
-import inspect
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
-from selfsim.specs.flags import Flag, Lists, named, value_of
+from selfsim.drawing.variants import completed
+from selfsim.specs.flags import Flag, Lists, described, parse_named
 from selfsim.specs.jobs import AnalysisSpec
 from selfsim.specs.parameters import Model
-from selfsim.specs.schemas import forms_of_member
 
 # The statistics load numba, so each function below imports them only when it is called.
 
@@ -22,6 +22,15 @@ def _checked(request: Any) -> dict[str, Any]:
     from selfsim.statistics.registry import parse_statistics
 
     return parse_statistics(request)
+
+
+def with_varied(request: Any, vary: Any) -> Any:
+    """The request, with a value for each parameter that a sweep gives."""
+    from selfsim.statistics.registry import is_labelled
+
+    if is_labelled(request):
+        return {label: completed(asked, vary, label) for label, asked in request.items()}
+    return [completed(asked, vary) for asked in (request if isinstance(request, list | tuple) else [request])]
 
 
 def _as_json(statistics: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -42,15 +51,8 @@ def _parse(texts: Sequence[str], lists: Lists) -> dict[str, Any]:
     for text in texts:
         if (match := _FORM.fullmatch(text)) is None:
             raise ValueError(f"--statistic must be [LABEL=]NAME[:PARAMETER=VALUE,...], got {text!r}")
-        pairs = re.split(r"[,:](?=[A-Za-z_]\w*=)", match["parameters"]) if match["parameters"] else []
-        kind = statistics().get(match["name"])
-        schema = kind.model_json_schema() if kind else {}
-        values = {
-            name: value_of(name, [value], forms_of_member(schema, name), Flag(), lists)
-            for name, value in named(f"a parameter of {match['name']}", pairs).items()
-        }
         labels.append(match["label"])
-        asked.append({**values, "name": match["name"]})
+        asked.append(parse_named(match["name"], match["parameters"] or "", statistics(), lists))
     unlabelled = iter(default_labels([each for each, label in zip(asked, labels, strict=True) if not label]))
     labels = [label or next(unlabelled) for label in labels]
     if twice := [label for label in labels if labels.count(label) > 1]:
@@ -61,13 +63,8 @@ def _parse(texts: Sequence[str], lists: Lists) -> dict[str, Any]:
 def _help() -> str:
     from selfsim.statistics.registry import statistics
 
-    lines = []
-    for name, kind in statistics().items():
-        parameters = [key for key in kind.model_fields if key not in ("name", "component")]
-        meaning = (inspect.getdoc(kind) or "").partition("\n")[0]
-        lines.append(f"{name}{' (' + ', '.join(parameters) + ')' if parameters else ''}: {meaning}")
     usage = "What to measure, as in max, first-passage:level=1 or top=max:component=0. Repeat it for more."
-    return "\n\n".join([usage, *lines])
+    return "\n\n".join([usage, *described(statistics())])
 
 
 _NAMED = {"type": "object", "properties": {"name": {"type": "string"}}, "required": ["name"]}
@@ -98,6 +95,15 @@ class MeasureSpec(AnalysisSpec, MeasureOptions):
     """Sum up statistics of paths, such as their maxima, without storing the paths."""
 
     kind: Literal["measure"] = "measure"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _completed(cls, fields: Any) -> Any:
+        """A statistic may lack a parameter that is varied."""
+        with suppress(KeyError, TypeError, ValueError):  # The fields' own checks say what is wrong.
+            vary = dict(dict(fields["source"])["simulate"])["vary"]
+            return {**fields, "statistics": with_varied(fields["statistics"], vary)}
+        return fields
 
     def needs_file(self) -> bool:
         return self.keep

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals, names_of
+from selfsim.drawing.blow_ups import STORED, blow_up_findings, blown_up, count_blow_ups
 from selfsim.drawing.source import Run
 from selfsim.drawing.stored import SeriesPaths
+from selfsim.reducers.tally import Tally
 from selfsim.results.arrays import PATH, PATHS, Variable, Variables
 from selfsim.results.result import Result
+from selfsim.results.summaries import worded
 from selfsim.specs.parameters import Model
 
 
@@ -33,8 +36,17 @@ class Simulate(Computation[Model]):
     def coordinates(self, shared: Shared) -> dict[str, Any]:
         return self.source.coordinates()
 
+    def reducer(self) -> Tally:
+        return Tally()
+
     def compute(self, shared: Shared, run: Run) -> Computed:
-        return Computed({PATHS: Variable.of((PATH, *self.source.axes), run.values)})
+        tally = count_blow_ups(run.first, blown_up(run.values)) if self.source.is_nonlinear else {}
+        return Computed({PATHS: Variable.of((PATH, *self.source.axes), run.values)}, tally)
+
+    def totals(self, reduced: Reduced) -> Totals:
+        """There is a summary only if there is something to warn of."""
+        findings = [*self.source.findings(), *blow_up_findings(reduced.groups, self.source.paths, STORED)]
+        return Totals(worded(findings) if findings else None)
 
 
 class Upload(Simulate):

@@ -37,6 +37,7 @@ class Batch:
         self.dim = series.source.dim // series.per_row
         """The number of lanes in one series."""
         self.count, self.season = self.lane_count // self.dim, series.preparation.period
+        self.may_blow_up = series.source.is_nonlinear
         self._lane_lengths, self._lane_starts = lengths, (starts := np.cumsum(lengths) - lengths)
         self._starts: Indices = starts
         self._lengths: Indices = lengths

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfsim.analyses.computation import Computation, Reduced, Shared, names_of
-from selfsim.analyses.series.left_out import Tally
 from selfsim.analyses.series.series_set import SeriesSet
 from selfsim.analyses.series.spec import SeriesOptions
 from selfsim.drawing.source import Run, Source
 from selfsim.drawing.sweep import name_values
+from selfsim.reducers.tally import Tally
 from selfsim.results.arrays import PATH, Variable, Variables
 from selfsim.results.findings import Finding, note, warning
 from selfsim.results.summaries import summary_of

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from selfsim.analyses.series.batch import SAMPLED, Batch, sample_of
 from selfsim.analyses.series.recorded_grid import check_uniform
 from selfsim.analyses.series.spec import SeriesOptions
+from selfsim.drawing.blow_ups import blown_up
 from selfsim.drawing.source import Source
 from selfsim.io.messages import quoted
 from selfsim.numerics.types import Floats
@@ -61,6 +62,10 @@ class SeriesSet:
             )
             return np.moveaxis(rows, 1, -1).reshape(-1)
 
+        if self.source.is_nonlinear and not isinstance(
+            values, list
+        ):  # Nothing counts of a path that blew up.
+            values = np.where(blown_up(values), np.nan, values.T).T
         if isinstance(values, list):
             flat = np.concatenate([prepared(part[None], row) for row, part in enumerate(values, first)])
             lengths = np.array([len(part) for part in values])

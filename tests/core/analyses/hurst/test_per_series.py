@@ -13,8 +13,8 @@ from selfsim.analyses.hurst.estimators.registry import ESTIMATORS
 from selfsim.analyses.hurst.fitted_curves import fitted_curves
 from selfsim.analyses.hurst.spec import EstimateOptions
 from selfsim.analyses.series.arguments import take
-from selfsim.analyses.series.left_out import Tally
 from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.reducers.tally import Tally
 from selfsim.results.findings import sentences
 from selfsim.specs.simulation import Simulation
 

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import selfsim
-from selfsim.statistics.function import statistic_of
-from selfsim.statistics.registry import BUILT_IN, statistics
+from selfsim.statistics.registry import BUILT_IN, _adopt, statistics
 from tests.core.statistic_definitions import EVERY_STATISTIC, assert_figures_are_numpys, values_of
 
 FBM = selfsim.FBM(0.3)
@@ -108,7 +107,7 @@ def test_a_plug_in_takes_a_parameter_from_the_request_or_from_the_sweep(monkeypa
     def echo(paths, hurst: float):
         return np.full(len(paths), hurst)
 
-    monkeypatch.setitem(statistics(), "echo", statistic_of(echo, "echo", with_parameters=True))
+    monkeypatch.setitem(statistics(), "echo", _adopt("echo", echo))
     given, vary = {"name": "echo", "hurst": 0.25}, {"hurst": [0.2, 0.8]}
     assert selfsim.measure(FBM, 4, 3, statistics=given)["echo"].mean == 0.25
     assert list(selfsim.measure(FBM, 4, 3, vary=vary, statistics="echo")["echo"].mean) == [0.2, 0.8]

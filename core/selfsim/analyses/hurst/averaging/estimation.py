@@ -15,8 +15,8 @@ from selfsim.analyses.hurst.per_series import Estimation
 from selfsim.analyses.hurst.pooling import Pooled
 from selfsim.analyses.hurst.steps import LEAST_STRETCH, Steps
 from selfsim.analyses.series.batch import Batch
-from selfsim.analyses.series.left_out import Tally
 from selfsim.numerics.types import Floats, Indices
+from selfsim.reducers.tally import Tally
 from selfsim.results.findings import Finding, note
 
 EFFECT = "effect"
