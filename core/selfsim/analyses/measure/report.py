@@ -10,7 +10,7 @@ from selfsim.results.reports import Json, Lines, Report, Rows, figure, of_source
 from selfsim.results.tables import IMPLIED
 
 _QUANTILES = {"5%": "0.05", "median": "0.5", "95%": "0.95"}
-_AXES = {"times": "t =", "lags": "lag", "points": "point"}
+_AXES = {"times": "t =", "lags": "lag", "points": "point", "centres": "x ="}
 _MOST_VALUES = 30
 
 
