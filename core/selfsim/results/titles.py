@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from selfsim.drawing.sweep import span_of
+
 
 def name_of(process: Mapping[str, Any], vary: Mapping[str, Any] = {}) -> str:
     """Such as ``fbm(hurst=0.7)``, or ``fbm(hurst=0.1 to 0.9)``."""
@@ -21,8 +23,7 @@ def name_of(process: Mapping[str, Any], vary: Mapping[str, Any] = {}) -> str:
 
 
 def _span(given: Any) -> str:
-    values = given["uniform"] if isinstance(given, Mapping) else given
-    return " to ".join(dict.fromkeys(f"{end:.10g}" for end in (min(values), max(values))))
+    return " to ".join(dict.fromkeys(f"{end:.10g}" for end in span_of(given)))
 
 
 def title_of(simulation: Mapping[str, Any]) -> str:
@@ -36,7 +37,8 @@ def title_of(simulation: Mapping[str, Any]) -> str:
     count = " x ".join(f"{each:,}" for each in (steps if isinstance(steps, list) else [steps]))
     known = len(simulation["given"]["times"]) if simulation.get("given") else 0
     given = f"{known:,} given value{'s' * (known > 1)}, " * bool(known)
-    return f"{name}, {count} {kind}{'s' * (steps != 1)}, {components}{given}{simulation['method']}"
+    then = "".join(f", then {each['name']}" for each in simulation.get("then") or ())
+    return f"{name}, {count} {kind}{'s' * (steps != 1)}, {components}{given}{simulation['method']}{then}"
 
 
 def source_title(spec: Mapping[str, Any], with_seed: bool = False) -> str:

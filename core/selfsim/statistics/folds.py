@@ -26,8 +26,8 @@ class Fold(ABC):
         """Take the next values of some rows, and leave them as they are."""
 
     def is_settled(self) -> Flags:
-        """For each row, whether no later value can change it. Only for statistics that can stop early."""
-        raise NotImplementedError
+        """For each row, whether no later value can change it."""
+        return np.zeros(1, bool)
 
     def search(self, searches: Searches) -> None:
         """Come to the state that every chunk would lead to. Only for statistics that can be searched for."""
@@ -49,6 +49,19 @@ class Sum(Fold):
 
     def values(self) -> Floats:
         return self._totals / self._divisor
+
+
+class Whole(Fold):
+    """A function of whole paths."""
+
+    def __init__(self, function: Callable[[Floats], Floats]) -> None:
+        self._function = function
+
+    def take(self, chunk: Chunk) -> None:
+        self._values = self._function(chunk.values)
+
+    def values(self) -> Floats:
+        return self._values
 
 
 class Components(Fold):

@@ -1,35 +1,49 @@
 """Some statistics of each path, and their figures over all the paths."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from selfsim.analyses.computation import Computation, Computed, Reduced, Shared, Totals
-from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of
+from selfsim.analyses.measure.datasets import check_labels, dim_of, figures_of, totals_of, values_to_list
 from selfsim.analyses.measure.doubts import doubts
 from selfsim.analyses.measure.folding import folding_of
+from selfsim.analyses.measure.gauges import Gauges
+from selfsim.analyses.measure.prices import as_prices
 from selfsim.analyses.measure.result import Figures, by_group
 from selfsim.analyses.measure.spec import MeasureOptions
 from selfsim.analyses.measure.uncertainty import with_uncertainty
+from selfsim.drawing.blow_ups import blow_up_findings, count_blow_ups
 from selfsim.drawing.source import Run, Source, cut
+from selfsim.drawing.sweep import MAX_GROUPS
 from selfsim.methods.cost import Cost
 from selfsim.reducers.base import ByName, Reducer, Sums
 from selfsim.reducers.lifetimes import Lifetimes
 from selfsim.reducers.moments import Moments
 from selfsim.reducers.sketch import MAX_BINS, Sketch
+from selfsim.reducers.tally import Tally
 from selfsim.results.arrays import PATH, OwnTimes, Variable
+from selfsim.results.findings import Finding
 from selfsim.results.summaries import summary_of
 from selfsim.statistics.base import Statistic
 from selfsim.statistics.function import FunctionStatistic
+from selfsim.statistics.option import Option
 
 _PARTS: dict[str, type[Reducer]] = {"rows": Sums, "moments": Moments, "sketch": Sketch}
+_LOST = "#lost"  # No label looks like it.
+_LEFT_OUT = (
+    "A statistic that was not known by then counts them as missing, so its figures are of the others alone."
+)
 _STATISTIC_BYTES, _BIN_BYTES, _POINT_BYTES = 200, 4, 40  # As they are stored, compressed.
 
 
 class Measure(Computation[MeasureOptions]):
     shows_progress = True
     needs_whole_paths = False
+    takes_varied = True
+    most_groups = MAX_GROUPS
 
     def __init__(self, spec: MeasureOptions, source: Source) -> None:
         super().__init__(spec, source)
@@ -40,15 +54,21 @@ class Measure(Computation[MeasureOptions]):
             )
         if source.points < 2:
             raise ValueError(f"a path needs at least 2 values to be measured, got {source.points}")
-        for statistic in self.statistics.values():
-            statistic.check(source)
-        self._folding = folding_of(source, self.statistics, spec.keep)
+        self._gauges = Gauges(source, self.statistics)
+        source.check_used(self._gauges.used)
+        self._folding = folding_of(self._gauges, spec.keep)
 
     @property
     def _lengths(self) -> list[int | None]:
         return self._folding.lengths
 
+    def check_values(self) -> None:
+        """Refuse a listed value that a statistic does not take."""
+        for variants in self._gauges.variants.values():
+            variants.check()
+
     def check_names(self) -> None:
+        self.check_values()
         varied = list(self.source.sweep.vary) if self.source.sweep else []
         timed = [
             label
@@ -86,7 +106,7 @@ class Measure(Computation[MeasureOptions]):
         return self._folding.runs(rows)
 
     def reducer(self) -> Reducer:
-        return ByName(lambda _: ByName(lambda part: _PARTS[part]()))
+        return ByName(lambda label: Tally() if label == _LOST else ByName(lambda part: _PARTS[part]()))
 
     def compute(self, shared: Shared, run: Run) -> Computed:
         kept, tally, count = {}, {}, len(run.values)
@@ -100,15 +120,22 @@ class Measure(Computation[MeasureOptions]):
                 tally[label] = {"rows": {"rows": count}, "moments": each} | sketch
             if self.spec.keep:
                 values, statistic = np.asarray(each), self.statistics[label]
-                dims = [dim_of(label, statistic.axis(self.source, size)) for size in values.shape[1:]]
-                kept[label] = Variable.of((PATH, *dims), values)
+                axes = statistic.axes(self.source, values.shape[1]) if values.ndim > 1 else []
+                if len(shape := [len(axis.values) for axis in axes]) > 1:
+                    values = values[:, : math.prod(shape)].reshape(count, *shape)
+                kept[label] = Variable.of((PATH, *(dim_of(label, axis) for axis in axes)), values)
+        if run.is_lost is not None and run.is_lost.any():
+            tally[_LOST] = count_blow_ups(run.first, run.is_lost)
         return Computed(kept, tally)
 
     def figures(self, groups: list[dict[str, Any]]) -> dict[str, Figures]:
         """At least one group must have seen a path."""
-        return {
-            label: self._figures(label, [group.get(label) for group in groups]) for label in self.statistics
-        }
+        figures = {}
+        for label, statistic in self.statistics.items():
+            figures[label] = own = self._figures(label, [group.get(label) for group in groups])
+            if isinstance(statistic, Option):
+                figures[label] = as_prices(own, *statistic.axes(self.source, own.mean.shape[-1]))
+        return figures
 
     def _figures(self, label: str, parts: list[Any]) -> Figures:
         statistic, is_swept = self.statistics[label], self.source.groups is not None
@@ -127,7 +154,13 @@ class Measure(Computation[MeasureOptions]):
             _bins=[] if shape else [part["sketch"] for part in parts],
             _having_a_value=statistic.having_a_value,
         )
-        return with_uncertainty(figures, statistic, self.source)
+        probes = self._gauges.probes[label]
+        steepest = max(probes, key=lambda each: each.growth(self.source)) if len(probes) > 1 else probes[0]
+        return with_uncertainty(figures, steepest, self.source)
+
+    def findings(self, groups: list[dict[str, Any]], figures: Mapping[str, Figures]) -> list[Finding]:
+        lost = blow_up_findings((group.get(_LOST, {}) for group in groups), self.source.paths, _LEFT_OUT)
+        return [*lost, *doubts(self.source, self.statistics, figures)]
 
     @property
     def listed(self) -> dict[str, Any]:
@@ -136,9 +169,15 @@ class Measure(Computation[MeasureOptions]):
 
     def totals(self, reduced: Reduced) -> Totals:
         figures, first = self.figures(reduced.groups), next(iter(self.statistics))
+        listed = values_to_list(figures)
         summary = {
             "paths": sum(group[first]["rows"]["rows"] for group in reduced.groups if group),
-            "statistics": {label: figures_of(each) for label, each in figures.items()},
+            "statistics": {label: figures_of(each, listed) for label, each in figures.items()},
         }
-        findings = doubts(self.source, self.statistics, figures)
+        if (self.source.groups or 0) > listed:
+            summary |= {
+                "values": self.source.groups,
+                "vary": {name: each[:listed] for name, each in self.listed.items()},
+            }
+        findings = self.findings(reduced.groups, figures)
         return Totals(summary_of(self.source, summary, findings), totals_of(figures, self.listed))

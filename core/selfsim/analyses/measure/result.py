@@ -17,6 +17,7 @@ from selfsim.reducers.sketch import Bins
 from selfsim.results.arrays import PATH, TRUE, Axis, NamedArrays, OwnTimes, Variable
 from selfsim.results.html import card, first_rows
 from selfsim.results.result import Result
+from selfsim.results.tables import IMPLIED, MOMENTS
 from selfsim.results.views import Viewable
 
 
@@ -41,11 +42,16 @@ class Figures:
         The 95% confidence interval of the mean: Student's or, for values of 0 and 1, the binomial one.
     values : ndarray or None
         With ``keep=True``, the value of each path, in the order of the rows that ``simulate`` gives.
-    times, lags : ndarray or None
-        What a curve runs along. Lags are in steps.
+    times, lags, centres : ndarray or None
+        What a curve runs along. Lags are in steps, and the centres are those of a density's bins.
     histogram : (counts, edges)
         As ``numpy.histogram`` gives for these edges. The bins are equal over the bulk of the values, and
         double in width along a heavy tail. Not for curves.
+    maturities, strikes : ndarray or None
+        The last two axes of the figures of ``option``.
+    implied_volatility, implied_volatility_stderr : ndarray or None
+        For ``option``: Black and Scholes's volatility for each mean, with no interest and the paths' first
+        value as the spot. NaN where a call is not worth two standard errors more than exercising it.
     resolution : float or ndarray
         The most that a quantile can be off, as a share of its size. It is 0 up to 8,192 different values.
     """
@@ -63,6 +69,9 @@ class Figures:
     _doubts: tuple[str, ...] = ()
     interval: tuple[Any, Any] = (np.nan, np.nan)
     values: NDArray[Any] | None = None
+    _outer: Axis | None = None
+    implied_volatility: Floats | None = None
+    implied_volatility_stderr: Floats | None = None
 
     def __repr__(self) -> str:
         if np.ndim(self.mean):
@@ -91,8 +100,29 @@ class Figures:
         return self.axis.values if self.axis and self.axis.name == "lag" else None
 
     @property
+    def centres(self) -> Floats | None:
+        return self.axis.values if self.axis and self.axis.name == "centre" else None
+
+    @property
     def resolution(self) -> Any:
         return self._by_group([bins.resolution for bins, _, _ in self._each()])
+
+    @property
+    def maturities(self) -> Floats | None:
+        return self._outer.values if self._outer else None
+
+    @property
+    def strikes(self) -> Floats | None:
+        return self.axis.values if self.axis and self._outer else None
+
+    @property
+    def _axes(self) -> list[Axis]:
+        return [axis for axis in (self._outer, self.axis) if axis]
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        """Of the figures that are one array each."""
+        return MOMENTS + IMPLIED * bool(self._outer)
 
     @cached_property
     def histogram(self) -> tuple[NDArray[np.int64], Floats]:
@@ -105,6 +135,13 @@ class Figures:
         if not ((shares >= 0) & (shares <= 1)).all():
             raise ValueError(f"q must be from 0 to 1, got {q!r}")
         return self._by_group([bins.quantiles(shares, least, most) for bins, least, most in self._each()])
+
+    def _first(self, count: int) -> "Figures":
+        """Those of the first values of a sweep."""
+        if np.ndim(self.mean) == len(self._axes):
+            return self
+        arrays = {name: getattr(self, name)[:count] for name in (*self._names, "_bins")}
+        return replace(self, **arrays, interval=(self.interval[0][:count], self.interval[1][:count]))
 
     def _each(self) -> Iterator[tuple[Bins, float, float]]:
         if self.axis is not None:
@@ -186,7 +223,7 @@ class Measurement(Mapping[str, Figures], Viewable):
         timed = [label for label, each in self.items() if isinstance(each.axis, OwnTimes)]
         check_labels(list(self), list(self.vary), timed)
         kept = {
-            label: Variable.of((PATH, dim_of(label, each.axis)) if each.axis else (PATH,), each.values)
+            label: Variable.of((PATH, *(dim_of(label, axis) for axis in each._axes)), each.values)
             for label, each in self.items()
             if each.values is not None
         }
