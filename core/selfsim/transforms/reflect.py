@@ -87,9 +87,15 @@ class Reflect(Walk):
 
 @inlined
 def walled(old: float, new: float, low: float, high: float, rule: int) -> float:
-    """Where a step from ``old`` to ``new`` ends. NaN stays NaN."""
-    if not (new < low or new > high):
-        return new
+    """Where a step from ``old`` to ``new`` ends."""
+    return new if low <= new <= high else _turned(old, new, low, high, rule)
+
+
+@lean
+def _turned(old: float, new: float, low: float, high: float, rule: int) -> float:
+    """If this were inlined, every step would wait for all its cases."""
+    if not abs(new) < np.inf:
+        return np.nan
     if rule == _REJECT:
         return old
     wall = low if new < low else high
@@ -109,5 +115,5 @@ def _walk(state: Floats, rule: int, rows: Indices, values: Floats) -> None:
         before, path[0] = path[0], now
         for j in range(1, len(path)):
             step, before = path[j] - before, path[j]
-            path[j] = now = walled(now, now + step if abs(step) < np.inf else np.nan, low, high, rule)
+            path[j] = now = walled(now, now + step, low, high, rule)
         state[row, NOW] = now
