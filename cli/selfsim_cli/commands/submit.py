@@ -46,7 +46,10 @@ class _Analysing(click.Command):
     """Takes a file or a job, or hands over to the command for a process if its first argument names one."""
 
     def __init__(self, kind: Kind, text: str) -> None:
-        common = [*place_flags(), *output_flags()]
+        keep = click.Option(
+            ["--keep-upload"], is_flag=True, help="Leave the file's copy on the service, as a job."
+        )
+        common = [keep, *place_flags(), *output_flags()]
         self._kind, self._reading = kind, model_flags(ReadOptions, ReadOptions.model_fields, "file")
         self._own = KindFlags(kind.spec, [*self._reading, *common], served=Preparation.model_fields)
         drawn = f"A PROCESS is drawn, and not stored; see `selfsim {kind.name} fbm --help`."
@@ -84,10 +87,11 @@ class _Analysing(click.Command):
         if id and reading:
             raise ValueError(f"--{next(iter(reading)).replace('_', '-')} is for files, and {id} is a job")
 
-        def spec(job: str, is_file: bool) -> JobSpec:
-            return self._kind.spec.from_flags({"source": {"job": job}, **fields}, is_file)
+        def spec(job: str) -> JobSpec:
+            return self._kind.spec(**{"source": {"job": job}, **fields})
 
-        run(spec, id or File(path, ReadOptions(**reading)), Outputs.of(values), Place.of(values))
+        data = id or File(path, ReadOptions(**reading), values["keep_upload"])
+        run(spec, data, Outputs.of(values), Place.of(values))
 
 
 def _on_process(kind: Kind, name: str) -> click.Command:
@@ -100,7 +104,7 @@ def _on_process(kind: Kind, name: str) -> click.Command:
     def draw(**values: Any) -> None:
         outputs, drawn = Outputs.of(values), batch.fields(values)
         fields = (drawn if is_simulation else {"source": {"simulate": drawn}}) | own.fields(values)
-        run(lambda *_: kind.spec.from_flags(fields, False), None, outputs, Place.of(values))
+        run(lambda _: kind.spec(**fields), None, outputs, Place.of(values))
 
     text = first_paragraph(processes()[name])
     short = text.replace(":", ",").split(",")[0].rstrip(".")

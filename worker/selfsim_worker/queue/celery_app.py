@@ -3,13 +3,16 @@
 from typing import Any
 
 from celery import Celery
+from kombu.transport.redis import Channel
 
 from selfsim_storage.settings import Settings
 from selfsim_worker.queue.broker_state import BROKER_TIMEOUT
 from selfsim_worker.queue.broker_url import parse_broker_url
 
 TASK = "selfsim.shard"
-LONGEST_TASK_SECONDS = 86_000
+
+# On a lost connection kombu would queue the running tasks again or, failing that, dump them in /tmp.
+Channel.do_restore = False
 
 
 def make_app(settings: Settings) -> Any:
@@ -41,8 +44,9 @@ def make_app(settings: Settings) -> Any:
             "socket_timeout": BROKER_TIMEOUT,
             "socket_connect_timeout": BROKER_TIMEOUT,
             "max_retries": 0,
-            # Beyond any task's time limit, or Celery would send a running task out again.
-            "visibility_timeout": LONGEST_TASK_SECONDS + 400,
+            "socket_keepalive": True,
+            # Our leases recover lost tasks. Celery's own way needs Lua, which joined workers may not run.
+            "ack_emulation": False,
         },
     )
     return app
