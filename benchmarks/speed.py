@@ -10,6 +10,7 @@ from benchmarks.measure_speed import starting
 from benchmarks.service_speed import service
 from benchmarks.shortcuts import shortcuts
 from benchmarks.timing import markdown
+from benchmarks.transforms import transforms
 
 PARTS = {
     part.__name__: part
@@ -22,6 +23,7 @@ PARTS = {
         with_set_up,
         service,
         shortcuts,
+        transforms,
         starting,
         analyses,
     )

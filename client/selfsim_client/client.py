@@ -89,6 +89,7 @@ class Client:
         times: ArrayLike | None = None,
         label: str | None = None,
         given: Mapping[str, ArrayLike] | None = None,
+        then: Sequence[Any] | None = None,
     ) -> Job:
         """Submit a simulation, which gives the very paths that :func:`selfsim.simulate` would.
 
@@ -96,7 +97,7 @@ class Client:
         ----------
         process : Process or mapping
             Such as ``FBM(hurst=0.7)``, or ``{"name": "fbm", "hurst": 0.7}``.
-        steps, paths, seed, horizon, grid, method, options, first, dtype, dim, vary, times, given
+        steps, paths, seed, horizon, grid, method, options, first, dtype, dim, vary, times, given, then
             As for :func:`selfsim.simulate`. Without a seed, one is drawn and recorded in the job's spec.
         label : str, optional
             A name of your own, by which :meth:`job` finds the job.

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, overload
 import numpy as np
 
 from selfsim.drawing.sweep import Sweep
-from selfsim.grids.time import Grid
+from selfsim.specs.then import recalled
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import NamedArrays
 from selfsim.results.frames import as_dataset, as_frame, require
@@ -101,8 +101,9 @@ class Job:
         """The time of each column of ``paths``. Those of a user's own series are 0, 1, 2 and so on."""
         if "time" not in (self.status["axes"] or {}):
             raise ServiceError(f"job {self.id} holds no paths along time; to_xarray() gives its axes")
-        points, recorded = self.status["axes"]["time"], self.summary or self.spec
-        grid = Grid.recorded(points, recorded) if "grid" in recorded else None
+        points = self.status["axes"]["time"]
+        recorded = self.spec if self.spec["kind"] == "simulate" else self.summary or {}
+        grid = recalled(points, recorded)[0] if "grid" in recorded else None
         return np.arange(float(points)) if grid is None else grid.times.copy()
 
     @property

@@ -15,7 +15,7 @@ from selfsim.drawing.simulated import TRIAL_SECONDS, SimulatedPaths
 from selfsim.drawing.source import Source, cut
 from selfsim.drawing.trial import Discretisation, discretisation
 from selfsim.drawing.variants import Variants
-from selfsim.grids.time import Grid
+from selfsim.grids.time import MAX_STEPS, Grid
 from selfsim.methods.accuracy import Accuracy
 from selfsim.methods.base import Method
 from selfsim.methods.cost import Cost
@@ -25,6 +25,9 @@ from selfsim.numerics.types import Flags, Floats
 from selfsim.results.findings import Finding
 from selfsim.specs.simulation import Simulation
 from selfsim.transforms.base import Batch, Step, Transform
+
+
+_RUN_VALUES = 2**21  # A run may grow to this for the sake of a transform that takes many series together.
 
 
 @contextmanager
@@ -64,8 +67,11 @@ class TransformedPaths(Source):
         self._series_together = max(each.series_together for each in self.then)
         self.paths_together = max(driver.paths_together, 2 * (self._series_together // (2 * self.dim)))
         self.can_stream = driver.can_stream and not any(each.needs_whole_paths for each in self.then)
-        if not self.can_stream:
-            driver.grid.check_whole()
+        if not self.can_stream and driver.grid.steps > MAX_STEPS:
+            raise ValueError(
+                f"then takes more than {MAX_STEPS:,} steps only by modal or cumsum, and with no function or "
+                f"given values; got {driver.grid.steps:,}"
+            )
 
     @property
     def title(self) -> str:
@@ -105,14 +111,13 @@ class TransformedPaths(Source):
 
     @property
     def cost(self) -> Cost:
-        seconds = sum(
-            each.seconds(grid) * grid.columns for each, grid in zip(self.then, self._grids, strict=False)
-        )
-        held = (48 * CHUNK_VALUES, 0) if self.can_stream else (0, 32 * self.driver.size)
-        return self.driver.cost + Cost(held[0], 0, held[1], 1e-7 + seconds * self.dim)
+        taken = zip(self.then, self._grids, strict=False)
+        seconds = 1e-7 + self.dim * sum(each.seconds(grid) * grid.columns for each, grid in taken)
+        whole_bytes = 0 if self.can_stream else 32 * self.driver.size
+        return self.driver.cost + Cost(48 * CHUNK_VALUES, 0, whole_bytes, seconds)
 
     def run_paths(self) -> int:
-        return max(self.driver.run_paths(), min(self.paths_together, 4 * super().run_paths()))
+        return max(self.driver.run_paths(), min(self.paths_together, _RUN_VALUES // self.driver.size))
 
     def read(self, start: int, stop: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
         out = np.empty((stop - start, *self.axes.values()), self.dtype) if spare is None else spare
@@ -131,7 +136,7 @@ class TransformedPaths(Source):
                 for chunk in filter(None, pieces):
                     out[own.start - start + chunk.rows, chunk.start : chunk.stop] = chunk.values
 
-        runs = cut(range(start, start + len(out)), self.run_paths())
+        runs = cut(range(start, start + len(out)), max(self.run_paths(), self.can_stream * self.paths_together))
         list(map_in_order(fill_run, runs, threads or usable_cores()))
 
     def pieces(

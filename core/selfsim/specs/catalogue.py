@@ -1,11 +1,11 @@
-"""Every process with its parameters and methods, and every statistic, as plain data."""
+"""Every process with its parameters and methods, and every statistic and transform, as plain data."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from selfsim.methods.registry import methods_for
 from selfsim.processes.registry import processes
-from selfsim.specs.parameters import first_paragraph
-from selfsim.statistics.registry import statistics
+from selfsim.specs.parameters import Model, first_paragraph
 
 
 def catalogue() -> list[dict[str, Any]]:
@@ -33,7 +33,8 @@ def catalogue() -> list[dict[str, Any]]:
     ]
 
 
-def statistics_catalogue() -> list[dict[str, Any]]:
+def catalogue_of(kinds: Mapping[str, type[Model]]) -> list[dict[str, Any]]:
+    """Of the statistics, or of the transforms."""
     return [
         {
             "name": name,
@@ -42,5 +43,5 @@ def statistics_catalogue() -> list[dict[str, Any]]:
                 key: each for key, each in kind.model_json_schema()["properties"].items() if key != "name"
             },
         }
-        for name, kind in statistics().items()
+        for name, kind in kinds.items()
     ]

@@ -87,7 +87,7 @@ def value_of(name: str, texts: Sequence[str], forms: Forms, flag: Flag, lists: L
     text = texts[-1]
     if forms.keys() == {"string"}:
         return text
-    if text.startswith("{"):
+    if text.startswith(("{", "[{")):
         if len(texts) > 1:
             raise ValueError(f"{name} is given as JSON, so give it only once")
         try:

@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 import selfsim
 
 
@@ -95,3 +97,8 @@ if "TROUBLE_BEFORE_TASK" in os.environ:
     from celery.signals import task_prerun
 
     task_prerun.connect(lambda **_: os._exit(1), weak=False)
+
+
+def drawdown(paths, scale: float = 1):
+    """How far a path lies below its highest value so far."""
+    return scale * (np.maximum.accumulate(paths, axis=1) - paths)

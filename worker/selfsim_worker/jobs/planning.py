@@ -9,6 +9,7 @@ from selfsim.analyses.computation import Computation
 from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.drawing.source import Source
 from selfsim.drawing.sweep import Sweep
+from selfsim.drawing.transformed import Drawn
 from selfsim.grids.time import Grid
 from selfsim.results.titles import source_title
 from selfsim.specs.jobs import JobSpec
@@ -37,12 +38,12 @@ _MOST_CHECKED_NUMBERS = 10**8  # They take some seconds.
 def prepare(store: Store, spec: JobSpec, source: Source | None = None) -> Computation[Any]:
     """Check a new spec, and settle its seed and its method. A ``source`` stands in for the one it names."""
     source = source or open_source(store, spec, store.job)
-    if isinstance(source, SimulatedPaths):
+    if isinstance(source, Drawn):
         if source.sweep:  # Each value is checked in turn, so whatever can refuse them all goes first.
             _check_sweep_size(spec, source.sweep)
             _sizes(kind_of(dict(spec)).computation(spec, source), store.settings, 1)
         source.check()
-        spec = settled(spec, source)
+        spec = settled(spec, source.driver)
     computation = kind_of(dict(spec)).computation(spec, source)
     computation.check_names()
     return computation

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.drawing.transformed import Drawn
 from selfsim.drawing.source import Source
 from selfsim.results.arrays import PATH, Variables
 from selfsim_storage.errors import Damaged
@@ -24,7 +24,7 @@ _DEAREST_PATH_SECONDS, _LONGEST_PATH = 0.05, 2**22
 
 def witness_of(source: Source) -> tuple[float, ...]:
     """Some values of the first two paths, if they are drawn and not stored."""
-    if not isinstance(source, SimulatedPaths):
+    if not isinstance(source, Drawn):
         return ()
     if source.size > _LONGEST_PATH or source.cost.path_seconds > _DEAREST_PATH_SECONDS:
         return ()

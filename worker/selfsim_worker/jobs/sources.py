@@ -11,6 +11,7 @@ from selfsim.drawing.kept_samplers import SamplerCache
 from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.drawing.source import Source
 from selfsim.drawing.stored import ResultPaths
+from selfsim.drawing.transformed import drawn_paths
 from selfsim.results import upgrade
 from selfsim.specs.jobs import JobSpec
 from selfsim.specs.kinds import kind_of
@@ -55,7 +56,7 @@ def simulation_in(spec: JobSpec) -> Simulation | None:
 def open_source(store: AnyStore, spec: JobSpec, find: Callable[[str], AnyJob | None]) -> Source:
     """``find`` gives the job that the spec names, or raises NoSuchJob."""
     if (simulation := simulation_in(spec)) is not None:
-        return SimulatedPaths(simulation, kept_samplers(store.settings.max_memory_bytes))
+        return drawn_paths(simulation, kept_samplers(store.settings.max_memory_bytes))
     try:
         job = find(dict(spec)["source"].job)
         assert job is not None
