@@ -76,10 +76,11 @@ def test_an_estimate_does_not_take_a_reshaped_path_on_trust(service):
 
 
 @pytest.mark.filterwarnings("ignore:.*blew up")
-def test_every_kind_of_job_counts_the_paths_that_blow_up(service):
+def test_every_kind_of_job_counts_the_paths_that_blow_up(service, tmp_path):
     lost = np.flatnonzero(np.isnan(selfsim.simulate(**EXPLOSIVE)[:, -1]))
     client, drawn = service.client, service.client.simulate(**EXPLOSIVE)
     jobs = [drawn, client.measure(EXPLOSIVE, ["max"]), client.measure(drawn, ["max"])]
+    jobs.append(client.measure(client.upload(drawn.download(tmp_path / "a.h5")), ["max"]))
     for job in [*jobs, client.estimate(drawn, method="whittle"), client.test(EXPLOSIVE, selfsim.BM())]:
         (finding,) = (each for each in job.wait().summary["findings"] if each["code"] == "blow-up")
         assert list(finding["figures"].values()) == [len(lost)] and f" {lost[0]}, " in finding["parts"][0]

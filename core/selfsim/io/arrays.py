@@ -21,6 +21,7 @@ from selfsim.io.times import is_regular, is_rounded
 from selfsim.methods.accuracy import Accuracy
 from selfsim.numerics.types import Floats
 from selfsim.results import upgrade
+from selfsim.specs.then import recalled
 
 FEW = 16
 """Fewer values than this along one axis, and more along the other, are taken as series and not as points."""
@@ -113,6 +114,7 @@ def _rows(
     first: int = 0,
     is_whole: bool = True,
     is_ours: bool = False,
+    may_blow_up: bool = False,
 ) -> Series:
     """A series in each row from the ``first`` on. They are read in slices if they are whole as they stand."""
     (count, points), dim, chosen = array.shape[:2], (*array.shape, 1)[2], range(first, array.shape[0])
@@ -127,14 +129,15 @@ def _rows(
 
     def read(start: int, stop: int) -> Floats:
         values = array.part(slice(chosen.start + start, chosen.start + stop))
-        faults = np.argwhere(~np.isfinite(values))[:1]
+        faults = np.argwhere(~np.isfinite(values))[: 0 if may_blow_up else 1]
         if at := tuple(*faults) or (may_have_codes and values.size and find_code(values)):
             raise origin.refusal((start + at[0], at[1]), 0, values[at])
         return values
 
     part = "" if count == 1 else f"{word} {chosen.stop:,} of " if len(chosen) == 1 else f"the {word}s of "
     is_padded = any(np.isnan(array.part(_SOME, slice(end, end + 1))).any() for end in (0, points - 1))
-    if is_padded or not is_whole or options.missing == "skip" or options.missing_code is not None:
+    has_gaps = is_padded or options.missing == "skip" or options.missing_code is not None
+    if not is_whole or (has_gaps and not may_blow_up):
         rows = array.part(slice(chosen.start, chosen.stop))
         return Stacked.of_rows(rows, origin, part + array.name, line).series(options, not is_ours)
     description = f"Read {extent([points], len(chosen), dim)} from {part}{array.name}."
@@ -154,8 +157,11 @@ def own_series(
         array if array.shape[1:] else array.as_matrix(),
     )
     array = array.transposed(2) if options.series == "columns" else array
+    # Where a transform left NaN, that is no gap: analyses leave the whole path out.
+    may_blow_up = bool(recalled(array.shape[1], spec)[1]) and options.series != "columns"
+    line = Timeline(keeps_gaps=is_padded)
     return replace(
-        _rows(array, options, Timeline(keeps_gaps=is_padded), is_whole=not is_padded, is_ours=True),
+        _rows(array, options, line, is_whole=not is_padded, is_ours=True, may_blow_up=may_blow_up),
         spec=spec,
         accuracy=Accuracy.from_json(recorded.get("accuracy", "null")),
         components=tuple(map(str, names)) if isinstance(names, list) else upgrade.components(spec),

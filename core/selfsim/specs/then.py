@@ -59,5 +59,5 @@ def recalled(columns: int, record: Mapping[str, Any]) -> "tuple[Grid | None, lis
         if grid := Grid.recorded(drawn, record):
             for each in then:
                 grid = each.grid(grid)
-            return grid if grid.columns == columns else None, list(then)
+            return (grid, list(then)) if grid.columns == columns else (None, [])
     return None, []
