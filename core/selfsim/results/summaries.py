@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from selfsim.drawing.source import Source
-from selfsim.drawing.sweep import MAX_SUMMARISED
 from selfsim.results.findings import Finding, sentences
 
 
@@ -16,10 +15,8 @@ def summary_of(source: Source, figures: dict[str, Any], findings: Iterable[Findi
     """Add the count of paths, the findings as data and in words, a sweep's values, and what was read."""
     findings = [*source.findings(), *(source.sweep.findings if source.sweep else ()), *findings]
     summary = {"paths": source.paths, **figures, **worded(findings, source.warnings)}
-    if source.sweep and source.groups:
-        summary["vary"] = {
-            name: each[:MAX_SUMMARISED].tolist() for name, each in source.sweep.of_groups.items()
-        }
+    if source.sweep and source.groups and "vary" not in figures:
+        summary["vary"] = as_json(source.sweep.of_groups)
     if source.description:
         summary["read"] = source.description
     return summary

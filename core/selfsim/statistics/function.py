@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from selfsim.drawing.chunks import Chunk
 from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
 from selfsim.statistics.base import Statistic
-from selfsim.statistics.folds import Fold
+from selfsim.statistics.folds import Fold, Whole
 from selfsim.support.functions import FunctionModel
 
 _LONGEST_TRIAL = 2**16 + 1
@@ -58,7 +57,7 @@ class FunctionStatistic(FunctionModel, Statistic):
         return True
 
     def fold(self, source: Source, rows: range) -> Fold:
-        return _Call(partial(self._of_run, source, rows.start))
+        return Whole(partial(self._of_run, source, rows.start))
 
     def folds(self, source: Source) -> Callable[[range], Fold]:
         return partial(self.fold, source)  # It gets every component, unless it names one.
@@ -129,14 +128,3 @@ class FunctionStatistic(FunctionModel, Statistic):
                 return self._of(source, np.concatenate([walks, -walks]), np.linspace(0, 1, points), varied)
         except Exception as error:
             raise ValueError(f"{self.name} failed on a trial: {type(error).__name__}: {error}") from error
-
-
-class _Call(Fold):
-    def __init__(self, function: Callable[[Floats], Floats]) -> None:
-        self._function = function
-
-    def take(self, chunk: Chunk) -> None:
-        self._values = self._function(chunk.values)
-
-    def values(self) -> Floats:
-        return self._values

@@ -20,6 +20,7 @@ from selfsim.statistics.formula import FormulaStatistic
 from selfsim.statistics.function import FunctionStatistic
 from selfsim.statistics.msd import MSD
 from selfsim.statistics.occupation import Occupation
+from selfsim.statistics.option import Option
 from selfsim.statistics.survival import Survival
 from selfsim.statistics.time_msd import TimeMSD
 from selfsim.statistics.variation import Variation
@@ -31,7 +32,7 @@ Request: TypeAlias = Asked | Sequence[Asked] | Mapping[str, Asked]
 
 BUILT_IN: tuple[type[Statistic], ...] = (
     *(Max, Min, Argmax, Final, Area, Occupation, FirstPassage, Exceedance, Crossings, Variation),
-    *(MSD, TimeMSD, Survival, Density, FormulaStatistic),
+    *(MSD, TimeMSD, Survival, Density, Option, FormulaStatistic),
 )
 MAX_STATISTICS = 100
 _LABEL = re.compile(r"\w(?:[\w .,:=+<>()-]{0,98}[\w.)])?")  # It names datasets, so netCDF must allow it.
