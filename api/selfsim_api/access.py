@@ -14,7 +14,10 @@ from selfsim_worker.joining.protocol import PREFIX
 
 _PEOPLE: tuple[Role, ...] = ("user", "admin")
 # An admin's token cannot join, so that nobody leaves one on a cluster by mistake.
-_ROLES: dict[str, tuple[Role, ...]] = {PREFIX: ("worker",), "/v1/tokens": ("admin",), "/metrics": ("admin",)}
+_ROLES: dict[str, tuple[Role, ...]] = {
+    PREFIX: ("worker",),
+    **dict.fromkeys(("/v1/tokens", "/metrics", "/service"), ("admin",)),
+}
 
 
 def roles_for(path: str) -> tuple[Role, ...]:

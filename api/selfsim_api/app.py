@@ -14,11 +14,12 @@ from selfsim_api.conditions import HeadAsGet
 from selfsim_api.guard import Guard
 from selfsim_api.housekeeping import start_housekeeping
 from selfsim_api.page import routes as page
+from selfsim_api.page import submitting
 from selfsim_api.page.listing import Listing
 from selfsim_api.problems import handle_problems, problems
 from selfsim_api.routes import catalogue, jobs, operations, results, schema, tokens, uploads, work
 from selfsim_api.service import Service
-from selfsim_api.sessions import Sessions
+from selfsim_storage.sessions import Sessions
 from selfsim_storage.settings import Settings
 from selfsim_worker.queue.broker_url import parse_broker_url
 
@@ -56,6 +57,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(operations.open_router)
     app.include_router(schema.router)
     app.include_router(page.router)
+    app.include_router(submitting.router)
     app.mount("/static", StaticFiles(packages=[("selfsim_api.page", "static")]))
     app.add_middleware(HeadAsGet)
     app.add_middleware(Guard, settings=settings, tokens=service.store.tokens, sessions=sessions)

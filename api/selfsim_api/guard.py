@@ -11,7 +11,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from selfsim_api.access import roles_for
 from selfsim_api.page.rendering import is_page, login_page
 from selfsim_api.problems import refusal
-from selfsim_api.sessions import Sessions
+from selfsim_api.sessions import holder_of
+from selfsim_storage.sessions import Sessions
 from selfsim_storage.settings import Settings
 from selfsim_storage.tokens import Holder, Tokens
 from selfsim_worker.joining.protocol import PREFIX
@@ -76,7 +77,7 @@ class Guard:
         if holder := self._tokens.holder_of(token) if token else None:
             return holder
         # A session cannot renew itself.
-        return None if request.scope["path"] == "/login" else self._sessions.holder(request)
+        return None if request.scope["path"] == "/login" else holder_of(self._sessions, request)
 
     def _too_large(self, limit: str) -> str:
         return f"the request is too large; {self._settings.limit(limit)}"

@@ -1,56 +1,35 @@
-"""The cookie that stands for a token in a browser: an expiry time and the token's digest, both signed."""
-
-import hmac
-import time
+"""The session's cookie, in requests and responses."""
 
 from fastapi import Request, Response
 
 from selfsim_api.prefix import prefix_of
-from selfsim_storage.store import Store
+from selfsim_storage.sessions import LIFE_SECONDS, Sessions
 from selfsim_storage.tokens import Holder
 
-_LIFE_SECONDS = 30 * 86400
+
+def begin(sessions: Sessions, request: Request, response: Response, holder: Holder) -> None:
+    _set(sessions.name, sessions.cookie_for(holder), request, response)
 
 
-class Sessions:
-    """Nothing is stored, so a session outlasts a restart of the API. It ends with its token."""
+def end(sessions: Sessions, request: Request, response: Response) -> None:
+    """A cookie stays, to tell Flower that a password which the browser remembers no longer counts."""
+    _set(sessions.name, "out", request, response)
 
-    def __init__(self, store: Store) -> None:
-        # A browser sends a host's cookies to all its ports, so each service needs a name of its own.
-        self._name, self._tokens, self._key = (
-            f"selfsim-{store.id}",
-            store.tokens,
-            store.settings.secret("token"),
-        )
 
-    def begin(self, request: Request, response: Response, holder: Holder) -> None:
-        claim = f"{int(time.time()) + _LIFE_SECONDS}-{holder.digest}"
-        self._set(request, response, self._signed(claim), _LIFE_SECONDS)
+def holder_of(sessions: Sessions, request: Request) -> Holder | None:
+    return sessions.holder(request.cookies.get(sessions.name, "")) if _is_users_own(request) else None
 
-    def end(self, request: Request, response: Response) -> None:
-        self._set(request, response, "", 0)
 
-    def holder(self, request: Request) -> Holder | None:
-        cookie = request.cookies.get(self._name, "")
-        expiry, _, digest = (claim := cookie.partition(".")[0]).partition("-")
-        is_signed = hmac.compare_digest(cookie.encode(), self._signed(claim).encode())
-        if not (is_signed and int(expiry) > time.time() and _is_users_own(request)):
-            return None
-        return self._tokens.with_digest(digest) if digest else self._tokens.in_settings(self._key)
-
-    def _signed(self, claim: str) -> str:
-        return f"{claim}.{hmac.digest(self._key.encode(), f'{self._name} {claim}'.encode(), 'sha256').hex()}"
-
-    def _set(self, request: Request, response: Response, value: str, seconds: int) -> None:
-        response.set_cookie(
-            self._name,
-            value,
-            max_age=seconds,
-            path=f"{prefix_of(request)}/",
-            secure=request.headers.get("origin", "").startswith("https:"),  # TLS ends at the proxy.
-            httponly=True,
-            samesite="lax",
-        )
+def _set(name: str, value: str, request: Request, response: Response) -> None:
+    response.set_cookie(
+        name,
+        value,
+        max_age=LIFE_SECONDS,
+        path=f"{prefix_of(request)}/",
+        secure=request.headers.get("origin", "").startswith("https:"),  # TLS ends at the proxy.
+        httponly=True,
+        samesite="lax",
+    )
 
 
 def _is_users_own(request: Request) -> bool:

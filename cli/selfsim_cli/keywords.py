@@ -2,21 +2,12 @@
 
 import re
 
-from selfsim.analyses.hurst.spec import EstimateOptions
-from selfsim.io.options import ReadOptions
-
-_NAMES = (*ReadOptions.model_fields, *EstimateOptions.model_fields, "force", "mean", "scale")
-_FLAGS = {name: name.replace("_", "-") for name in _NAMES} | {"data": "as"}
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-# Quoted text is matched too, so that a keyword inside a file's own words is passed over.
-_KEYWORD = re.compile(
-    rf"(?<![^ (])(?<!\w\()({'|'.join(_FLAGS)})=({_QUOTED}|-?\w*(?:\.\d+)?)|(?<!\w)(?:{_QUOTED})"
-)
+from selfsim.results.keywords import KEYWORD
 
 
 def as_flag(name: str, value: object) -> str:
     """An option of a finding."""
-    flag = _FLAGS.get(name, name.replace("_", "-"))
+    flag = "as" if name == "data" else name.replace("_", "-")
     if value is False:
         return f"--no-{flag}"
     return f"--{flag}" + ("" if value is None or value is True else f" {value}")
@@ -31,4 +22,4 @@ def as_flags(message: str) -> str:
         value = match[2][1:-1] if re.fullmatch(r"'[\w:/,]+'", match[2]) else match[2]
         return as_flag(match[1], {"True": True, "False": False, "": None}.get(match[2], value))
 
-    return _KEYWORD.sub(flag, message)
+    return KEYWORD.sub(flag, message)

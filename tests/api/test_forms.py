@@ -1,9 +1,13 @@
 """A form's texts make the spec that a program would send."""
 
+import json
+import re
+
 import pytest
 
 from selfsim.processes.registry import processes
 from selfsim.specs.kinds import SUBMITTED
+from selfsim_api.page.advice import blamed
 from selfsim_api.page.fields import Field, values_of
 from selfsim_api.page.forms import form_for
 
@@ -56,9 +60,9 @@ def test_a_switch_that_may_be_left_open_has_three_states():
 
 
 def test_every_process_has_a_field_for_each_parameter():
-    offered = form_for("simulate").processes
+    offered = form_for("simulate").process
     for name, kind in processes().items():
-        assert {field.name for field in offered[name].fields} == set(kind.parameters())
+        assert {field.name for field in offered.fields(name)} == set(kind.parameters())
 
 
 def test_a_sweep_a_method_and_its_options_reach_the_spec():
@@ -100,7 +104,7 @@ def test_an_analysis_keeps_its_own_fields_apart_from_those_of_its_simulation():
 @pytest.mark.parametrize("kind", SUBMITTED)
 def test_no_text_is_taken_for_a_file_of_the_server(kind, tmp_path):
     (file := tmp_path / "numbers.txt").write_text("\n".join(str(k / 10) for k in range(1, 9)))
-    texts = {"source": "simulate", "null": "bm", "statistic.max": "on"}
+    texts = {"source": "simulate", "null": "bm", "statistic.0": "max"}
     spec(kind, texts)
     for key, text in (("simulation.times", str(file)), ("simulation.vary", f"hurst={file}")):
         with pytest.raises(ValueError, match=r"times|vary|hurst"):
@@ -110,14 +114,86 @@ def test_no_text_is_taken_for_a_file_of_the_server(kind, tmp_path):
 @pytest.mark.parametrize(
     ("kind", "texts", "message"),
     [
-        ("simulate", {"process.hurst": "0,7"}, "hurst must be a number between 0 and 1, got '0,7'"),
+        ("simulate", {"process.hurst": "0,7"}, "hurst 0,7 may have a decimal comma; write 0.7"),
+        ("simulate", {"process.sigma": "1,5"}, "sigma 1,5 may have a decimal comma"),
+        ("simulate", {"process.sigma": "1,500,250"}, "sigma 1,500,250 may have"),
+        ("simulate", {"process.sigma": "1 000"}, "sigma"),
+        ("simulate", {"process.hurst": "0.1:0.9:0.3"}, "hurst: the range 0.1:0.9:0.3 must be"),
+        ("simulate", {"process.hurst": "0.1,0.2", "simulation.vary": "hurst=0.3"}, "vary gives hurst twice"),
+        ("measure", {"statistic.0": "survival", "statistic.0.level": "1, 2"}, "only in a simulation"),
+        ("measure", {"statistic.0": "max", "statistic.1": "max"}, "two statistics are called max"),
         ("simulate", {"process.hurst": ""}, "hurst is required"),
         ("simulate", {"process": "fmb"}, "process must be one of bm, fbm"),
         ("simulate", {"simulation.vary": "{"}, "vary is not JSON"),
         ("simulate", {"simulation.vary": "hurst=0.1; hurst=0.2"}, "vary gives hurst twice"),
-        ("measure", {"source": "simulate"}, "choose at least one statistic"),
+        ("measure", {"source": "simulate"}, "add at least one statistic"),
     ],
 )
 def test_a_mistake_is_named(kind, texts, message):
     with pytest.raises(ValueError, match=message):
         spec(kind, texts)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0.3,0.5", [0.3, 0.5]),
+        ("1, 2", [1, 2]),
+        ("1,2,4", [1, 2, 4]),
+        ("[2]", [2]),
+        ("0.1:0.5:0.2", [0.1, 0.3, 0.5]),
+        ("log-uniform:1:9:5", {"log-uniform": [1, 9], "count": 5}),
+    ],
+)
+def test_a_list_or_a_range_in_any_parameter_is_a_sweep(text, values):
+    texts = {"source": "simulate", "then.0": "noise", "statistic.4": "survival", "statistic.4.own.label": "a"}
+    made = spec("measure", texts | dict.fromkeys(("process.sigma", "then.0.sd", "statistic.4.level"), text))
+    assert made["source"]["simulate"]["vary"] == dict.fromkeys(("sigma", "noise.sd", "a.level"), values)
+
+
+def test_a_list_that_a_parameter_takes_is_no_sweep():
+    made = spec("simulate", {"process": "mbm", "process.hurst": "0.2, 0.8"})
+    assert made["process"]["hurst"] == [0.2, 0.8] and made["vary"] is None
+
+
+@pytest.mark.parametrize("kind", SUBMITTED)
+def test_every_typed_field_shows_its_default_or_an_example(kind):
+    form = form_for(kind)
+    pickers = [form.process, form.then, form.statistic]
+    fields = [*form.fields, *form.reading, *form.simulation]
+    fields += [field for picker in pickers for own in picker.parameters.values() for field in own]
+    typed = [each for each in fields if not (each.choices or each.is_switch)]
+    assert [(each.owner, each.key) for each in typed if not (each.default or each.example)] == []
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("null.hurst", "7"),
+        ("null.hurst", ""),
+        ("process.hurst", "1"),
+        ("process.hurst", "0.5, 1.5"),
+        ("process.hurst", "0,7"),
+        ("simulation.steps", "many"),
+        ("simulation.vary", "hurst"),
+        ("simulation.dim", "0"),
+        ("job.level", "2"),
+        ("then.0.value", "x +"),
+        ("then.1.sd", "-1"),
+        ("then.1.sd", ""),
+    ],
+)
+def test_a_refusal_is_traced_to_its_field(lab, key, text):
+    texts = FBM | {"source": "simulate", "null": "fbm", "null.hurst": "0.7", "then.0": "map"}
+    texts |= {"then.0.value": "x", "then.1": "noise", "then.1.sd": "1", key: text}
+    message = lab.admin.post("/new/test", json=texts).json()["detail"]
+    assert blamed(message, form_for("test").in_use(texts), texts) == key, message
+
+
+def test_the_options_in_a_refusal_become_buttons_and_a_files_words_stay_text(lab):
+    message = """'<b> sheet=2' is odd; pass column='x,"y' or log=True, or check lines=, as time='a...'"""
+    texts = {"source": "file", "job.log": "yes"}
+    shown = lab.admin.post("/new/estimate/advice", json={"message": message, "texts": texts}).json()["html"]
+    buttons = [json.loads(each) for each in re.findall("data-texts='(.*?)'", shown)]
+    assert buttons == [{"read.column": 'x,"y'}, {"read.lines": None}, {"read.time": None}]
+    assert "&lt;b&gt; sheet=2" in shown and "<b>log = yes</b>" in shown

@@ -35,8 +35,8 @@ def get(store):
     return lambda address: asyncio.run(http.get(address)).raise_for_status().text
 
 
-def add(store, label=None, state=None, **changes):
-    spec = SimulateSpec(process={"name": "bm"}, steps=4, seed=1, label=label)
+def add(store, label=None, state=None, steps=4, **changes):
+    spec = SimulateSpec(process={"name": "bm"}, steps=steps, seed=1, label=label)
     job = store.submit(plan(prepare(store, spec), store).model_copy(update=changes))
     time.sleep(0.002)  # Ids sort by the millisecond.
     if state:
@@ -66,6 +66,24 @@ def test_filters_follow_a_retry_that_ended_between_two_looks(store, get):
     assert listed(get, "/?state=failed") == [other.id, job.id]
     store.retry(job)
     assert listed(get, "/?state=open") == [job.id]
+
+
+def test_a_search_has_the_exact_label_first_and_takes_numbers_whole(store, get):
+    ids = [add(store, f"batch run {k}", "failed").id for k in range(60)]
+    longer, other = add(store, "batch run 7 again").id, add(store, "7th", steps=1024).id
+    assert listed(get, "/?search=Batch+run+7") == [ids[7], longer]
+    assert listed(get, "/?search=batch+run+5") == [ids[5], *ids[:49:-1]]
+    assert listed(get, "/?search=1024") == listed(get, "/?search=1,024+steps") == [other]
+    exact = add(store, "batch", "failed").id
+    newest = add(store, "batch run", "failed").id
+    older = re.search(r'href="([^"]*)">Older', get("/?search=batch"))[1].replace("&amp;", "&")
+    assert listed(get, "/?search=batch") + listed(get, older) == [exact, newest, longer, *ids[::-1]]
+
+
+def test_the_list_shows_owners_and_finds_them(lab):
+    job, _ = lab.open_job("ada"), lab.open_job()
+    assert ">ada</td>" in lab.admin.get("/").text
+    assert listed(lambda address: lab.admin.get(address).text, "/?search=ada") == [job.id]
 
 
 def test_a_second_look_reads_no_ended_job_again(store, get, monkeypatch):

@@ -1,6 +1,7 @@
-"""Chromium on the jobs page, and a user's tour of it, which is made directly and through the proxy."""
+"""A browser on the jobs page, and a user's tour of it, which is made directly and through the proxy."""
 
 import re
+import shutil
 from contextlib import contextmanager
 
 import h5py
@@ -14,16 +15,24 @@ from tests.service.test_flower import CHROMIUM
 from tests.service.trouble import FBM, PATHS, SEED, STEPS
 
 needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+BROWSERS = {"chromium": CHROMIUM, "firefox": shutil.which("firefox-esr")}
 MARKUP = "<img src=x onerror=document.title='run'>\"'"
+
+
+def launch(playwright, name):
+    """Back gets no page from Chromium's cache. Debian's Firefox is driven by WebDriver BiDi."""
+    expect.set_options(timeout=60_000)
+    if name == "chromium":
+        return playwright.chromium.launch(executable_path=CHROMIUM)
+    return playwright.firefox.launch(channel="moz-firefox", executable_path=BROWSERS[name])
 
 
 @contextmanager
 def browser_page(**options):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        browser = launch(playwright, "chromium")
         page = browser.new_context(ignore_https_errors=True, **options).new_page()
         page.set_default_timeout(60_000)
-        expect.set_options(timeout=60_000)
         yield page
         browser.close()
 
@@ -76,7 +85,7 @@ def fill(page, **values):
 def submitted(page, service):
     """Submit the form, and give the job whose page then opens."""
     press(page, "Submit")
-    page.wait_for_url("**/jobs/*")
+    expect(page).to_have_url(re.compile(r"/jobs/\w+$"))
     return service.client.job(page.url.rpartition("/")[2])
 
 
@@ -130,7 +139,7 @@ def tour(service, url, troubles, folder):
 
         page.once("dialog", lambda dialog: dialog.accept())
         press(page, "Delete")
-        page.wait_for_url(f"{url}/")
+        page.wait_for_url(f"{url}/?state=failed")
         assert service.http.get(f"/v1/jobs/{job.id}").status_code == 404
 
         (cookie,) = page.context.cookies()
@@ -139,6 +148,6 @@ def tour(service, url, troubles, folder):
         page.go_back()
         press(page, "Log out")
         expect(page.get_by_label("Token")).to_be_visible()
-        assert page.context.cookies() == []
+        assert [each["value"] for each in page.context.cookies()] == ["out"]
     assert cookie["httpOnly"] and cookie["sameSite"] == "Lax" and service.token not in cookie["value"]
     return cookie

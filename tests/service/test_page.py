@@ -1,6 +1,7 @@
 """The jobs page: in Chromium, and what its cookie does and does not allow."""
 
 import re
+import socket
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -11,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 import selfsim
+from selfsim_client import JobFailed
 from tests.service.browsing import (
     MARKUP,
     browser_page,
@@ -55,12 +57,14 @@ def test_the_forms_measure_and_analyse_a_file_as_the_library_does(service, tmp_p
     np.savetxt(table, np.c_[series, series[::-1] ** 2], delimiter=",", header="<i>a,b", comments="")
     with confined_page(service.url, service.token) as page:
         log_in(page, f"{service.url}/new/measure", service.token)
-        fill(page, hurst=0.3, steps=64, paths="1e2", seed=2**64 - 1, **{"first-passage": True}, level=0.5)
+        fill(page, hurst=0.3, steps=64, paths="1e2", seed=2**64 - 1)
+        press(page, "Add a statistic")
+        fill(page.locator(".row").last, statistic="first-passage", level=0.5)
         statistics = {"max": "max", "hit": {"name": "first-passage", "level": 0.5}}
         expected = selfsim.measure(selfsim.FBM(0.3), 64, 100, seed=2**64 - 1, statistics=statistics)
         submitted(page, service).wait()
         for name, key in (("max", "max"), ("first-passage", "hit")):
-            expect(page.get_by_role("row", name=name)).to_contain_text(f"{expected[key].mean:.6g}")
+            expect(page.get_by_role("row", name=name).last).to_contain_text(f"{expected[key].mean:.6g}")
 
         follow(page, "Estimate")
         page.get_by_label("file", exact=True).set_input_files(table)
@@ -157,6 +161,37 @@ def test_the_cookie_acts_only_for_our_own_page(service, user, batch):
         assert user.post(verify, headers=headers).status_code == 401
     assert user.post("/login", headers=OURS).status_code == 401
     assert "frame-ancestors 'none'" in user.get("/").headers["content-security-policy"]
+
+
+def test_flower_goes_by_the_cookie_alone_where_there_is_one(service, user):
+    def status(**options):
+        return user.get(f"{service.flower_url}/api/tasks", **options).status_code
+
+    assert status() == 200
+    user.post("/logout", headers=OURS).raise_for_status()
+    assert status() == status(auth=("anyone", service.token)) == 403  # A browser remembers a password.
+    user.post("/login", headers={"Authorization": f"Bearer {service.add_token('no-flower')}"})
+    assert status() == user.get("/service").status_code == 403
+
+
+def test_an_admin_sees_the_workers_and_the_last_hour(service, user, troubles):
+    def figures():
+        text = user.get("/service").text
+        found = re.findall(r"<span>(paths|attempts) <strong>([\d,]+)", text)
+        return {name: int(count.replace(",", "")) for name, count in found}, text
+
+    before, _ = figures()
+    service.client.submit(SPEC).wait()
+    with pytest.raises(JobFailed):
+        troubles.submit(service, "simulate", "error").wait()
+    after, text = figures()
+    assert after["paths"] >= before["paths"] + SPEC["paths"] and after["attempts"] >= before["attempts"] + 2
+    assert after["paths"] <= service.metric("paths_total")
+    assert re.search(
+        rf">{socket.gethostname()}</a></td>\s*<td[^>]*>{selfsim.__version__}<.*?paths/s", text, re.S
+    )
+    for link in re.findall(rf'href="({service.flower_url}[^"]*)"', text):
+        assert user.get(link).is_success
 
 
 def test_users_text_is_escaped_wherever_a_page_shows_it(service, user):

@@ -1,5 +1,6 @@
 """The rows of the list of jobs. What cannot have changed is not read again, so a long list stays quick."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,12 +9,15 @@ from functools import lru_cache
 
 from selfsim.specs.kinds import SUBMITTED
 from selfsim_api.page.rate import recent_rate
+from selfsim_api.page.repeating import Repeat
 from selfsim_api.service import Service
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.job import Job
 from selfsim_storage.records import Status
+from selfsim_worker.jobs.sources import recorded_spec
 
 _MOST_KEPT = 200_000
+_SHORTEST_ID = 6  # A shorter word would be found in many an id by chance.
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +27,7 @@ class Heading:
     kind: str
     label: str | None
     outline: str
+    owner: str | None = None
 
     @classmethod
     def of(cls, job: Job) -> "Heading":
@@ -31,7 +36,7 @@ class Heading:
             outline = SUBMITTED[record.kind].report.outline(record.spec)
         else:
             outline = record.title.removeprefix(f"{record.kind} ")
-        return cls(record.kind, record.spec.get("label"), outline)
+        return cls(record.kind, record.spec.get("label"), outline, job.owner())
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,24 +86,65 @@ class Listing:
         self._service, self._store = service, service.store
         self._words = lru_cache(_MOST_KEPT)(self._read_words)
         self._ended_row = lru_cache(_MOST_KEPT)(lambda id, stamp: self._read_row(id))
+        self.repeat = lru_cache(100)(self._read_repeat)
 
-    def rows(self, ids: Iterable[str], search: str = "") -> Iterator[Row]:
-        """Those of the jobs that have every word of the search in their id or heading."""
-        wanted = search.casefold().split()
+    def matching(self, ids: Iterable[str], search: str) -> list[str]:
+        """First the jobs with that very label, then those with it in their label, then with all its words."""
+        if not (phrase := _plain(search)):
+            return list(ids)
+        # A number matches only a whole number: 7 is in neither 17 nor 0.7.
+        whole, *words = (
+            re.compile(
+                r"(?<![\d.])" * each[0].isdigit() + re.escape(each) + r"(?!\.?\d)" * each[-1].isdigit()
+            )
+            for each in (phrase, *phrase.split())
+        )
+        in_ids = [word if len(word) >= _SHORTEST_ID else " " for word in phrase.split()]
+        ranks = {}
+        for id in ids:
+            with suppress(NoSuchJob):
+                label, heading = self._words(id)
+                if whole.search(label):
+                    ranks[id] = int(label != phrase)
+                elif all(
+                    word.search(heading) or part in id for word, part in zip(words, in_ids, strict=True)
+                ):
+                    ranks[id] = 2
+                elif phrase in label or id.startswith(phrase):
+                    ranks[id] = 3
+        return sorted(ranks, key=ranks.__getitem__)
+
+    def rows(self, ids: Iterable[str]) -> Iterator[Row]:
         for id in ids:
             with suppress(NoSuchJob):
                 try:
-                    if all(word in self._words(id) for word in wanted):
-                        stamp = self._store.outcome_stamp(id)
-                        yield self._ended_row(id, stamp) if stamp else self._read_row(id)
+                    stamp = self._store.outcome_stamp(id)
+                    yield self._ended_row(id, stamp) if stamp else self._read_row(id)
                 except Unreadable as error:
-                    if all(word in id for word in wanted):
-                        yield Row(id, Heading("", None, ""), "unreadable", str(error))
+                    yield Row(id, Heading("", None, ""), "unreadable", str(error))
 
-    def _read_words(self, id: str) -> str:
-        heading = Heading.of(Job(self._store.root, id))
-        return f"{id} {heading.kind} {heading.label or ''} {heading.outline}".casefold()
+    def _read_words(self, id: str) -> tuple[str, str]:
+        """The label, and all that the list shows."""
+        try:
+            heading = Heading.of(Job(self._store.root, id))
+        except Unreadable:
+            return "", ""
+        label = heading.label or ""
+        return _plain(label), _plain(f"{heading.kind} {label} {heading.outline} {heading.owner or ''}")
+
+    def _read_repeat(self, id: str) -> Repeat | None:
+        """None for an upload, and for a job whose plug-in is gone."""
+        job = Job(self._store.root, id)
+        with suppress(ValueError):
+            return Repeat.of(recorded_spec(job)) if job.record.kind in SUBMITTED else None
+        return None
 
     def _read_row(self, id: str) -> Row:
         job = Job(self._store.root, id)
         return Row.of(job, self._service.status(job, brief=True))
+
+
+def _plain(text: str) -> str:
+    """The same for 1,024 x 64 and 1024x64."""
+    text = re.sub(r"(?<=\d),(?=\d{3}\b)", "", " ".join(text.casefold().split()))
+    return re.sub(r"(?<=\d) x (?=\d)", "x", text)

@@ -1,27 +1,29 @@
 """The pages. Their script cancels, retries, deletes and uploads through the API's own routes."""
 
 import shutil
-from itertools import islice
-from typing import Annotated, Any
+from contextlib import suppress
+from itertools import dropwhile, islice
+from typing import Annotated
 
-from fastapi import APIRouter, Body, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 
 from selfsim.results.reports import Report
 from selfsim.specs.kinds import KINDS, SUBMITTED
+from selfsim_api import sessions
 from selfsim_api.access import TheAccess
+from selfsim_api.page import advice
 from selfsim_api.page.forms import form_for
 from selfsim_api.page.listing import Listing, Row
-from selfsim_api.page.rendering import render
-from selfsim_api.prefix import Prefix, prefix_of
-from selfsim_api.routes import jobs, operations
+from selfsim_api.page.rendering import page
+from selfsim_api.routes import operations
 from selfsim_api.routes.results import has_picture
-from selfsim_api.service import Service, TheService
+from selfsim_api.service import TheService
 from selfsim_storage.errors import NoSuchJob, Unreadable
-from selfsim_storage.records import Status
+from selfsim_worker.queue.broker_state import BROKER_ERRORS
 
 router = APIRouter(include_in_schema=False)
 
-_ROWS, _OPEN_ROWS = 50, 10
+_ROWS, _OPEN_ROWS, _VALUES = 50, 10, 25
 _MOST_COUNTED = 200  # Counting the backlog's paths reads every open job.
 _FILTERS = {
     "": "All",
@@ -35,12 +37,12 @@ _FILTERS = {
 @router.post("/login", status_code=204)
 async def log_in(request: Request, response: Response, access: TheAccess) -> None:
     """The guard has checked the token, as for any route."""
-    request.app.state.sessions.begin(request, response, access.holder)
+    sessions.begin(request.app.state.sessions, request, response, access.holder)
 
 
 @router.post("/logout", status_code=204)
 async def log_out(request: Request, response: Response) -> None:
-    request.app.state.sessions.end(request, response)
+    sessions.end(request.app.state.sessions, request, response)
 
 
 @router.get("/")
@@ -56,17 +58,18 @@ def list_page(
     """The unfiltered list has the open jobs on top, so that a long one is not buried under newer ones."""
     listing: Listing = request.app.state.listing
     if not health.storage:
-        return _page(request, service, "problem", 503, message="the data folder cannot be reached")
+        return page(request, "problem", 503, message="the data folder cannot be reached")
     every, is_plain = access.among(service.store.job_ids()), not (state or search)
     opened = dict.fromkeys(access.among(service.store.open_jobs()))
-    ids = (id for id in every if not before or id < before)
-    if state or is_plain:
-        ids = (id for id in ids if (id in opened) == (state == "open"))
-    found = (row for row in listing.rows(ids, search) if state in ("", "open", row.state))
-    rows = list(islice(found, _ROWS + 1))
-    return _page(
+    ranked = listing.matching(every, search)
+    if before in ranked:
+        ranked = list(dropwhile(before.__ne__, ranked))[1:]
+    elif before:  # That job has been deleted.
+        ranked = [id for id in ranked if id < before]
+    ids = (id for id in ranked if not (state or is_plain) or (id in opened) == (state == "open"))
+    rows = list(islice((row for row in listing.rows(ids) if state in ("", "open", row.state)), _ROWS + 1))
+    return page(
         request,
-        service,
         "jobs",
         health=health,
         disk=shutil.disk_usage(service.store.root),
@@ -84,66 +87,55 @@ def list_page(
 
 
 @router.get("/jobs/{id}")
-def job_page(request: Request, service: TheService, access: TheAccess, id: str) -> Response:
+def job_page(
+    request: Request, service: TheService, access: TheAccess, id: str, first: Annotated[int, Query(ge=1)] = 1
+) -> Response:
+    """A sweep's table starts at its ``first`` value."""
     try:
         job = access.job(id)
         job.heal()
         status = service.status(job)
     except NoSuchJob as error:
-        return _page(request, service, "problem", 404, message=str(error))
+        return page(request, "problem", 404, message=str(error))
     except Unreadable as error:
-        return _page(request, service, "problem", 409, message=str(error), deletable=id)
+        return page(request, "problem", 409, message=str(error), deletable=id)
     record, summary = job.record, status.summary or {}
     report = KINDS[record.kind].report if record.kind in KINDS else Report()
-    return _page(
+    listed = len(next(iter(summary.get("vary", {}).values()), ()))
+    values = range(listed)[max(min(first, listed) - 1, 0) :][:_VALUES]
+    repeat = request.app.state.listing.repeat(id)
+    fields = form_for(record.kind).fields if repeat else []
+    findings = [*summary.get("findings", ()), *filter(None, [status.finding])]
+    is_field = "time" not in (record.axes or ())
+    return page(
         request,
-        service,
         "job",
         row=Row.of(job, status),
         status=status,
         record=record,
         summary=summary,
-        lines=list(report.lines(summary)) if summary else [],
-        table=report.table(summary) if summary else [],
+        lines=[line for line in report.lines(summary) if line[0] != "shown"] if summary else [],
+        table=report.table_of(summary, values) if values else report.table(summary) if summary else [],
+        values=values,
+        listed=listed,
+        step=_VALUES,
+        worded=lambda message: advice.pieces(advice.parts_in(message, findings), fields, {}),
+        repeat=repeat,
         has_picture=has_picture(job),
         is_being_read=bool(service.store.readers_of(id)),
-        analyses=[kind for kind in SUBMITTED if "source" in SUBMITTED[kind].spec.model_fields],
+        analyses=[
+            form.kind
+            for form in map(form_for, SUBMITTED if record.holds_paths else ())
+            if form.has_source and not (form.is_for_series and is_field)
+        ],
     )
 
 
-@router.get("/new/{kind}")
-def form_page(request: Request, service: TheService, kind: str, job: str = "") -> Response:
-    if kind not in SUBMITTED:
-        return _page(request, service, "problem", 404, message="there is no such kind of job")
-    return _page(request, service, "form", form=form_for(kind), job=job)
-
-
-@router.post("/new/{kind}", status_code=202)
-def submit_form(
-    kind: str,
-    texts: Annotated[dict[str, str], Body()],
-    service: TheService,
-    access: TheAccess,
-    response: Response,
-    prefix: Prefix,
-) -> Status:
-    if kind not in SUBMITTED:
-        raise HTTPException(404, "there is no such kind of job")
-    try:
-        spec = form_for(kind).spec(texts)
-    except ValueError as error:
-        raise HTTPException(422, str(error)) from None
-    return jobs.submit(spec, service, access, response, prefix)
-
-
-def _page(request: Request, service: Service, template: str, code: int = 200, **values: Any) -> Response:
-    holder = request.state.holder
-    flower = _flower_url(request, service) if holder.role == "admin" else None
-    return render(request, template, code, kinds=SUBMITTED, flower=flower, holder=holder, **values)
-
-
-def _flower_url(request: Request, service: Service) -> str:
-    path, url, host = service.settings.flower_path, service.settings.flower_url, request.url.hostname or ""
-    if path and prefix_of(request):
-        return path
-    return url or f"http://{f'[{host}]' if ':' in host else host}:5555{path}"
+@router.get("/service")
+def service_page(request: Request, service: TheService) -> Response:
+    with suppress(*BROKER_ERRORS):
+        broker = service.broker
+        return page(
+            request, "service", workers=broker.workers(), rates=broker.rates(), minutes=broker.last_hour()
+        )
+    return page(request, "problem", 503, message="the broker cannot be reached")

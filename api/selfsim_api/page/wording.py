@@ -1,14 +1,15 @@
 """Numbers, times and specs as the pages show them."""
 
-import json
 import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
+from selfsim.drawing.variants import own_values
+from selfsim_api.page.typed import text_of
 from selfsim_storage.records import now
 
-_MOST_LISTED = 12
+_LONGEST = 120
 
 
 def count(number: int, noun: str = "") -> str:
@@ -50,24 +51,42 @@ def utc(moment: datetime) -> str:
 
 
 def entries(spec: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """The fields of a spec that have a value, but for those that a page shows elsewhere."""
+    """The fields of a spec that have a value, but for those that a page shows elsewhere.
+
+    A varied parameter has all its values, where the spec has the first.
+    """
+    vary = (spec.get("source", {}).get("simulate") or spec).get("vary") or {}
     for name, value in spec.items():
-        if name not in ("kind", "label", "source") and value not in (None, {}, []):
+        if name in ("kind", "label", "source") or value in (None, {}, []):
+            continue
+        if name == "statistics":
+            for label, each in value.items():
+                yield (
+                    "statistic",
+                    f"{label} = " * (label != each["name"]) + _call(each, own_values(label, vary)),
+                )
+        elif name == "then":
+            yield from ((name, _call(each, own_values(each["name"], vary))) for each in value)
+        elif isinstance(value, Mapping) and "name" in value:
+            yield name, _call(value, vary if name == "process" else {})
+        elif name == "steps" and isinstance(value, list):
+            yield name, "x".join(map(str, value))
+        else:
             yield name, count(value) if name == "paths" else _shown(value)
 
 
+def _call(chosen: Mapping[str, Any], vary: Mapping[str, Any]) -> str:
+    values = {name: vary.get(name, value) for name, value in chosen.items() if name != "name"}
+    inner = ", ".join(f"{name}={_shown(value)}" for name, value in values.items() if value not in (None, []))
+    return f"{chosen['name']}({inner})".removesuffix("()")
+
+
 def _shown(value: Any) -> str:
-    if isinstance(value, Mapping):
-        texts = {key: _shown(each) for key, each in value.items() if each not in (None, [])}
-        name = texts.pop("name", None)
-        inner = ", ".join(
-            text if text.partition("(")[0] == key else f"{key}={text}" for key, text in texts.items()
-        )
-        return f"{name}({inner})".removesuffix("()") if name else inner
-    if isinstance(value, list):
-        rest = f", … {len(value):,} in all" * (len(value) > _MOST_LISTED)
-        return f"[{', '.join(map(_shown, value[:_MOST_LISTED]))}{rest}]"
-    return value if isinstance(value, str) else json.dumps(value)
+    if isinstance(value, Mapping) and "count" not in value:
+        return "; ".join(f"{name}={_shown(each)}" for name, each in value.items())
+    if len(text := text_of(value)) > _LONGEST and isinstance(value, list):
+        return f"{text[:_LONGEST].rpartition(',')[0]}, … {len(value):,} in all"
+    return text
 
 
 def sentence(text: str) -> str:

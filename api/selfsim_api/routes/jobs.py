@@ -13,6 +13,7 @@ from starlette.concurrency import run_in_threadpool
 from selfsim_api.access import TheAccess
 from selfsim_api.prefix import Prefix
 from selfsim_api.problems import problems
+from selfsim_api.routes.examples import EXAMPLES
 from selfsim_api.service import TheJob, TheService
 from selfsim_storage import repair
 from selfsim_storage.errors import Conflict, NoSuchJob, Unreadable
@@ -40,7 +41,7 @@ class Verdict(BaseModel):
 
 @router.post("", status_code=202, responses=problems(400, 429, 507))
 def submit(
-    spec: Annotated[submission.AnySpec, Body()],
+    spec: Annotated[submission.AnySpec, Body(openapi_examples=EXAMPLES)],
     service: TheService,
     access: TheAccess,
     response: Response,

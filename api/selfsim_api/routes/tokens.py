@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Annotated, Any, Self
 
 from fastapi import APIRouter
-from pydantic import BaseModel, BeforeValidator, ByteSize, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ByteSize, ConfigDict, Field, model_validator
 
 from selfsim_api.problems import problems
 from selfsim_api.service import TheService
@@ -30,6 +30,8 @@ def _size(given: Any) -> Any:
 
 
 class NewToken(BaseModel, extra="forbid"):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"name": "ada", "role": "user"}]})
+
     name: Annotated[str, BeforeValidator(_name)]
     """The owner of the token's jobs. A token that is made again under a name has that name's jobs."""
     role: Role = "user"

@@ -21,7 +21,7 @@ from selfsim.specs.kinds import kind_of
 MAIN, REFERENCE = "tab:blue", "tab:red"
 BELOW_LEGEND = 0.83
 """The share of a panel's height that a vertical line takes."""
-_MOST_RESULTS, _MOST_COLOURS = 10**6, 9
+_MOST_RESULTS, _MOST_COLOURS, _MOST_BARS = 10**6, 9, 2000
 _drawing = threading.Lock()  # matplotlib's fonts are not safe to share between threads.
 # Journals refuse matplotlib's default Type 3 fonts. With no date or random id, a picture never changes.
 _STYLE: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "selfsim"}
@@ -99,17 +99,17 @@ def values_of_row(source: Source, row: int) -> str:
 def against_values(axes: Axes, vary: Json, centres: Any, lows: Any, highs: Any, label: str) -> None:
     """A figure with its interval, against the first varied parameter."""
     name, values = next(iter(vary.items()))
-    centres, lows, highs = (np.array(each, float) for each in (centres, lows, highs))
+    every = -(-len(values) // _MOST_BARS)
+    values, centres, lows, highs = (np.array(each, float)[::every] for each in (values, centres, lows, highs))
+    style: dict[str, Any] = {"markersize": 4, "capsize": 3}
+    if len(values) > 50:
+        style = {"markersize": 2, "elinewidth": 0.5, "ecolor": "lightsteelblue"}
     axes.errorbar(
-        values,
-        centres,
-        np.abs([centres - lows, highs - centres]),
-        fmt="o",
-        color=MAIN,
-        capsize=3,
-        label=label,
+        values, centres, np.abs([centres - lows, highs - centres]), fmt="o", color=MAIN, label=label, **style
     )
-    axes.set(xlabel=name)
+    if values.min() > 0 and np.median(values) < values.max() / 8 and values.max() >= 50 * values.min():
+        axes.set_xscale("log")
+    axes.set_xlabel(name + f" (one value in {every})" * (every > 1))
 
 
 def value_legend(figure: Figure, axes: Axes) -> None:

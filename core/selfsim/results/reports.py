@@ -38,6 +38,11 @@ class Report:
         )
         return [["series", *columns], *rows] if columns else []
 
+    def table_of(self, summary: Json, values: range) -> Rows:
+        """The same for some values of a sweep."""
+        rows = self.table(summary)
+        return rows[:1] + rows[1:][values.start : values.stop]
+
 
 def of_source(what: str, spec: Json) -> str:
     """Such as ``by whittle, of job ID``."""
@@ -64,6 +69,10 @@ def figure(value: Any, form: str = ".4g") -> str:
     return "unknown" if value is None else format(value, form)
 
 
+def paths(count: int) -> str:
+    return f"{count:,} path{'s' * (count != 1)}"
+
+
 def span(ends: Sequence[float | None], form: str) -> str:
     return f"from {figure(ends[0], form)} to {figure(ends[1], form)}"
 
@@ -73,7 +82,7 @@ def about(status: Json) -> Lines:
     spec, progress, accuracy = status["spec"], status["progress"], status["accuracy"]
     report, summary = kind_of(spec).report, status["summary"] or {}
     if status["id"]:
-        yield "job", f"{status['id']}, {status['state']}, {progress['done']:,} of {progress['total']:,} paths"
+        yield "job", f"{status['id']}, {status['state']}, {progress['done']:,} of {paths(progress['total'])}"
     yield spec["kind"], report.outline(spec)
     if spec.get("label"):
         yield "label", spec["label"]

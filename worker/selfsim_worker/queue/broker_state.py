@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from selfsim_worker.queue.broker_url import parse_broker_url
 BROKER_ERRORS = (redis.RedisError, KombuError)
 BROKER_TIMEOUT = 2.0
 _KEEP_SECONDS = 7 * 86400
+_TICK_SECONDS, _TICKS = 5, 7  # A worker's rate is that of the last half minute.
 
 
 def connect(url: str) -> Any:
@@ -65,6 +67,7 @@ class Lease:
 
     processes: int
     tasks: list[str]
+    release: str = ""
 
 
 class BrokerState:
@@ -146,12 +149,15 @@ class BrokerState:
         self._redis.delete(self._key("lease", worker))
 
     def leases(self) -> list[Lease]:
-        """One for each living worker."""
-        names = list(self._redis.smembers(self._key("workers")))
+        return list(self.workers().values())
+
+    def workers(self) -> dict[str, Lease]:
+        """The lease of each living worker, by its name, which ends with @ and its host."""
+        names = sorted(self._redis.smembers(self._key("workers")))
         found = self._redis.mget([self._key("lease", name) for name in names]) if names else []
         if gone := [name for name, lease in zip(names, found, strict=True) if lease is None]:
             self._redis.srem(self._key("workers"), *gone)
-        return [Lease(**json.loads(lease)) for lease in found if lease is not None]
+        return {name: Lease(**json.loads(each)) for name, each in zip(names, found, strict=True) if each}
 
     def note_api(self) -> int:
         """Count the worker processes, and leave that figure for the tasks."""
@@ -192,11 +198,31 @@ class BrokerState:
     def queue_length(self) -> int:
         return sum(self._redis.llen(queue) for queue in self._queues)
 
-    def count(self, **amounts: int) -> None:
-        pipeline = self._redis.pipeline(transaction=False)
+    def count(self, worker: str = "", /, **amounts: int) -> None:
+        """Add to the totals, to those of this minute, and to the paths that the worker has done of late."""
+        pipeline, now = self._redis.pipeline(transaction=False), int(time.time())
+        minute, tick = self._key("minute", str(now // 60)), self._key("tick", str(now // _TICK_SECONDS))
         for name, amount in amounts.items():
-            pipeline.hincrby(self._key("counters"), name, amount)
-        pipeline.execute()
+            pipeline.hincrby(self._key("counters"), name, amount).hincrby(minute, name, amount)
+        if worker:
+            pipeline.hincrby(tick, worker, amounts.get("paths", 0)).expire(tick, 120)
+        pipeline.expire(minute, 3700).execute()
+
+    def last_hour(self) -> list[Counter[str]]:
+        """What was counted in each minute, the oldest first."""
+        return self._latest("minute", int(time.time()) // 60, 60)
+
+    def rates(self) -> dict[str, float]:
+        """Paths a second, for each worker that has finished some of late."""
+        tick, part = divmod(time.time(), _TICK_SECONDS)
+        paths = sum(self._latest("tick", int(tick), _TICKS), Counter[str]())
+        return {name: count / ((_TICKS - 1) * _TICK_SECONDS + part) for name, count in paths.items()}
+
+    def _latest(self, kind: str, last: int, count: int) -> list[Counter[str]]:
+        pipeline = self._redis.pipeline(transaction=False)
+        for number in range(last - count + 1, last + 1):
+            pipeline.hgetall(self._key(kind, str(number)))
+        return [Counter({name: int(value) for name, value in each.items()}) for each in pipeline.execute()]
 
     def counters(self) -> dict[str, int]:
         return {name: int(value) for name, value in self._redis.hgetall(self._key("counters")).items()}

@@ -4,6 +4,8 @@ import base64
 import logging
 import signal
 import sys
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from tornado.ioloop import IOLoop
 from tornado.web import HTTPError, authenticated
 
 from selfsim_storage.errors import Unreadable
+from selfsim_storage.sessions import Sessions
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
 from selfsim_storage.tokens import Tokens
@@ -29,7 +32,7 @@ logger = logging.getLogger(__name__)
 def run_flower(settings: Settings, host: str, port: int) -> None:
     """Serve Flower until told to stop."""
     settings.secret("token")
-    _require_admin(Tokens(settings.data.expanduser(), settings))
+    _require_admin(settings)
     options.address, options.port = host, port
     options.read_only = True
     options.enable_events = False  # Our workers always send them.
@@ -69,10 +72,20 @@ def _show_queue(app: Any, settings: Settings) -> None:
         IOLoop.current().call_later(1, _show_queue, app, settings)
 
 
-def _require_admin(tokens: Tokens) -> None:
-    """Take an admin's token as the password of any user name; Flower's own check wants one fixed name."""
+def _require_admin(settings: Settings) -> None:
+    """Take the cookie of the jobs page or, where none is sent, an admin's token as the password of any user.
+
+    A browser remembers a password until it is closed, so with the cookie of Log out that does not count.
+    """
+    tokens, sessions = Tokens(settings.data.expanduser(), settings), cache(lambda: Sessions(Store(settings)))
 
     def current_user(handler: Any) -> str:
+        handler.set_header("Cache-Control", "no-store")  # Or Back would show a page after Log out.
+        with suppress(Unreadable):  # The API has yet to make the data folder.
+            if (cookie := handler.get_cookie(sessions().name)) is not None:
+                if (holder := sessions().holder(cookie)) is None or holder.role != "admin":
+                    raise HTTPError(403, "Log in to the jobs page as an admin, and then come back.")
+                return "selfsim"
         scheme, _, encoded = handler.request.headers.get("Authorization", "").partition(" ")
         try:
             password = base64.b64decode(encoded).partition(b":")[2].decode()

@@ -114,7 +114,7 @@ class ShardTask:
         others_out = False
         with self._optional():
             self._broker.release(job.id, shard)
-            self._broker.count(paths=0 if is_made else rows, bytes_written=written)
+            self._broker.count(self._worker, paths=0 if is_made else rows, bytes_written=written)
             others_out = self._dispatcher.advance(job, shard, is_repair)
         if not others_out and self._finish(runner):
             logger.info("job=%s has succeeded", job.id)

@@ -16,6 +16,7 @@ from celery.worker import state
 from celery.worker.control import Panel
 from threadpoolctl import threadpool_limits
 
+import selfsim
 from selfsim_storage.errors import Unreadable
 from selfsim_storage.interface import AnyStore
 from selfsim_storage.settings import Settings
@@ -125,7 +126,7 @@ def _lease_step(broker: BrokerState, processes: int, period: float) -> type:
         def renew(self, name: str) -> None:
             held = {request.id for request in (*state.reserved_requests, *state.active_requests)}
             with suppress(*BROKER_ERRORS):
-                broker.renew(name, Lease(processes, sorted(held)))
+                broker.renew(name, Lease(processes, sorted(held), selfsim.__version__))
 
         def stop(self, consumer: Any) -> None:
             for timer in self.timers:

@@ -1,6 +1,6 @@
 """A test in words."""
 
-from selfsim.results.reports import Json, Lines, Report, Rows, by_value, figure, of_source, span
+from selfsim.results.reports import Json, Lines, Report, Rows, by_value, figure, of_source, paths, span
 from selfsim.results.titles import name_of
 
 
@@ -44,4 +44,4 @@ class TestReport(Report):
 def tested(summary: Json) -> str:
     if "tested" in summary:
         return f"{summary['tested']:,} tested series"
-    return f"{summary['series']:,} series" if "series" in summary else f"{summary['paths']:,} paths"
+    return f"{summary['series']:,} series" if "series" in summary else paths(summary["paths"])

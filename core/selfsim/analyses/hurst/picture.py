@@ -47,7 +47,7 @@ def _against_truth(axes: Axes, result: Result, summary: Json, label: str) -> Non
             true, hurst, ".", color=MAIN, markersize=3, label=f"{count:,} of {summary['paths']:,} paths"
         )
         axes.set(xlabel=label.removeprefix(TRUE))
-    if axes.get_xlabel() == "hurst":
+    if axes.get_xlabel().partition(" ")[0] == "hurst":
         axes.plot(ends := axes.get_xlim(), ends, color=REFERENCE, linewidth=1, label="the same value")
     axes.set(ylabel="estimate of H")
     axes.legend(frameon=False)

@@ -30,7 +30,11 @@ class EstimateReport(Report):
         if "times" in summary:
             return by_value(summary, {"H(t)": [_along(summary["times"], each) for each in summary["hurst"]]})
         known = {title: summary[name] for name, title in _COLUMNS.items() if name in summary}
-        return by_value(summary, {title: [figure(each, ".4f") for each in known[title]] for title in known})
+        columns = {title: [figure(each, ".4f") for each in known[title]] for title in known}
+        if pooled := summary.get("pooled"):
+            columns["pooled H"] = [figure(each["hurst"], ".4f") for each in pooled]
+            columns["its 95% interval"] = [span(each["interval"], ".4f") for each in pooled]
+        return by_value(summary, columns)
 
 
 def _along(times: Sequence[float], hurst: Sequence[float | None]) -> str:

@@ -1,7 +1,8 @@
-"""A panel for each statistic: a histogram, or a curve with its band."""
+"""A panel for each statistic: a histogram, a curve with its band, or its mean along a sweep."""
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 from numpy.typing import NDArray
 
+from selfsim.analyses.measure.sweep_picture import trends
 from selfsim.results.pictures import MAIN, log_time, some_values, spread_over, value_legend
+from selfsim.results.reports import paths
 from selfsim.results.result import Result
 from selfsim.results.tables import IMPLIED
 from selfsim.statistics.registry import statistics
@@ -22,36 +25,55 @@ Shown = list[tuple[int, str, Any]]
 
 
 def draw(figure: Figure, result: Result) -> None:
-    summary = result.summary
-    labels, is_swept = list(summary["statistics"])[:_MOST_PANELS], "vary" in summary
-    columns = 2 if len(labels) == 4 else min(len(labels), 3)
-    rows = math.ceil(len(labels) / columns)
-    figure.set_size_inches(max(9, 4 * columns + 1.5 * is_swept), 1 + 3.4 * rows)
-    shown = some_values(summary["vary"]) if is_swept else [(0, "", MAIN)]
-    for place, label in enumerate(labels, 1):
+    panels = _panels(result)[:_MOST_PANELS]
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    rows = math.ceil(len(panels) / columns)
+    for place, panel in enumerate(panels, 1):
+        panel(figure.add_subplot(rows, columns, place))
+    named = [axes for axes in figure.axes if "vary" in result.summary and axes.get_legend_handles_labels()[0]]
+    figure.set_size_inches(max(9, 4 * columns + 1.5 * bool(named)), 1 + 3.4 * rows)
+    if named:
+        value_legend(figure, named[0])
 
-        def read(name: str, label: str = label) -> NDArray[Any]:
-            values = result.variables[f"{label}_{name}"].whole()
-            return values if is_swept else values[None]
 
-        axes, figures = figure.add_subplot(rows, columns, place), summary["statistics"][label]
-        if "quantiles" in figures:
-            _histogram(axes, read, shown, label)
-            continue
-        if "strikes" in figures:
-            _smiles(axes, read, shown, figures, label)
-            continue
-        along = next(name for name in ("time", "lag", "point", "centre") if f"{name}s" in figures)
-        across = result.variables[result.variables[f"{label}_mean"].dims[-1]].whole()
-        kind = statistics().get(result.spec["statistics"][label]["name"])
-        _curve(axes, read, shown, across, kind is not None and kind.is_power_law)
-        if along == "time" and axes.get_xscale() == "linear" and _is_geometric(across):
-            log_time(axes)
-        axes.set(
-            xlabel={"time": "t", "lag": "lag, in steps", "centre": "value"}.get(along, along), ylabel=label
-        )
-    if is_swept:
-        value_legend(figure, figure.axes[0])
+def _panels(result: Result) -> list[Callable[[Axes], None]]:
+    """Where several parameters vary, a figure is shown against as many as there is room for."""
+    vary, every = result.summary.get("vary", {}), result.summary["statistics"]
+    own = {label: list(trends(label, each)) for label, each in every.items() if vary and "quantiles" in each}
+    names = [name for name in vary if np.ptp(vary[name])] or list(vary)
+    names = names[: max(1, (_MOST_PANELS - len(every) + len(own)) // max(1, sum(map(len, own.values()))))]
+    panels: list[Callable[[Axes], None]] = []
+    for label in every:
+        if label in own:
+            panels += (
+                partial(each.draw, name=name, values=vary[name]) for each in own[label] for name in names
+            )
+        else:
+            panels.append(partial(_whole, result=result, label=label))
+    return panels
+
+
+def _whole(axes: Axes, result: Result, label: str) -> None:
+    """All of one statistic; in a sweep, for a few of its values."""
+    vary, figures = result.summary.get("vary"), result.summary["statistics"][label]
+    shown = some_values(vary) if vary else [(0, "", MAIN)]
+
+    def read(name: str) -> NDArray[Any]:
+        values = result.variables[f"{label}_{name}"].whole()
+        return values if vary else values[None]
+
+    if "quantiles" in figures:
+        return _histogram(axes, read, label)
+    if "strikes" in figures:
+        return _smiles(axes, read, shown, figures, label)
+    along = next(name for name in ("time", "lag", "point", "centre") if f"{name}s" in figures)
+    across = result.variables[result.variables[f"{label}_mean"].dims[-1]].whole()
+    kind = statistics().get(result.spec["statistics"][label]["name"])
+    _curve(axes, read, shown, across, kind is not None and kind.is_power_law)
+    if along == "time" and axes.get_xscale() == "linear" and _is_geometric(across):
+        log_time(axes)
+    axes.set(xlabel={"time": "t", "lag": "lag, in steps", "centre": "value"}.get(along, along), ylabel=label)
+    return None
 
 
 def _is_geometric(times: NDArray[Any]) -> bool:
@@ -60,33 +82,23 @@ def _is_geometric(times: NDArray[Any]) -> bool:
     return len(ratios) > 1 and bool(np.allclose(ratios, ratios[0], rtol=1e-9, atol=0))
 
 
-def _histogram(axes: Axes, read: Read, shown: Shown, label: str) -> None:
-    all_counts, all_edges, missing = read("histogram"), read("edges"), int(read("missing").sum())
-    widths, ends = [], []
-    for group, name, colour in shown:
-        used = len(np.trim_zeros(all_counts[group], "b"))
-        counts, edges = all_counts[group][:used], all_edges[group][: used + 1]
-        if used:
-            axes.stairs(
-                counts / counts.sum() / np.diff(edges), edges, fill=not name, color=colour, label=name
-            )
-            widths.append(np.diff(edges))
-            ends += [edges[0], edges[-1]]
-        else:
-            axes.plot([], [], color=colour, label=name)  # for the legend
+def _histogram(axes: Axes, read: Read, label: str) -> None:
+    counts, missing = np.trim_zeros(read("histogram")[0], "b"), int(read("missing").sum())
     axes.set(xlabel=label, ylabel="density")
-    axes.set_title(f"{missing:,} paths with none are left out" if missing else "", fontsize=9, loc="right")
-    if not widths:
+    axes.set_title(f"without {paths(missing)} with no value" if missing else "", fontsize=9, loc="right")
+    if not len(counts):
         return
-    narrowest = min(np.median(each[each < 2 * each.min()]) for each in widths)
-    if max(ends) - min(ends) > 2000 * narrowest:  # The tails are heavy, or the values differ widely in scale.
+    widths = np.diff(edges := read("edges")[0][: len(counts) + 1])
+    axes.stairs(counts / counts.sum() / widths, edges, fill=True, color=MAIN)
+    narrowest = np.median(widths[widths < 2 * widths.min()])
+    if edges[-1] - edges[0] > 2000 * narrowest:  # The tails are heavy.
         axes.set_yscale("log")
-        if min(ends) > 0:
+        if edges[0] > 0:
             axes.set_xscale("log")
         else:
             axes.set_xscale("symlog", linthresh=10 ** math.ceil(math.log10(10 * narrowest)))
             axes.locator_params(axis="x", numticks=7)
-            axes.set_xlim(min(ends), max(ends))
+            axes.set_xlim(edges[0], edges[-1])
 
 
 def _smiles(axes: Axes, read: Read, shown: Shown, figures: dict[str, Any], label: str) -> None:

@@ -2,11 +2,12 @@
 
 import math
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
-from selfsim.results.reports import Json, Lines, Report, Rows, figure, of_source
+from selfsim.results.reports import Json, Lines, Report, Rows, figure, of_source, paths
 from selfsim.results.tables import IMPLIED
 
 _QUANTILES = {"5%": "0.05", "median": "0.5", "95%": "0.95"}
@@ -19,7 +20,7 @@ class MeasureReport(Report):
         return of_source(", ".join(spec["statistics"]), spec)
 
     def lines(self, summary: Json) -> Lines:
-        yield "measured", f"{summary['paths']:,} path{'s' * (summary['paths'] != 1)}"
+        yield "measured", paths(summary["paths"])
         resolutions = [_largest(each.get("resolution", 0)) for each in summary["statistics"].values()]
         if max(resolutions):
             yield "quantiles", f"each is within {100 * max(resolutions):.2g}% of its own size"
@@ -28,24 +29,30 @@ class MeasureReport(Report):
             yield "shown", f"the first {_MOST_VALUES} of {count:,} values; {others} all"
 
     def table(self, summary: Json) -> Rows:
-        vary = summary.get("vary", {})
-        rows = [["statistic", *vary, "count", "mean", "standard error", "95% interval", *_QUANTILES]]
+        return self.table_of(summary, range(min(_count(summary), _MOST_VALUES)))
+
+    def table_of(self, summary: Json, values: range) -> Rows:
+        """In a sweep each figure has its values one below the other."""
+        vary, by_name = summary.get("vary", {}), defaultdict(list)
         for label, figures in summary["statistics"].items():
-            for group in range(min(_count(summary), _MOST_VALUES)):
-                values = [figure(listed[group], ".10g") for listed in vary.values()]
+            has_share = "share" in figures
+            for group in values:
+                varied = [figure(listed[group], ".10g") for listed in vary.values()]
                 own = _of_group(figures, group) if vary else figures
-                rows += ([name, *values, *cells] for name, cells in _rows(label, own, 1 if vary else 4))
-        return rows
+                for name, cells in _rows(label, own, 2 if vary and "strikes" in own else 4, has_share):
+                    by_name[label, name].append([name, *varied, *cells])
+        headings = ["statistic", *vary, "count", "mean", "standard error", "95% interval", *_QUANTILES]
+        return [headings, *chain(*by_name.values())]
 
 
-def _rows(label: str, figures: Json, points: int) -> Iterator[tuple[str, list[str]]]:
+def _rows(label: str, figures: Json, points: int, has_share: bool) -> Iterator[tuple[str, list[str]]]:
     no_quantiles = [""] * len(_QUANTILES)
     if "quantiles" in figures:
-        count, paths = figures["count"], figures["count"] + figures["missing"]
-        if count < paths:
-            which, share = figures.get("share_that", "have a value"), count / paths
-            stderr = math.sqrt(share * (1 - share) / max(paths - 1, 1))
-            cells = _cells(paths, share, stderr, figures.get("share_interval"))
+        count, total = figures["count"], figures["count"] + figures["missing"]
+        if count < total or (has_share and total):
+            which, share = figures.get("share_that", "have a value"), count / total
+            stderr = math.sqrt(share * (1 - share) / max(total - 1, 1))
+            cells = _cells(total, share, stderr, figures.get("share_interval"))
             yield f"{label}: share that {which}", [*cells, *no_quantiles]
             label = f"{label} of those that {which}"
         quantiles = [figure(figures["quantiles"][share]) for share in _QUANTILES.values()]
