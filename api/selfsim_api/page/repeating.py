@@ -77,9 +77,16 @@ class Repeat:
     @classmethod
     def of(cls, spec: JobSpec) -> "Repeat":
         request = request_of(spec)
-        fields = pformat(request, width=_WIDTH - 4, compact=True, sort_dicts=False).replace("\n", "\n    ")
-        python = f"from selfsim_client import Client\n\njob = Client().submit(\n    {fields}\n).wait()"
+        fields = "".join(_entry(f"    {name!r}: ", value) for name, value in request.items())
+        python = (
+            f"from selfsim_client import Client\n\nspec = {{\n{fields}}}\njob = Client().submit(spec).wait()"
+        )
         return cls(*(text * (len(text) <= _LONGEST) for text in (_wrapped(_words(spec, request)), python)))
+
+
+def _entry(start: str, value: Any) -> str:
+    lines = pformat(value, width=_WIDTH - len(start), compact=True, sort_dicts=False)
+    return start + lines.replace("\n", "\n" + " " * len(start)) + ",\n"
 
 
 def _wrapped(words: Iterator[list[str]]) -> str:

@@ -122,10 +122,12 @@ async function explain({ message, isOfFile }) {
 
 const ofFile = (message) => Object.assign(new Error(message), { isOfFile: true });
 
-/** A browser will not read a file that has been saved since it was chosen, or reads it at its old length. */
+/** Of a file that has been saved since it was chosen, Chromium reads nothing, and Firefox keeps the old size. */
 async function chosenFile() {
   const [file] = one("#file").files;
-  if (await file.slice(-1).arrayBuffer().catch(() => null)) return file;
+  let size = 0;
+  const counting = new WritableStream({ write: (piece) => void (size += piece.length) });
+  if (await file.stream().pipeTo(counting).then(() => size === file.size, () => false)) return file;
   one("#file").value = "";
   throw ofFile(`${file.name} has changed since you chose it. Choose it again.`);
 }
