@@ -21,7 +21,7 @@ from selfsim_worker.jobs.sources import open_source, settled, simulation_in
 
 _SHORTEST_SECONDS = 0.1  # A shorter task no longer hides the queue.
 _LONGEST_SECONDS = 1.0  # A longer one keeps other jobs waiting, unless there are many processes.
-_SHARDS_A_SECOND = 100  # What all the processes together should ask of the API and the broker.
+_SHARDS_A_SECOND = 50  # What all the processes together should ask of the API and the broker.
 _SHARDS_TO_SHARE = 256  # Enough for a hundred processes.
 _SHARDS_OF_A_LONG_JOB, _LONG_JOBS_SECONDS = 2**14, 10  # For a cluster that joins only once the job is there.
 _MOST_SHARDS = 2**18  # More would take too long to list, and to add up at the end.
