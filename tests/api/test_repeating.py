@@ -89,6 +89,8 @@ def texts_like(lab, job):
 def test_what_the_service_chose_is_chosen_again_after_a_change(lab):
     texts = texts_like(lab, lab.open_job(kind="test", source=DRAWN, null=FBM))
     assert texts["simulation.method"] == "auto" and texts["simulation.horizon"] == texts["job.scale"] == ""
+    assert texts["job.horizon"] == ""
+    assert texts_like(lab, lab.open_job(kind="estimate", source=DRAWN))["job.data"] == "auto"
 
 
 def test_a_user_can_repeat_only_their_own_jobs(lab):

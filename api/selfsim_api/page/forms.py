@@ -171,7 +171,8 @@ class Form:
             raise ValueError("add at least one statistic")
         read = [(texts.get(row.label.key, "").strip(), *row.read(texts)) for row in rows]
         defaults = iter(default_labels([asked for label, asked, _ in read if not label]))
-        labelled, swept = {}, {}
+        labelled: dict[str, Any] = {}
+        swept: dict[str, Any] = {}
         for given, asked, own in read:
             if (label := given or next(defaults)) in labelled:
                 raise ValueError(f"label: two statistics are called {label:.100}; give each its own")

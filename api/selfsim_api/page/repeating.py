@@ -5,15 +5,17 @@ import shlex
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from pprint import pformat
+from textwrap import fill
 from typing import Any
 
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from selfsim.drawing.simulated import SimulatedPaths
+from selfsim.drawing.source import Source
 from selfsim.specs.flags import Flag
 from selfsim.specs.jobs import JobSpec
+from selfsim.specs.kinds import kind_of
 from selfsim.specs.process import holds_process
 from selfsim.specs.simulation import Simulation
 from selfsim_api.page.typed import pairs_of, text_of
@@ -29,14 +31,18 @@ def request_of(spec: JobSpec) -> dict[str, Any]:
     return {"kind": dict(spec)["kind"], **_given(spec, (simulation and simulation.vary) or {})}
 
 
-def request_to_change(spec: JobSpec) -> dict[str, Any]:
+def request_to_change(spec: JobSpec, source: Source | None) -> dict[str, Any]:
     """Also without what the service would settle the same way again, since that should follow a change."""
-    request = request_of(spec)
-    whole = type(spec)(**request).model_dump(mode="json")
-    for name in [name for name in request if type(spec).model_fields[name].default is None]:
+
+    def recorded(request: Mapping[str, Any]) -> Any:
+        made = type(spec)(**request)
+        return (kind_of(request).computation(made, source).spec if source else made).model_dump(mode="json")
+
+    whole = recorded(request := request_of(spec))
+    for name in [name for name in request if name not in ("kind", "source") and "source" in request]:
         with suppress(ValueError):
             rest = {key: value for key, value in request.items() if key != name}
-            request = rest if type(spec)(**rest).model_dump(mode="json") == whole else request
+            request = rest if recorded(rest) == whole else request
     if simulation := simulation_in(spec):
         given = request["source"]["simulate"] if "source" in request else request
         for unset in ({"method": "auto", "options": None}, {"horizon": None}):
@@ -50,7 +56,8 @@ def request_to_change(spec: JobSpec) -> dict[str, Any]:
 
 def _given(model: BaseModel, vary: Collection[str], prefix: str | None = None) -> dict[str, Any]:
     """``vary`` knows the model's parameters by their names after the ``prefix``."""
-    dumped, given = model.model_dump(mode="json"), {}
+    dumped = model.model_dump(mode="json")
+    given: dict[str, Any] = {}
     for name, value in model:
         field = type(model).model_fields[name]
         is_default = not field.is_required() and dumped[name] == to_jsonable_python(field.default)
@@ -77,16 +84,25 @@ class Repeat:
     @classmethod
     def of(cls, spec: JobSpec) -> "Repeat":
         request = request_of(spec)
-        fields = "".join(_entry(f"    {name!r}: ", value) for name, value in request.items())
-        python = (
-            f"from selfsim_client import Client\n\nspec = {{\n{fields}}}\njob = Client().submit(spec).wait()"
-        )
+        python = f"from selfsim_client import Client\n\nspec = {_literal(request)}\n"
+        python += "job = Client().submit(spec).wait()"
         return cls(*(text * (len(text) <= _LONGEST) for text in (_wrapped(_words(spec, request)), python)))
 
 
-def _entry(start: str, value: Any) -> str:
-    lines = pformat(value, width=_WIDTH - len(start), compact=True, sort_dicts=False)
-    return start + lines.replace("\n", "\n" + " " * len(start)) + ",\n"
+def _literal(value: Any, indent: str = "") -> str:
+    """Python for a value, on several lines if it is long."""
+    inner = indent + "    "
+    if len(text := repr(value)) + len(indent) < _WIDTH - 16 or not isinstance(value, dict | list):
+        return text
+    if isinstance(value, dict):
+        lines = "".join(f"{inner}{name!r}: {_literal(each, inner)},\n" for name, each in value.items())
+        return f"{{\n{lines}{indent}}}"
+    if isinstance(value[0], dict):
+        return "[\n" + "".join(f"{inner}{_literal(each, inner)},\n" for each in value) + f"{indent}]"
+    if len(text) > _LONGEST or "'" in text:
+        return text
+    lines = fill(text[1:-1], _WIDTH, initial_indent=inner, subsequent_indent=inner, break_on_hyphens=False)
+    return f"[\n{lines}\n{indent}]"
 
 
 def _wrapped(words: Iterator[list[str]]) -> str:
@@ -104,12 +120,12 @@ def _words(spec: JobSpec, request: Mapping[str, Any]) -> Iterator[list[str]]:
     simulation, fields = simulation_in(spec), type(spec).model_fields
     drawn = request["source"].get("simulate") if "source" in request else request
     yield ["selfsim", request["kind"], drawn["process"]["name"] if drawn else request["source"]["job"]]
-    apart = ("kind", "source", *(Simulation.model_fields if spec is simulation else ()))
+    apart = ("kind", "source", *(Simulation.model_fields if isinstance(spec, Simulation) else ()))
     own = [name for name in fields if name not in apart]
     held = [name for name in own if holds_process(fields[name])]
     taken = {*own, *(name for each in spec.process_choices().values() for name in each.parameters() if held)}
     if simulation:
-        group = "process" if spec is simulation else "source"
+        group = "process" if isinstance(spec, Simulation) else "source"
         yield from _flags(simulation.process, drawn["process"], group, {*taken, *Simulation.model_fields})
         batch = {name: drawn[name] for name in Simulation.model_fields if name in drawn and name != "process"}
         yield from _flags(simulation, batch, "source", taken)

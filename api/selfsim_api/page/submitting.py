@@ -1,5 +1,6 @@
 """The forms' routes. Each submits through the API's own."""
 
+from contextlib import suppress
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Header, HTTPException, Request, Response
@@ -16,7 +17,7 @@ from selfsim_api.routes import jobs
 from selfsim_api.service import TheJob, TheService
 from selfsim_storage.errors import NoSuchJob, Unreadable
 from selfsim_storage.records import Status
-from selfsim_worker.jobs.sources import recorded_spec
+from selfsim_worker.jobs.sources import open_source, recorded_spec
 
 router = APIRouter(include_in_schema=False)
 
@@ -29,14 +30,21 @@ class Refused(BaseModel):
 
 
 @router.get("/new/{kind}")
-def form_page(request: Request, access: TheAccess, kind: str, job: str = "", like: str = "") -> Response:
+def form_page(
+    request: Request, service: TheService, access: TheAccess, kind: str, job: str = "", like: str = ""
+) -> Response:
     """It starts with a ``job`` as its source, or with the spec of one that it is to be ``like``."""
     if kind not in SUBMITTED:
         return page(request, "problem", 404, message=_NO_KIND)
     form, texts = form_for(kind), None
     try:
         if like and (earlier := access.job(like)).record.kind == kind:
-            texts = form.texts(request_to_change(recorded_spec(earlier)))
+            spec, source = recorded_spec(earlier), None
+            with suppress(
+                ValueError, Unreadable
+            ):  # The user may choose another in place of one that is gone.
+                source = open_source(service.store, spec, access.job)
+            texts = form.texts(request_to_change(spec, source))
     except (NoSuchJob, Unreadable, ValueError) as error:
         return page(request, "problem", 404, message=str(error))
     return page(request, "form", form=form, job=job, texts=texts)

@@ -6,7 +6,7 @@ _FBM = {"name": "fbm", "hurst": 0.7}
 _BATCH = {"process": _FBM, "steps": 1024, "paths": 100, "seed": 42}
 _SOURCE = {"simulate": _BATCH}
 
-_REQUESTS = {
+_REQUESTS: dict[str, tuple[str, dict[str, Any]]] = {
     "simulate": ("Draw 100 paths of fBm", _BATCH),
     "measure": (
         "Find the mean maximum for each of three H",

@@ -31,9 +31,10 @@ class EstimateReport(Report):
             return by_value(summary, {"H(t)": [_along(summary["times"], each) for each in summary["hurst"]]})
         known = {title: summary[name] for name, title in _COLUMNS.items() if name in summary}
         columns = {title: [figure(each, ".4f") for each in known[title]] for title in known}
-        if pooled := summary.get("pooled"):
-            columns["pooled H"] = [figure(each["hurst"], ".4f") for each in pooled]
-            columns["its 95% interval"] = [span(each["interval"], ".4f") for each in pooled]
+        columns["95% of the estimates"] = [
+            "" if None in (mean, spread) else span([mean - 1.96 * spread, mean + 1.96 * spread], ".3f")
+            for mean, spread in zip(summary["hurst"], summary["spread"], strict=True)
+        ]
         return by_value(summary, columns)
 
 
