@@ -57,11 +57,12 @@ class Option(Statistic):
         return source if isinstance(source, SimulatedPaths) and is_model and is_price else None
 
     def bias(self, source: Source) -> float:
-        """An estimate of the relative error that the grid gives the volatilities at the first maturity."""
-        if not (drawn := self.bergomi(source)):
+        """The relative error that the grid may give the volatilities at a first maturity before the horizon."""
+        steps = max(1, self.columns(source).min())
+        if not (drawn := self.bergomi(source)) or steps == drawn.grid.steps:
             return 0
         models: list[Any] = drawn.typical_processes
-        return max(early_error(model, drawn.grid, max(1, self.columns(source).min())) for model in models)
+        return max(early_error(model, drawn.grid, steps) for model in models)
 
     def has_variance(self, source: Source) -> bool:
         return self.bergomi(source) is not None
