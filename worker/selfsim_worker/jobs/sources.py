@@ -1,6 +1,7 @@
 """From a spec to what runs it, with the source that it names: a simulation, or the paths of another job."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -14,11 +15,9 @@ from selfsim.results import upgrade
 from selfsim.specs.jobs import JobSpec
 from selfsim.specs.kinds import kind_of
 from selfsim.specs.simulation import Simulation
-from selfsim_storage.errors import Damaged, NoSuchJob
-from selfsim_storage.job import Job
-from selfsim_storage.repair import discard, heal
+from selfsim_storage.errors import Damaged, NoSuchJob, Unreadable
+from selfsim_storage.interface import AnyJob, AnyStore
 from selfsim_storage.results import result_so_far
-from selfsim_storage.store import Store
 from selfsim_worker.jobs.runner import DamagedSource, Runner
 
 kept_samplers = cache(SamplerCache)
@@ -29,18 +28,18 @@ class NotYet(Exception):
     """The source job is still making the rows, or making them again."""
 
 
-def paths_of(job: Job) -> ResultPaths:
+def paths_of(job: AnyJob) -> ResultPaths:
     """Those of a simulation or an upload, which may still be running."""
     if not job.record.holds_paths:
         raise ValueError(f"the source must be a simulation or an upload, and {job.id} is an analysis")
-    has_ended = not job.is_open()
+    has_ended = job.outcome() is not None
 
     def reader(read: Callable[[], NDArray[Any]]) -> NDArray[Any]:
         try:
             return read()
         except Damaged as damage:
-            if has_ended and job.exists():
-                discard(job, damage)
+            if has_ended:
+                job.discard(damage)
             if job.record.can_be_remade:
                 raise NotYet(f"job {job.id}: {damage}") from None
             raise DamagedSource(f"in the source job {job.id}, {damage}") from None
@@ -53,11 +52,14 @@ def simulation_in(spec: JobSpec) -> Simulation | None:
     return spec if isinstance(spec, Simulation) else dict(spec)["source"].simulate
 
 
-def open_source(store: Store, spec: JobSpec) -> Source:
+def open_source(store: AnyStore, spec: JobSpec, find: Callable[[str], AnyJob | None]) -> Source:
+    """``find`` gives the job that the spec names, or raises NoSuchJob."""
     if (simulation := simulation_in(spec)) is not None:
         return SimulatedPaths(simulation, kept_samplers(store.settings.max_memory_bytes))
     try:
-        heal(job := store.job(dict(spec)["source"].job))
+        job = find(dict(spec)["source"].job)
+        assert job is not None
+        job.heal()
         source = paths_of(job)
     except NoSuchJob as error:
         raise ValueError(f"the source is missing: {error}") from None
@@ -80,13 +82,19 @@ def settled(spec: JobSpec, source: SimulatedPaths) -> JobSpec:
     )
 
 
-def recorded_spec(job: Job) -> JobSpec:
+def recorded_spec(job: AnyJob) -> JobSpec:
     """Raises ValueError if this installation lacks the job's kind, or a plug-in that it names."""
-    return kind_of(job.record.spec).spec(**upgrade.spec(job.record.spec))
+
+    def is_drawn(_: str) -> bool:
+        with suppress(NoSuchJob, Unreadable):  # The job will fail for that as it opens its source.
+            return (source := job.source()) is not None and paths_of(source).grid is not None
+        return False
+
+    return kind_of(job.record.spec).spec(**upgrade.spec(job.record.spec, is_drawn))
 
 
-def runner_of(store: Store, job: Job, spec: JobSpec) -> Runner:
-    source = open_source(store, spec)
+def runner_of(store: AnyStore, job: AnyJob, spec: JobSpec) -> Runner:
+    source = open_source(store, spec, lambda _: job.source())
     if job.record.format_version < 3 and source.sweep and not source.sweep.is_listed:
         source.sweep.groups = None  # The tallies of those formats pool all drawn values.
     return Runner(job, kind_of(job.record.spec).computation(spec, source))
