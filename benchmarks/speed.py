@@ -5,6 +5,7 @@ python -m benchmarks.speed fbm service
 
 import sys
 
+from benchmarks.bergomi import bergomi
 from benchmarks.library_speed import analyses, fbm, lamperti, memory, relatives, varying, with_set_up
 from benchmarks.measure_speed import starting
 from benchmarks.service_speed import service
@@ -19,6 +20,7 @@ PARTS = {
         varying,
         lamperti,
         relatives,
+        bergomi,
         with_set_up,
         service,
         shortcuts,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import erfcx
 
-from selfsim.numerics.jit import compiled, inlined, wide_loop
+from selfsim.numerics.jit import inlined, lean, wide_loop
 from selfsim.numerics.philox import exp, horner
 from selfsim.numerics.types import Floats
 
@@ -27,14 +27,16 @@ def _tail_polynomial() -> tuple[float, ...]:
     return tuple(chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled, 20))[::-1].tolist())
 
 
-_TAIL = _tail_polynomial()
+# Only short polynomials are unrolled, and so vectorised.
+_EVEN, _ODD = (_tail_polynomial()[k::2] for k in (0, 1))
 
 
 @inlined
 def _scaled_tail(d: float) -> float:
     """The tail beyond ``|d|`` times ``exp(d^2 / 2)``, with the sign of d."""
     inverse = 1 / (abs(d) + _BEND)
-    tail = horner(_TAIL, 1 - 2 * _BEND * inverse) * inverse
+    t = 1 - 2 * _BEND * inverse
+    tail = (horner(_EVEN, t * t) + t * horner(_ODD, t * t)) * inverse
     return tail if d > 0 else -tail
 
 
@@ -48,18 +50,23 @@ def _price(moneyness: float, deviation: float, side: float) -> float:
 
 
 @wide_loop
-def _prices(k: int, out: Floats, logs: Floats, deviations: Floats, log_strike: float, side: float) -> None:
-    out[k] = _price(logs[k] - log_strike, deviations[k], side)
+def _prices(
+    k: int, out: Floats, logs: Floats, deviations: Floats, strike: float, log_strike: float, side: float
+) -> None:
+    out[k] = strike * _price(logs[k] - log_strike, deviations[k], side)
 
 
-@compiled
 def prices(log_spots: Floats, variances: Floats, strikes: Floats, sides: Floats) -> Floats:
     """A row for each strike, and a column for each spot with its variance."""
     out, deviations = np.empty((len(strikes), len(log_spots))), np.sqrt(np.maximum(variances, 1e-200))
-    for k, strike in enumerate(strikes):
-        _prices(len(log_spots), (out[k], log_spots, deviations, math.log(strike), sides[k]))
-        out[k] *= strike
+    _fill(out, log_spots, deviations, strikes, sides)
     return out
+
+
+@lean
+def _fill(out: Floats, logs: Floats, deviations: Floats, strikes: Floats, sides: Floats) -> None:
+    for k, strike in enumerate(strikes):
+        _prices(len(logs), (out[k], logs, deviations, strike, math.log(strike), sides[k]))
 
 
 @wide_loop
@@ -68,10 +75,13 @@ def _halve(k: int, low: Floats, factor: float, moneyness: Floats, values: Floats
     low[k] *= factor if is_short else 1.0
 
 
-@compiled
-def implied_deviations(moneyness: Floats, values: Floats) -> Floats:
-    """From the prices of options out of the money, for a strike of 1. NaN where there is none."""
-    low = np.full(len(values), _LEAST)
+@lean
+def _bisect(low: Floats, moneyness: Floats, values: Floats) -> None:
     for halving in range(1, _HALVINGS + 1):
         _halve(len(low), (low, (_MOST / _LEAST) ** 0.5**halving, moneyness, values))
+
+
+def implied_deviations(moneyness: Floats, values: Floats) -> Floats:
+    """From the prices of options out of the money, for a strike of 1. NaN where there is none."""
+    _bisect(low := np.full(len(values), _LEAST), moneyness, values)
     return np.where((low > _LEAST) & (low < _MOST * (1 - 1e-9)), low, np.nan)

@@ -57,7 +57,7 @@ class Option(Statistic):
         return source if isinstance(source, SimulatedPaths) and is_model and is_price else None
 
     def bias(self, source: Source) -> float:
-        """The relative error that the grid may give the volatilities at a first maturity before the horizon."""
+        """The relative error that the grid may give the volatilities of a maturity before the horizon."""
         steps = max(1, self.columns(source).min())
         if not (drawn := self.bergomi(source)) or steps == drawn.grid.steps:
             return 0

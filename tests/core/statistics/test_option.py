@@ -86,7 +86,7 @@ def test_the_stated_error_is_the_size_of_the_bias_of_a_coarse_grid(model):
     asked = {"name": "option", "strikes": np.exp(np.sqrt(model.xi) * np.array([-1, 0, 1]))}
     coarse, fine = (measure(model, steps, 400_000, seed=6, statistics=asked) for steps in (8, 256))
     bias = np.abs(coarse["option"].implied_volatility / fine["option"].implied_volatility - 1).max()
-    assert bias < coarse.accuracy.error < 5 * bias
+    assert bias / 2 < coarse.accuracy.error < 2 * bias
     early = measure(model, 32, horizon=4, statistics=asked | {"maturities": [1, 4]})
     assert f"may be off by {coarse.accuracy.error:.0%}" in early.notes[0]
 

@@ -95,6 +95,7 @@ def recorded_spec(job: AnyJob) -> JobSpec:
 
 def runner_of(store: AnyStore, job: AnyJob, spec: JobSpec) -> Runner:
     source = open_source(store, spec, lambda _: job.source())
-    if job.record.format_version < 3 and source.sweep and not source.sweep.is_listed:
-        source.sweep.groups = None  # The tallies of those formats pool all drawn values.
+    if job.record.format_version < 3 and source.sweep:
+        # The tallies of those formats pool all drawn values, and more than 10,000 listed ones.
+        source.sweep.pool_beyond(10_000 if source.sweep.is_listed else 0)
     return Runner(job, kind_of(job.record.spec).computation(spec, source))

@@ -49,7 +49,7 @@ class BergomiCells(Method[RoughBergomi]):
         noise = self._noise.accuracy().error
         return self.judge(
             noise + volatility_error(self.process, self.grid),
-            "a cautious estimate of the relative bias of implied volatilities at the horizon, within one "
+            "an estimate of the relative bias of implied volatilities at the horizon, within one "
             f"deviation of the money, which more steps reduce; the variance itself is exact to {noise:.0e}",
         )
 

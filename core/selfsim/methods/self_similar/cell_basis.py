@@ -1,6 +1,7 @@
 """Riemann-Liouville fBm and the Brownian motion that drives it, from four normal variates a step."""
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -84,6 +85,15 @@ class CellBasis(Method[RLFBM]):
         return self.judge(error, note + "; that with the driver has none" * self.process.driver)
 
 
+@cache
+def _quadrature() -> tuple[Floats, Floats, Floats]:
+    """The norms of the polynomials, nodes in a cell, and the matrix from values there to coefficients."""
+    nodes, weights = legendre.leggauss(_POLYNOMIALS)
+    norms = np.sqrt(2 * np.arange(_POLYNOMIALS) + 1)
+    rule = legendre.legvander(nodes, _POLYNOMIALS - 1) * norms * weights[:, None] / 2
+    return norms, (nodes + 1) / 2, np.pad(rule, ((0, 0), (0, 1)))
+
+
 def _kernels(hurst: float, lags: Indices) -> Floats:
     """The kernels of the increments at these lags (rows), on one cell, in an orthonormal basis (columns).
 
@@ -91,11 +101,7 @@ def _kernels(hurst: float, lags: Indices) -> Floats:
     ``v^(H - 1/2)`` that they miss.
     """
     a, degrees = hurst - 0.5, np.arange(_POLYNOMIALS)
-    nodes, weights = legendre.leggauss(_POLYNOMIALS)
-    norms, v = np.sqrt(2 * degrees + 1), (nodes + 1) / 2
-    rule = np.pad(
-        legendre.legvander(nodes, _POLYNOMIALS - 1) * norms * weights[:, None] / 2, ((0, 0), (0, 1))
-    )
+    norms, v, rule = _quadrature()
     ratios = np.cumprod(np.append(1, (a - degrees) / (a + degrees + 1)))
     singular = np.append(norms * ratios[:-1] / (a + degrees + 1), ratios[-1] / math.sqrt(2 * hurst))
     kernels = power_difference(np.maximum(lags[:, None] - 1, 0) + v, 1, a) @ rule
