@@ -4,6 +4,7 @@ A ``side`` is 1 for a call and -1 for a put. A deviation is that of the logarith
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -20,9 +21,9 @@ _LEAST, _MOST = 1e-9, 20.0  # The deviations that are searched.
 def _tail_polynomial() -> tuple[float, ...]:
     """The normal tail beyond x, times ``(x + 5) exp(x^2 / 2)``, in ``(x - 5) / (x + 5)``; to 1e-14."""
 
-    def scaled(t: Floats) -> Floats:
+    def scaled(t: Any) -> Any:
         x = _BEND * (1 + t) / (1 - t)
-        return np.asarray((x + _BEND) * erfcx(x / math.sqrt(2)) / 2)
+        return (x + _BEND) * erfcx(x / math.sqrt(2)) / 2
 
     return tuple(chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled, 20))[::-1].tolist())
 

@@ -34,7 +34,9 @@ class ScaledBM(SelfSimilarProcess):
         return np.asarray(np.minimum(s, t) ** (2 * self.hurst))
 
     def increment_covariance(self, grid: Grid, i: Indices, j: Indices) -> Floats:
-        return self.sigma**2 * power_difference(grid.edges[i], grid.widths[i], 2 * self.hurst) * (i == j)
+        return np.where(
+            i == j, self.sigma**2 * power_difference(grid.edges[i], grid.widths[i], 2 * self.hurst), 0
+        )
 
 
 class LevyWalk(Process):

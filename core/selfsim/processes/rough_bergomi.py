@@ -36,7 +36,7 @@ class RoughBergomi(Process):
 
     @property
     def noise(self) -> RLFBM:
-        return RLFBM(self.hurst)
+        return RLFBM(hurst=self.hurst)
 
     def forward_variance(self, shares: Floats) -> Floats:
         """The mean of V at these shares of the horizon."""
