@@ -34,7 +34,16 @@ def transforms() -> Iterator[Row]:
         works = ("`reflect` with `density`", 4), ("`sde` with a cubic drift", 8)
         for (work, most), seconds in zip(works, ours, strict=True):
             own, other = (f"{1e9 * each / _POINTS:.3g} ns a point" for each in (seconds, bare))
-            yield Row(f"{work}, {steps:,} steps", own, "the maxima of fBm", other, *dearer(seconds / bare, most))
+            yield Row(
+                f"{work}, {steps:,} steps", own, "the maxima of fBm", other, *dearer(seconds / bare, most)
+            )
     peak = int(subprocess.check_output([sys.executable, "-c", _LONG])) * 1024 / 1e6
     target = f"{_MOST_MEGABYTES} MB" + ", missed" * (peak > _MOST_MEGABYTES)
-    yield Row("reflected paths of 2^27 steps", f"{peak:.0f} MB", "one path", "1,074 MB", f"{peak / 1074:.2f} of it", target)
+    yield Row(
+        "reflected paths of 2^27 steps",
+        f"{peak:.0f} MB",
+        "one path",
+        "1,074 MB",
+        f"{peak / 1074:.2f} of it",
+        target,
+    )

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Self, overload
 import numpy as np
 
 from selfsim.drawing.sweep import Sweep
-from selfsim.specs.then import recalled
 from selfsim.numerics.types import Floats
 from selfsim.results.arrays import NamedArrays
 from selfsim.results.frames import as_dataset, as_frame, require
@@ -19,6 +18,7 @@ from selfsim.results.html import MOST_ROWS, card, grid
 from selfsim.results.reports import about
 from selfsim.results.targets import PICTURES, RESULTS, check_target, write_whole
 from selfsim.specs.kinds import kind_of
+from selfsim.specs.then import recalled
 from selfsim_client.connection import PATIENCE, Connection
 from selfsim_client.converting import converted
 from selfsim_client.download import download

@@ -45,7 +45,9 @@ def test_shards_give_the_librarys_paths_and_the_file_records_how(service, stored
 @pytest.mark.parametrize("route", ["simulation", "job", "file"])
 def test_a_measure_sees_the_transformed_paths_on_their_own_times(service, stored, tmp_path, route):
     job, paths = stored
-    source = {"simulation": BATCH, "job": job}.get(route) or service.client.upload(job.download(tmp_path / "a.h5"))
+    source = {"simulation": BATCH, "job": job}.get(route) or service.client.upload(
+        job.download(tmp_path / "a.h5")
+    )
     asked = {
         "twice": {"name": "formula", "value": "2*area + k"},
         "area": "area",
@@ -53,8 +55,12 @@ def test_a_measure_sees_the_transformed_paths_on_their_own_times(service, stored
     }
     figures = service.client.measure(source, asked).wait().summary["statistics"]
     paths = paths.reshape(2, 151, -1)
-    np.testing.assert_allclose(figures["twice"]["mean"], 2 * np.trapezoid(paths, TIMES).mean(axis=1) + [0.5, 1])
-    np.testing.assert_allclose(np.array(figures["density"]["mean"])[:, 1], (paths[..., 1:] >= 0).mean(axis=(1, 2)))
+    np.testing.assert_allclose(
+        figures["twice"]["mean"], 2 * np.trapezoid(paths, TIMES).mean(axis=1) + [0.5, 1]
+    )
+    np.testing.assert_allclose(
+        np.array(figures["density"]["mean"])[:, 1], (paths[..., 1:] >= 0).mean(axis=(1, 2))
+    )
 
 
 def test_a_thinned_path_is_tested_on_its_own_grid(service):
@@ -114,16 +120,28 @@ def test_the_command_takes_formulas_with_commas_and_varies_a_statistic(service, 
     flags += ["--vary", "k=-1,0", "--vary", "first-passage.level=0.5,1", "--statistic", "first-passage"]
     flags += ["--statistic", "density:bins=-1:2:0.5,after=0.5", "--plot", str(tmp_path / "a.png")]
     done = service.run("measure", "bm", "--steps", "128", "--paths", "50", "--seed", "1", "--json", *flags)
-    then = [{"name": "map", "value": "where(x==0, 0, max(x,k))"}, {"name": "reflect", "high": 2, "wall": "stop"}]
+    then = [
+        {"name": "map", "value": "where(x==0, 0, max(x,k))"},
+        {"name": "reflect", "high": 2, "wall": "stop"},
+    ]
     asked = ["first-passage", {"name": "density", "bins": np.arange(-1, 2.1, 0.5), "after": 0.5}]
     vary = {"k": [-1, 0], "first-passage.level": [0.5, 1]}
-    for label, figures in selfsim.measure(selfsim.BM(), 128, 50, seed=1, then=then, vary=vary, statistics=asked).items():
+    for label, figures in selfsim.measure(
+        selfsim.BM(), 128, 50, seed=1, then=then, vary=vary, statistics=asked
+    ).items():
         np.testing.assert_allclose(json.loads(done.stdout)["statistics"][label]["mean"], figures.mean)
 
 
 @pytest.mark.parametrize(
-    "text", ["map:value=max(x, 0); thin:every=2", '[{"name": "map", "value": "max(x, 0)"}, {"name": "thin", "every": 2}]']
+    "text",
+    [
+        "map:value=max(x, 0); thin:every=2",
+        '[{"name": "map", "value": "max(x, 0)"}, {"name": "thin", "every": 2}]',
+    ],
 )
 def test_the_form_takes_transforms(text):
     spec = form_for("simulate").spec({"process": "bm", "simulation.steps": "8", "simulation.then": text})
-    assert spec.model_dump(mode="json")["then"] == [{"name": "map", "value": "max(x, 0)"}, {"name": "thin", "every": 2}]
+    assert spec.model_dump(mode="json")["then"] == [
+        {"name": "map", "value": "max(x, 0)"},
+        {"name": "thin", "every": 2},
+    ]

@@ -24,4 +24,9 @@ class Catalogue(BaseModel):
 def processes(service: TheService) -> Catalogue:
     """List the processes with their methods, the statistics, the transforms, and the limits on jobs."""
     limits = {name: value for name, value in service.settings if name.startswith(("max_", "min_"))}
-    return Catalogue(processes=catalogue(), limits=limits, statistics=catalogue_of(statistics()), transforms=catalogue_of(transforms()))
+    return Catalogue(
+        processes=catalogue(),
+        limits=limits,
+        statistics=catalogue_of(statistics()),
+        transforms=catalogue_of(transforms()),
+    )

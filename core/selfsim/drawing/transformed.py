@@ -26,7 +26,6 @@ from selfsim.results.findings import Finding
 from selfsim.specs.simulation import Simulation
 from selfsim.transforms.base import Batch, Step, Transform
 
-
 _RUN_VALUES = 2**21  # A run may grow to this for the sake of a transform that takes many series together.
 
 
@@ -136,7 +135,9 @@ class TransformedPaths(Source):
                 for chunk in filter(None, pieces):
                     out[own.start - start + chunk.rows, chunk.start : chunk.stop] = chunk.values
 
-        runs = cut(range(start, start + len(out)), max(self.run_paths(), self.can_stream * self.paths_together))
+        runs = cut(
+            range(start, start + len(out)), max(self.run_paths(), self.can_stream * self.paths_together)
+        )
         list(map_in_order(fill_run, runs, threads or usable_cores()))
 
     def pieces(

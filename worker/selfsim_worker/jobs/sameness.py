@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfsim.drawing.transformed import Drawn
 from selfsim.drawing.source import Source
+from selfsim.drawing.transformed import Drawn
 from selfsim.results.arrays import PATH, Variables
 from selfsim_storage.errors import Damaged
 from selfsim_storage.interface import AnyJob
