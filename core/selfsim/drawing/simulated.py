@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import astuple, replace
 from functools import cached_property
@@ -58,7 +58,6 @@ class SimulatedPaths(Source):
         if spec.vary is not None:
             self.sweep = Sweep(spec.vary, self.paths, self.seed, self.first)
             self._own = self.sweep.among(process.parameters())  # The rest is for what follows.
-            self.unused = frozenset(self.sweep.vary.keys() - set(process.parameters()))
             self.paths = whole_number("paths times the number of values", self.sweep.rows, 1, MAX_PATHS)
         if self._own:
             process = self._process_with(next(self._own.values_to_check()))
@@ -104,6 +103,15 @@ class SimulatedPaths(Source):
         for place, chosen in enumerate(self._probes if self.spec.method == "auto" else ()):
             with naming(self._own.probes()[place]) if self._own else nullcontext():
                 check_error(chosen, self.dtype, self._accuracy_in_float64, seconds / len(self._probes))
+
+    def check_used(self, others: Collection[str] = ()) -> None:
+        known = self.process.parameters()
+        for name in self.sweep.vary if self.sweep else ():
+            if name not in known and name not in others:
+                raise ValueError(
+                    f"vary: {self.process.name} has no parameter {name[:40]!r}; it has {', '.join(known)}, "
+                    "and no formula, transform or statistic takes that name"
+                )
 
     def _check_values(self, sweep: Sweep) -> None:
         """Settle "auto" if one method suits them all."""

@@ -73,8 +73,6 @@ class Source(ABC):
     """The parameter ``alpha``, for paths that are known to be of a stable process."""
     constants: Mapping[str, float] = MappingProxyType({})
     """The parameters of the process, where that is known."""
-    unused: frozenset[str] = frozenset()
-    """The names in a sweep that drawing has no use for, and so are for the statistics."""
     is_nonlinear = False
     """Whether a transform has given the paths another kind of law, and may have made some blow up."""
     description: str | None = None
@@ -134,13 +132,8 @@ class Source(ABC):
             name: each for name, each in self.labels(rows.start, rows.stop).items() if "." not in name
         }
 
-    def check_used(self, others: Collection[str] = ()) -> None:
+    def check_used(self, others: Collection[str] = ()) -> None:  # noqa: B027 (stored paths have none)
         """Refuse a varied name that is of use neither in drawing nor to the caller."""
-        if unused := sorted(self.unused - set(others)):
-            raise ValueError(
-                f"vary: the process has no parameter {unused[0]!r:.40}, and no formula, transform or "
-                f"statistic takes it; the process has {', '.join(self.constants)}"
-            )
 
     def tail_indices(self) -> Floats:
         """For each group, or for all the rows: the order from which moments are known to be infinite."""

@@ -1,6 +1,6 @@
 """Paths that are drawn and then transformed, a piece at a time where their method allows that."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -49,18 +49,19 @@ class TransformedPaths(Source):
         self.seed, self.paths, self.sweep = driver.seed, driver.paths, driver.sweep
         self.dim, self.components, self.constants = driver.dim, driver.components, driver.constants
         self._variants = [Variants(each, each.name, self.sweep) for each in self.then]
-        self._grids, self.unused = [driver.grid], driver.unused
+        self._grids = [driver.grid]
+        self._used: set[str] = set()
         for each, variants in zip(self.then, self._variants, strict=True):
-            if not self.unused >= set(variants.names):
+            if self._used & set(variants.names):
                 raise ValueError(f"vary: {variants.names[0]} is ambiguous, since then has {each.name} twice")
-            self.unused -= set(variants.names)
+            self._used |= set(variants.names)
             with _blaming(each):
                 self._grids.append(each.grid(self._grids[-1]))
                 for process in driver.typical_processes:
                     each.check_driver(process)
                 if program := each.program:
                     program.check_names(["x", "t", *self.named(range(0))], ", and any that you vary")
-                    self.unused -= program.names.keys() - {"x", "t"}
+                    self._used |= program.names.keys() - {"x", "t"}
         self.grid, self.points = self._grids[-1], self._grids[-1].columns
         self.follow(self.then, driver.stability)
         self._series_together = max(each.series_together for each in self.then)
@@ -83,6 +84,9 @@ class TransformedPaths(Source):
             variants.check()
         if self._discretisation:
             self._discretisation.check()
+
+    def check_used(self, others: Collection[str] = ()) -> None:
+        self.driver.check_used(self._used.union(others))
 
     @cached_property
     def _discretisation(self) -> Discretisation | None:

@@ -62,7 +62,8 @@ def parse_statistics(request: Request) -> dict[str, Statistic]:
     for label in parsed:
         if not isinstance(label, str) or not _LABEL.fullmatch(label):
             raise ValueError(
-                f"a label must be up to 100 letters, digits and simple marks, got {reprlib.repr(label)}"
+                f"a label must be up to 100 letters, digits and simple marks, got {reprlib.repr(label)}; "
+                "label each statistic yourself"
             )
     return parsed
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar, Literal, Optional, Self
 
-from pydantic import ConfigDict, create_model
+from pydantic import create_model
 
 from selfsim.specs.parameters import Model
 
@@ -13,9 +13,6 @@ Function = Callable[..., Any]
 
 
 class FunctionModel(Model):
-    # Pydantic would look for the docstrings in the caller's own script.
-    model_config = ConfigDict(use_attribute_docstrings=False)
-
     function: ClassVar[Function]
     parameters: ClassVar[Mapping[str, inspect.Parameter]]
     """Those after the paths, which can be passed by name."""
@@ -51,7 +48,15 @@ class FunctionModel(Model):
     def _subclass(cls, function: Function, name: str, fields: dict[str, Any]) -> type[Self]:
         module = getattr(function, "__module__", None) or __name__  # where its annotations are looked up
         fields = {"name": (Literal[name], name), **fields}
-        kind = create_model(name, __base__=cls, __doc__=function.__doc__, __module__=module, **fields)
+        # Pydantic would look for the fields' docstrings in the caller's own script.
+        kind = create_model(
+            name,
+            __base__=cls,
+            __doc__=function.__doc__,
+            __module__=module,
+            __cls_kwargs__={"use_attribute_docstrings": False},
+            **fields,
+        )
         kind.function, kind.parameters = function, _parameters(function)
         return kind
 

@@ -64,7 +64,12 @@ def test_the_stated_error_is_not_below_the_true_one(hurst, steps):
 
 @pytest.mark.parametrize(
     ("hurst", "steps", "then"),
-    [(0.1, 256, SINH), (0.1, 4096, SINH), (0.5, 64, [{"name": "sde", "drift": "-1000*x"}])],
+    [
+        (0.1, 256, SINH),
+        (0.1, 4096, SINH),
+        (0.1, 2**20, SINH),
+        (0.5, 64, [{"name": "sde", "drift": "-1000*x"}]),
+    ],
 )
 def test_a_large_error_is_refused(hurst, steps, then):
     with pytest.raises(ValueError, match=r"halving the steps moves sde's solution .* tolerance is 0.05"):
@@ -86,7 +91,7 @@ def test_walls_add_no_error_and_a_long_grid_is_judged_by_its_own_step():
     then = [{"name": "sde", "drift": "-x/100"}]
     passage = {"name": "first-passage", "level": 1}
     long = selfsim.measure(selfsim.BM(), 2**28, 2, horizon=2**28, then=then, statistics=passage).accuracy
-    assert long.error < 0.01 and "over the first" in long.note
+    assert long.error < 0.01 and "by the first" in long.note
 
 
 def test_a_driver_that_jumps_takes_only_an_additive_noise():

@@ -60,6 +60,11 @@ def test_noise_is_white_and_belongs_to_its_path(monkeypatch):
     np.testing.assert_array_equal(selfsim.simulate(**batch, paths=3, first=41, then=[NOISE]), noisy[41:44])
 
 
+def test_a_seed_keeps_its_noise():
+    noise = selfsim.simulate(FBM, 2, seed=1, then=[{"name": "map", "value": 0}, NOISE | {"sd": 1}])
+    np.testing.assert_allclose(noise[0], [-1.32911596, -0.78161743, -0.844555074], rtol=1e-7)
+
+
 def test_a_noise_is_thinned_and_averaged_from_its_first_value():
     batch = {"process": selfsim.FGN(0.7), "steps": 205, "paths": 3, "seed": 1}
     bare = selfsim.simulate(**batch)
@@ -165,7 +170,7 @@ def test_two_walls_leave_stable_motion_a_variance():
         ({"then": [{"name": "average", "over": 2}], "grid": "geometric"}, "needs a uniform grid"),
         ({"then": ["thin"], "vary": {"thin.every": [1, 2]}}, "thin.every cannot be varied"),
         ({"then": [NOISE, NOISE], "vary": {"noise.sd": [1]}}, "then has noise twice"),
-        ({"then": [NOISE], "vary": {"k": [1]}}, "no parameter 'k', and no formula"),
+        ({"then": [NOISE], "vary": {"k": [1]}}, "no parameter 'k'; it has hurst, sigma, and no formula"),
         ({"then": [{"name": "map", "value": "x"}], "vary": {"x": [1]}}, "no parameter 'x'"),
         ({"then": [NOISE] * 17}, "at most 16 transforms"),
         ({"then": [NOISE], "steps": 2**27}, "at most 67,108,864 for whole paths"),

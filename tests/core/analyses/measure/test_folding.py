@@ -9,10 +9,9 @@ import pytest
 
 import selfsim
 from selfsim import BM, FBM, FGN
-from selfsim.analyses.measure import folding
 from selfsim.analyses.measure.computation import Measure
 from selfsim.analyses.measure.spec import MeasureOptions
-from selfsim.drawing import chunks
+from selfsim.drawing import chunks, simulated
 from selfsim.drawing.simulated import SimulatedPaths
 from selfsim.specs.simulation import Simulation
 from tests.core.statistic_definitions import EVERY_STATISTIC, assert_figures_are_numpys, values_of
@@ -49,7 +48,7 @@ def drawn(monkeypatch):
             sizes.append(chunk.values[:, 1:].size)
             yield chunk
 
-    monkeypatch.setattr(folding, "chunks", counted)
+    monkeypatch.setattr(simulated, "chunks", counted)
     return sizes
 
 
