@@ -11,6 +11,7 @@ from benchmarks.measure_speed import starting
 from benchmarks.service_speed import service
 from benchmarks.shortcuts import shortcuts
 from benchmarks.timing import markdown
+from benchmarks.transforms import transforms
 
 PARTS = {
     part.__name__: part
@@ -24,6 +25,7 @@ PARTS = {
         with_set_up,
         service,
         shortcuts,
+        transforms,
         starting,
         analyses,
     )
