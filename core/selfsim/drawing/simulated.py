@@ -51,6 +51,7 @@ class SimulatedPaths(Source):
         self._copies, names = check_dim(process, spec.dim), process.component_names()
         self.dim, self.components = self._copies * len(names), names * (len(names) > 1)
         self.grid = process.grid(spec.steps, spec.horizon, spec.grid, spec.times)
+        self.steps_show_hurst = process.steps_show_hurst
         self.stability = process.alpha if isinstance(process, Stable) else math.inf
         self.observations = Observations.on(self.grid, spec.given)
         self.points, self._samplers = self.grid.columns, samplers or SamplerCache(_WORKING_BYTES)

@@ -73,6 +73,8 @@ class Source(ABC):
     """The parameter ``alpha``, for paths that are known to be of a stable process."""
     constants: Mapping[str, float] = MappingProxyType({})
     """The parameters of the process, where that is known."""
+    steps_show_hurst = True
+    """False for the paths of a process that says so."""
     is_nonlinear = False
     """Whether a transform has given the paths another kind of law, and may have made some blow up."""
     description: str | None = None

@@ -53,12 +53,14 @@ class StoredPaths(Source):
         self.constants = numbers_in(process) if isinstance(process, Mapping) else {}
         self.follow(then, alpha if isinstance(alpha, int | float) else math.inf)
         self.is_nonlinear |= recorded.get("nonlinear") is True
+        self.steps_show_hurst = kind.steps_show_hurst if kind else recorded.get("anomalous") is not True
 
     def origin(self) -> dict[str, Any]:
         """What is known of how the paths were drawn, under the names that a spec has."""
         grid, sweep = self.grid, self.sweep
         return {
             **(grid.record() if grid else {}),
+            **({} if self.steps_show_hurst else {"anomalous": True}),
             **({"nonlinear": True} if self.is_nonlinear else {}),
             **({"alpha": self.stability} if math.isfinite(self.stability) else {}),
             **({"vary": sweep.vary, "seed": sweep.seed, "first": sweep.first} if sweep else {}),

@@ -63,6 +63,7 @@ class TransformedPaths(Source):
                     program.check_names(["x", "t", *self.named(range(0))], ", and any that you vary")
                     self._used |= program.names.keys() - {"x", "t"}
         self.grid, self.points = self._grids[-1], self._grids[-1].columns
+        self.steps_show_hurst = driver.steps_show_hurst
         self.follow(self.then, driver.stability)
         self._series_together = max(each.series_together for each in self.then)
         self.paths_together = max(driver.paths_together, 2 * (self._series_together // (2 * self.dim)))
