@@ -164,10 +164,12 @@ def named(flag: str, pairs: Sequence[str]) -> dict[str, str]:
 def parse_named(name: str, text: str, kinds: Mapping[str, type[Model]], lists: Lists) -> dict[str, Any]:
     """A statistic or a transform, from its name and such as ``level=1,lower=-1``."""
     schema = kinds[name].model_json_schema() if name in kinds else {}
+    flags = {key: Flag.of(each) for key, each in kinds[name].model_fields.items()} if schema else {}
     pairs = re.split(r"[,:]\s*(?=[A-Za-z_]\w*\s*=(?!=))", text.strip()) if text.strip() else []
     texts = {key.strip(): each.strip() for key, each in named(f"a parameter of {name:.40}", pairs).items()}
     values = {
-        key: value_of(key, [each], forms_of_member(schema, key), Flag(), lists) for key, each in texts.items()
+        key: value_of(key, [each], forms_of_member(schema, key), flags.get(key, Flag()), lists)
+        for key, each in texts.items()
     }
     return {**values, "name": name}
 

@@ -1,5 +1,6 @@
 """The prices of calls."""
 
+import reprlib
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -17,20 +18,21 @@ from selfsim.numerics.black_scholes import prices
 from selfsim.numerics.types import Floats, Indices
 from selfsim.processes.rough_bergomi import RoughBergomi
 from selfsim.results.arrays import Axis
+from selfsim.specs.flags import Flag
 from selfsim.specs.parameters import Scale
 from selfsim.statistics.base import Level, Statistic
 from selfsim.statistics.folds import Fold, Whole
 
 _LIST = Field(min_length=1, max_length=256)
-_OR_ONE = BeforeValidator(lambda given: [given] if isinstance(given, int | float) else given)
+_OR_ONE = BeforeValidator(lambda given: [given] if np.isscalar(given) else given)
 
 
 class Option(Statistic):
     """The price of a call at each maturity and strike, with its implied volatility."""
 
     name: Literal["option"] = "option"
-    strikes: Annotated[tuple[Level, ...], _LIST, _OR_ONE]
-    maturities: Annotated[tuple[Scale, ...], _LIST, _OR_ONE] | None = None
+    strikes: Annotated[tuple[Level, ...], _LIST, _OR_ONE, Flag(expects_list=True)]
+    maturities: Annotated[Annotated[tuple[Scale, ...], _LIST, _OR_ONE] | None, Flag(expects_list=True)] = None
     """Times of the grid; by default the horizon."""
 
     def needs_component(self, source: Source) -> bool:
@@ -41,6 +43,9 @@ class Option(Statistic):
 
     def check(self, source: Source) -> None:
         super().check(source)
+        for name, values in (("strikes", self.strikes), ("maturities", self.maturities or ())):
+            if len(set(values)) < len(values):
+                raise ValueError(f"option: {name} must all differ, got {reprlib.repr(list(values))}")
         if source.grid:
             source.grid.check_whole()
         self.columns(source)

@@ -7,6 +7,8 @@ from scipy import stats
 import selfsim
 from selfsim import RoughBergomi, measure
 from selfsim.numerics.black_scholes import implied_deviations, prices
+from selfsim.specs.flags import numbers, parse_named
+from selfsim.statistics.registry import statistics
 
 MODEL = RoughBergomi(0.07, 1.9, -0.9, 0.235**2)
 STRIKES, MATURITIES = np.array([1.1, 0.8, 1]), np.array([1, 0.25])
@@ -94,6 +96,13 @@ def test_the_stated_error_is_the_size_of_the_bias_of_a_coarse_grid(model):
 def test_a_maturity_must_be_on_the_grid():
     with pytest.raises(ValueError, match=r"the maturity 0\.25 is not on the grid, whose nearest is 0\.3"):
         measure(MODEL, 10, statistics=OPTION)
+
+
+def test_whole_strikes_can_be_typed_as_a_list_and_must_differ():
+    typed = parse_named("option", "strikes=90,110,maturities=1,2", statistics(), numbers)
+    assert typed == {"name": "option", "strikes": [90, 110], "maturities": [1, 2]}
+    with pytest.raises(ValueError, match="strikes must all differ"):
+        measure(MODEL, 10, statistics={"name": "option", "strikes": [1, 1]})
 
 
 def test_a_table_and_a_dataset_name_the_axes():
