@@ -15,7 +15,7 @@ from selfsim.methods.error_limit import LARGEST_ERROR
 from selfsim.results.findings import Finding, warning
 from selfsim.transforms.base import Transform
 
-_PATHS, _MOST_VALUES, _FEWEST_STEPS, _MOST_PROBES = 32, 2**22, 64, 32
+_PATHS, _MOST_VALUES, _FEWEST_STEPS, _MOST_PROBES = 32, 2**20, 64, 32
 _SPAN = 16  # The ratio of the two lengths that show how an error grows.
 Errors: TypeAlias = Callable[[SimulatedPaths], Iterable[tuple[Transform, float]]]
 
@@ -77,7 +77,7 @@ def _tried(on: Callable[[Grid | None], SimulatedPaths], errors_of: Errors, trial
 
     grid = (trial := on(None)).grid
     while trial.grid.steps > _FEWEST_STEPS and (
-        trials * _PATHS * trial.size > _MOST_VALUES
+        math.sqrt(trials) * _PATHS * trial.grid.steps * trial.dim > _MOST_VALUES
         or trials * (trial.cost.setup_seconds + _PATHS * trial.cost.path_seconds) > TRIAL_SECONDS
     ):
         trial = on(grid.coarsened(trial.grid.steps // 2))

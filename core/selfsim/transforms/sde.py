@@ -32,7 +32,7 @@ class SDE(Walk):
     diffusion: Formula = "1"
     tolerance: Annotated[float, Between(0, 1e6, "(]")] = 0.05
     """The largest error of discretisation that is allowed, as a share of the solutions' spread."""
-    series_together = 2 * WIDTH
+    series_together = WIDTH
 
     @property
     def program(self) -> Program:

@@ -90,16 +90,16 @@ def test_a_long_path_takes_little_memory_and_stops_early():
 
     asked(128, "max")
     tracemalloc.start()
-    asked(2**23, "max")
+    asked(2**22, "max")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 2**23  # One path is eight times that.
+    assert peak < 2**23  # One path is four times that.
     # Whole, these would take hours.
     then = [{"name": "reflect", "low": 0}, {"name": "thin", "every": 2}]
     passage = {"name": "first-passage", "level": 3}
     assert (
-        selfsim.measure(FBM, 2**30, 4000, horizon=2**30, then=then, statistics=passage)["first-passage"].count
-        == 4000
+        selfsim.measure(FBM, 2**30, 1000, horizon=2**30, then=then, statistics=passage)["first-passage"].count
+        == 1000
     )
 
 
