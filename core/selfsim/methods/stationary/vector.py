@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
-from scipy.special import erfc, roots_jacobi, zeta
+from scipy.special import erfc, expit, zeta
 
 from selfsim.grids.time import Grid
 from selfsim.methods.accuracy import Accuracy, spread_rows
@@ -19,12 +19,12 @@ from selfsim.numerics.randomness import Randomness
 from selfsim.numerics.types import Floats
 from selfsim.processes.vector_fbm import VectorFBM
 
-# Frequencies are in radians over half the circle. Seeds depend on these four.
+# Frequencies are in radians over half the circle. Seeds depend on these.
 _CUT, _BLUR = 50.0, 10.0  # What the cut leaves at frequency 0, and at half the circle, is about exp(-25).
-_DEGREES = 72
+_KNEE, _MESH, _DEGREES = 3.0, 0.55, 72
 _SHORTEST = 256
 
-_NODES, _PIECE = 96, 256
+_PIECE = 256
 
 
 def _length(grid: Grid) -> int:
@@ -51,19 +51,17 @@ class VectorCirculant(Method[VectorFBM]):
         self._length = length = _length(grid)
         roots = _root(_high_spectrum(process, length) / length)
         self._high = np.concatenate([roots, roots[-2:0:-1].conj()]).transpose(1, 2, 0).copy()
-        nodes, count = chebyshev.chebpts1(_DEGREES), len(process.hurst)
-        to_coefficients = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREES - 1))
-        self._low = np.kron(np.eye(count), to_coefficients) @ _root(_low_covariance(process, length, nodes))
+        self._low = _low_factor(process, length)
         self._places = 4 * np.arange(grid.steps) / length - 1
 
     @classmethod
     def cost(cls, process: VectorFBM, grid: Grid, options: NoOptions) -> Cost:
         count, length = len(process.hurst), _length(grid)
         return Cost(
-            setup_bytes=count**2 * (72 * length + 2**18) + 2**24,
+            setup_bytes=count**2 * (72 * length + 2**19) + 2**24,
             setup_seconds=count**2 * (4e-7 * length + 5e-3),
             path_bytes=40 * count * length,
-            path_seconds=count * (2e-8 + 2e-9 * count) * length,
+            path_seconds=count * (2e-8 + 2e-9 * count) * (length + 512),
         )
 
     def draw(self, random: Randomness, out: Floats) -> None:
@@ -71,7 +69,7 @@ class VectorCirculant(Method[VectorFBM]):
         white = random.normals(0, count * self._length).reshape(len(out), count, -1)
         spectra = np.einsum("ijw,pjw->piw", self._high, white[::2] + 1j * white[1::2])
         high = scipy.fft.fft(spectra, overwrite_x=True).view(np.float64)
-        low = (random.normals(1, len(self._low)) @ self._low.T).reshape(len(out), count, -1)
+        low = (random.normals(1, self._low.shape[1]) @ self._low.T).reshape(len(out), count, -1)
         _sum_up(
             high,
             low,
@@ -105,18 +103,25 @@ def _high_spectrum(process: VectorFBM, length: int) -> NDArray[np.complex128]:
     return np.asarray((factor * above)[:, which] * matrix + (factor * below)[:, which] * matrix.conj())
 
 
-def _low_covariance(process: VectorFBM, length: int, places: Floats) -> Floats:
-    """That of what :func:`_high_spectrum` leaves out, at places from -1 to 1 along half the circle."""
+def _low_factor(process: VectorFBM, length: int) -> Floats:
+    """From variates to what :func:`_high_spectrum` leaves out, as Chebyshev series over half the circle.
 
-    def block(power: float, entry: complex) -> Floats:
-        nodes, weights = roots_jacobi(_NODES, 0, 1 - power)
-        frequencies, scale = _CUT * (1 + nodes), 2 * _CUT / length
-        weights *= erfc((frequencies - _CUT) / _BLUR) / 2 * np.sinc(frequencies / (np.pi * length)) ** 2
-        waves = np.exp(0.5j * np.outer(places, frequencies))
-        return np.asarray((entry * scale ** (2 - power) / np.pi * (waves.conj() * weights) @ waves.T).real)
-
-    rows = zip(process.powers, process.spectral_matrix(), strict=True)
-    return np.block([list(map(block, powers, entries)) for powers, entries in rows])
+    It is a sum of waves, by the trapezoidal rule. Their frequencies are even above and geometric below.
+    """
+    steps, unit = _MESH * np.arange(-50, 62), 2 / length
+    frequencies, widths = _KNEE * np.logaddexp(0, steps), _KNEE * _MESH * expit(steps)
+    shares = erfc((frequencies - _CUT) / _BLUR) / 2 * np.sinc(frequencies / (np.pi * length)) ** 2
+    sizes = np.sqrt(shares * unit * widths / np.pi) * (unit * frequencies) ** (0.5 - np.vstack(process.hurst))
+    nodes, matrix = chebyshev.chebpts1(_DEGREES), process.spectral_matrix()
+    waves = chebyshev.chebvander(nodes, _DEGREES - 1).T @ np.exp(-0.5j * np.outer(nodes, frequencies))
+    waves *= np.where(np.arange(_DEGREES), 2, 1)[:, None] / _DEGREES
+    factor = np.einsum("iw,dw,ik->idwk", sizes, waves, _root(matrix)).reshape(len(matrix), _DEGREES, -1)
+    # All the waves below the lowest are as good as constant, and their variances are a geometric series.
+    rest, drift = 2 - process.powers, np.zeros((len(matrix), _DEGREES, len(matrix)))
+    drift[:, 0] = _root(
+        matrix.real * _MESH / np.pi * (unit * frequencies[0]) ** rest / np.expm1(_MESH * rest)
+    )
+    return np.concatenate([factor.real, factor.imag, drift], axis=2).reshape(len(matrix) * _DEGREES, -1)
 
 
 def _root(matrices: NDArray[Any]) -> NDArray[Any]:
