@@ -1,6 +1,6 @@
 """Paths that are drawn and then transformed, a piece at a time where their method allows that."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -26,7 +26,6 @@ from selfsim.results.findings import Finding
 from selfsim.specs.simulation import Simulation
 from selfsim.transforms.base import Batch, Step, Transform
 
-
 _RUN_VALUES = 2**21  # A run may grow to this for the sake of a transform that takes many series together.
 
 
@@ -50,19 +49,21 @@ class TransformedPaths(Source):
         self.seed, self.paths, self.sweep = driver.seed, driver.paths, driver.sweep
         self.dim, self.components, self.constants = driver.dim, driver.components, driver.constants
         self._variants = [Variants(each, each.name, self.sweep) for each in self.then]
-        self._grids, self.unused = [driver.grid], driver.unused
+        self._grids = [driver.grid]
+        self._used: set[str] = set()
         for each, variants in zip(self.then, self._variants, strict=True):
-            if not self.unused >= set(variants.names):
+            if self._used & set(variants.names):
                 raise ValueError(f"vary: {variants.names[0]} is ambiguous, since then has {each.name} twice")
-            self.unused -= set(variants.names)
+            self._used |= set(variants.names)
             with _blaming(each):
                 self._grids.append(each.grid(self._grids[-1]))
                 for process in driver.typical_processes:
                     each.check_driver(process)
                 if program := each.program:
                     program.check_names(["x", "t", *self.named(range(0))], ", and any that you vary")
-                    self.unused -= program.names.keys() - {"x", "t"}
+                    self._used |= program.names.keys() - {"x", "t"}
         self.grid, self.points = self._grids[-1], self._grids[-1].columns
+        self.steps_show_hurst = driver.steps_show_hurst
         self.follow(self.then, driver.stability)
         self._series_together = max(each.series_together for each in self.then)
         self.paths_together = max(driver.paths_together, 2 * (self._series_together // (2 * self.dim)))
@@ -84,6 +85,9 @@ class TransformedPaths(Source):
             variants.check()
         if self._discretisation:
             self._discretisation.check()
+
+    def check_used(self, others: Collection[str] = ()) -> None:
+        self.driver.check_used(self._used.union(others))
 
     @cached_property
     def _discretisation(self) -> Discretisation | None:
@@ -136,7 +140,9 @@ class TransformedPaths(Source):
                 for chunk in filter(None, pieces):
                     out[own.start - start + chunk.rows, chunk.start : chunk.stop] = chunk.values
 
-        runs = cut(range(start, start + len(out)), max(self.run_paths(), self.can_stream * self.paths_together))
+        runs = cut(
+            range(start, start + len(out)), max(self.run_paths(), self.can_stream * self.paths_together)
+        )
         list(map_in_order(fill_run, runs, threads or usable_cores()))
 
     def pieces(

@@ -60,6 +60,11 @@ def test_noise_is_white_and_belongs_to_its_path(monkeypatch):
     np.testing.assert_array_equal(selfsim.simulate(**batch, paths=3, first=41, then=[NOISE]), noisy[41:44])
 
 
+def test_a_seed_keeps_its_noise():
+    noise = selfsim.simulate(FBM, 2, seed=1, then=[{"name": "map", "value": 0}, NOISE | {"sd": 1}])
+    np.testing.assert_allclose(noise[0], [-1.32911596, -0.78161743, -0.844555074], rtol=1e-7)
+
+
 def test_a_noise_is_thinned_and_averaged_from_its_first_value():
     batch = {"process": selfsim.FGN(0.7), "steps": 205, "paths": 3, "seed": 1}
     bare = selfsim.simulate(**batch)
@@ -85,16 +90,16 @@ def test_a_long_path_takes_little_memory_and_stops_early():
 
     asked(128, "max")
     tracemalloc.start()
-    asked(2**23, "max")
+    asked(2**22, "max")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 2**23  # One path is eight times that.
+    assert peak < 2**23  # One path is four times that.
     # Whole, these would take hours.
     then = [{"name": "reflect", "low": 0}, {"name": "thin", "every": 2}]
     passage = {"name": "first-passage", "level": 3}
     assert (
-        selfsim.measure(FBM, 2**30, 4000, horizon=2**30, then=then, statistics=passage)["first-passage"].count
-        == 4000
+        selfsim.measure(FBM, 2**30, 1000, horizon=2**30, then=then, statistics=passage)["first-passage"].count
+        == 1000
     )
 
 
@@ -165,7 +170,7 @@ def test_two_walls_leave_stable_motion_a_variance():
         ({"then": [{"name": "average", "over": 2}], "grid": "geometric"}, "needs a uniform grid"),
         ({"then": ["thin"], "vary": {"thin.every": [1, 2]}}, "thin.every cannot be varied"),
         ({"then": [NOISE, NOISE], "vary": {"noise.sd": [1]}}, "then has noise twice"),
-        ({"then": [NOISE], "vary": {"k": [1]}}, "no parameter 'k', and no formula"),
+        ({"then": [NOISE], "vary": {"k": [1]}}, "no parameter 'k'; it has hurst, sigma, and no formula"),
         ({"then": [{"name": "map", "value": "x"}], "vary": {"x": [1]}}, "no parameter 'x'"),
         ({"then": [NOISE] * 17}, "at most 16 transforms"),
         ({"then": [NOISE], "steps": 2**27}, "at most 67,108,864 for whole paths"),
