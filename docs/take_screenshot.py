@@ -17,15 +17,16 @@ from tests.service.stacks import Served, until
 TARGET = Path(__file__).with_name("images") / "jobs-page.png"
 
 
-def submit_jobs(client: Client, folder: Path) -> None:
+def submit_jobs(client: Client, student: Client, folder: Path) -> None:
     client.simulate(MBM([0.2, 0.8]), 1024, 500, seed=3, label="Rough to smooth").wait()
     np.savetxt(folder / "series.txt", selfsim.simulate(FBM(0.8), 4096, seed=2)[0])
     client.estimate(client.upload(folder / "series.txt", label="series.txt"), label="H of series.txt").wait()
-    client.simulate(FBM(0.7), 1024, 10_000, seed=42, label="Training set").wait()
+    sweep = {"process": FBM(0.5), "steps": 1024, "paths": 1000, "vary": {"hurst": np.arange(1, 10) / 10}}
+    student.measure(sweep | {"seed": 42}, ["max"], label="Maxima against H").wait()
     rough = {"process": FBM(0.3), "steps": 1024, "paths": 4 * 10**6, "seed": 1}
     first = client.measure(rough, ["max", "argmax"], label="Maxima of rough paths")
     smooth = {"process": FBM(0.8), "steps": 4096, "paths": 200_000, "seed": 7}
-    client.test(smooth, FBM(0.75), label="Power against H = 0.75")
+    student.test(smooth, FBM(0.75), label="Power against H = 0.75")
     until(lambda: first.refresh().status["progress"]["done"] > 10**6, 600)
 
 
@@ -36,9 +37,9 @@ def main() -> None:
         sync_playwright() as driver,
     ):
         browser = driver.chromium.launch(executable_path=CHROMIUM)
-        page = browser.new_page(viewport={"width": 1200, "height": 660}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1320, "height": 660}, device_scale_factor=1.5)
         page.goto(service.url)
-        submit_jobs(service.client, Path(folder))
+        submit_jobs(service.client, Client(service.url, service.add_token("student")), Path(folder))
         page.get_by_label("Token").fill(service.token)
         page.get_by_role("button", name="Log in").click()
         page.get_by_role("table").wait_for()

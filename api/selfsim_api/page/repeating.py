@@ -60,7 +60,8 @@ def _given(model: BaseModel, vary: Collection[str], prefix: str | None = None) -
     given: dict[str, Any] = {}
     for name, value in model:
         field = type(model).model_fields[name]
-        is_default = not field.is_required() and dumped[name] == to_jsonable_python(field.default)
+        default = to_jsonable_python(field.get_default(call_default_factory=True), fallback=repr)
+        is_default = not field.is_required() and dumped[name] == default
         if name != "name" and (is_default or (prefix is not None and prefix + name in vary)):
             continue
         if isinstance(value, BaseModel):

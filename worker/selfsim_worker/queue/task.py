@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 
 import selfsim
+from selfsim.results.reports import paths
 from selfsim.specs.jobs import JobSpec
 from selfsim_storage.errors import NoSuchJob, Stopped, Unreadable
 from selfsim_storage.interface import AnyJob, AnyStore
@@ -123,7 +124,7 @@ class ShardTask:
         elif is_made:
             job.end_attempt(shard, None)
             raise Stopped
-        return f"{rows:,} paths, {written:,} bytes"
+        return f"{paths(rows)}, {written:,} bytes"
 
     def _finish(self, runner: Runner) -> bool:
         """Hold the last shard meanwhile, or the reconciler would send one task after another for it."""

@@ -16,7 +16,7 @@ from selfsim.results.pictures import (
     spread_over,
     value_legend,
 )
-from selfsim.results.reports import Json
+from selfsim.results.reports import Json, paths
 from selfsim.results.result import Result
 
 _MOST_DOTS = 5000
@@ -44,7 +44,7 @@ def _against_truth(axes: Axes, result: Result, summary: Json, label: str) -> Non
             result.variables[name].read(0, count).reshape(count, -1)[:, 0] for name in (label, "hurst")
         )
         axes.plot(
-            true, hurst, ".", color=MAIN, markersize=3, label=f"{count:,} of {summary['paths']:,} paths"
+            true, hurst, ".", color=MAIN, markersize=3, label=f"{count:,} of {paths(summary['paths'])}"
         )
         axes.set(xlabel=label.removeprefix(TRUE))
     if axes.get_xlabel().partition(" ")[0] == "hurst":

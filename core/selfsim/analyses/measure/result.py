@@ -16,6 +16,7 @@ from selfsim.reducers.histogram import histogram, stacked
 from selfsim.reducers.sketch import Bins
 from selfsim.results.arrays import PATH, TRUE, Axis, NamedArrays, OwnTimes, Variable
 from selfsim.results.html import card, first_rows
+from selfsim.results.reports import paths
 from selfsim.results.result import Result
 from selfsim.results.tables import IMPLIED, MOMENTS
 from selfsim.results.views import Viewable
@@ -79,7 +80,7 @@ class Figures:
         low, high = self.interval
         interval = "no interval" if np.isnan(low) else f"95% interval {low:.6g} to {high:.6g}"
         which = f" that {self._having_a_value}, {100 * self.share:.4g}% of all" if self.missing else ""
-        return f"<Figures: mean {self.mean:.6g}, {interval}, of {self.count:,} paths{which}>"
+        return f"<Figures: mean {self.mean:.6g}, {interval}, of {paths(self.count)}{which}>"
 
     @property
     def share(self) -> Any:
@@ -212,12 +213,12 @@ class Measurement(Mapping[str, Figures], Viewable):
         return len(self._figures)
 
     def __repr__(self) -> str:
-        return f"<Measurement of {self.paths:,} paths: {', '.join(self)}>"
+        return f"<Measurement of {paths(self.paths)}: {', '.join(self)}>"
 
     def _repr_html_(self) -> str:
         facts = {"seed": self.seed if self.seed is None else str(self.seed), "method": self.method}
         table = first_rows(NamedArrays(totals_of(self, self.vary), statistics=tuple(self)))
-        return card(f"Measurement of {self.paths:,} paths", facts.items(), table, self.warnings)
+        return card(f"Measurement of {paths(self.paths)}", facts.items(), table, self.warnings)
 
     def _arrays(self) -> NamedArrays:
         timed = [label for label, each in self.items() if isinstance(each.axis, OwnTimes)]
