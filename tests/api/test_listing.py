@@ -86,6 +86,17 @@ def test_the_list_shows_owners_and_finds_them(lab):
     assert listed(lambda address: lab.admin.get(address).text, "/?search=ada") == [job.id]
 
 
+@pytest.mark.parametrize("state", ["failed", "cancelled", None])
+def test_a_job_without_a_result_is_never_at_100_percent(lab, state):
+    runner = lab.runner(job := lab.open_job(paths=2))
+    runner.set_up()
+    runner.make_shard(0)
+    if state:
+        job.conclude(Outcome(state=state, error="it could not be summed up" * (state == "failed") or None))
+    assert job.status().progress.done == 2
+    assert "100%" not in lab.admin.get("/").text + lab.admin.get(f"/jobs/{job.id}").text
+
+
 def test_a_second_look_reads_no_ended_job_again(store, get, monkeypatch):
     jobs = [add(store, state="failed").id for _ in range(3)][::-1]
     assert listed(get, "/?state=failed&search=bm") == jobs
