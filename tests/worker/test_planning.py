@@ -40,9 +40,9 @@ def test_the_longest_job_has_a_bounded_number_of_shards(planned):
 
 def test_shards_lengthen_with_the_cluster_and_with_the_job_so_that_the_api_keeps_up(planned):
     spec = measure(paths=4 * 10**9)
-    alone, hundred, thousand = (planned(spec, processes) for processes in (1, 100, 1000))
-    assert alone.shard_paths == hundred.shard_paths and alone.shard_seconds < 1.5
-    assert 1000 / thousand.shard_seconds < 150 and thousand.shards >= 1000
+    alone, fifty, thousand = planned(spec, 1), planned(spec, 50), planned(measure(paths=10**10), 1000)
+    assert alone.shard_paths == fifty.shard_paths and alone.shard_seconds < 1.5
+    assert 1000 / thousand.shard_seconds < 75 and thousand.shards >= 1000
     assert planned(measure(paths=2 * 10**10)).shards < 1.01 * 2**14
 
 

@@ -94,7 +94,11 @@ def test_an_analysis_that_has_changed_does_not_fit(tmp_path, monkeypatch):
     made, plain = Finished(tmp_path, SPECS["kept values"]), Measure.compute
     made.lose_a_shard()
     monkeypatch.setattr(
-        Measure, "compute", lambda self, shared, run: plain(self, shared, run._replace(values=2 * run.values))
+        Measure,
+        "compute",
+        lambda self, shared, run: plain(
+            self, shared, run._replace(folded={label: 2 * each for label, each in run.folded.items()})
+        ),
     )
     assert not made.runner().fits(0, is_repair=True)
 

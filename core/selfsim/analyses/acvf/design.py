@@ -159,7 +159,7 @@ class Design:
         """By row and lag. A changing variance must not be taken for a correlation."""
         factors = np.ones((len(values), len(self.lags)))
         if chosen.any() and is_stationary(self.process, self.on):
-            factors[chosen] = np.column_stack([inflation(values[chosen], lag) for lag in self.lags])
+            factors[chosen] = inflation(values[chosen], self.lags)
         return factors
 
     def _tested(self, rows: Floats, steps: Floats) -> tuple[Floats, list[str]]:

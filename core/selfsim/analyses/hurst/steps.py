@@ -10,10 +10,10 @@ import numpy as np
 from selfsim.analyses.hurst.fitting.bands import bands_of
 from selfsim.analyses.hurst.spec import Data
 from selfsim.analyses.series.batch import Batch, Stretches, add_to
-from selfsim.numerics.types import Floats, Indices
+from selfsim.numerics.types import Flags, Floats, Indices
 
 LEAST_STRETCH = 3
-_LEAST_LEFT = 0.01
+_LEAST_LEFT, _LEAST_TREND = 0.01, 32
 
 
 def steps_of(block: Stretches, data: Data) -> tuple[Floats, Floats, Indices]:
@@ -54,6 +54,16 @@ class Steps:
         for rows, lanes in self.blocks:
             np.maximum.at(longest, lanes // self.dim, rows.shape[1])
         return longest
+
+    def are_trends(self) -> Flags:
+        """Which series are all but a straight line, as the strongest short memory would pass for."""
+        found = np.zeros(self.count, bool)
+        for rows, lanes in self.blocks:
+            if (points := rows.shape[1]) >= _LEAST_TREND:
+                line = np.arange(points) - (points - 1) / 2
+                is_line = (rows @ line) ** 2 > 0.99 * points * rows.var(axis=1) * (line @ line)
+                found[lanes[is_line] // self.dim] = True
+        return found
 
     def powers(self) -> list[Floats]:
         """Of each block, in bands. What went with a season's means is made up for, as it would raise H."""

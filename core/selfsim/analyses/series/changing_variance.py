@@ -1,15 +1,26 @@
 """A variance that changes over time, as that of returns does, makes every sample correlation less sure."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from selfsim.numerics.types import Floats
 
 
-def inflation(noise: Floats, lag: int = 1) -> Floats:
-    """For each row, the factor on the variance of its correlation at a lag.
+def inflation(noise: Floats, lags: Sequence[int] = (1,)) -> Floats:
+    """By row and lag, the factor on the variance of a correlation.
 
-    It is exactly 1 unless the row shows more than Gaussian rows do, about 1 time in 1,000.
+    It is exactly 1 unless the row shows more at some lag than Gaussian rows do, about 1 time in 1,000.
     """
+    factors, points = (
+        np.column_stack([_factor(noise, lag) for lag in lags]),
+        np.maximum(noise.shape[1] - 1 - np.array(lags), 1),
+    )
+    is_shown = (factors > 1 + 6.5 / np.sqrt(points) + 30 / points).any(axis=1, keepdims=True)
+    return np.where(is_shown, np.fmax(factors, 1), 1)
+
+
+def _factor(noise: Floats, lag: int) -> Floats:
     points = noise.shape[1] - 1 - lag
     if points < 16 or not lag:
         return np.ones(len(noise))
@@ -20,8 +31,7 @@ def inflation(noise: Floats, lag: int = 1) -> Floats:
         left = centred[:, 1:] - _correlation(centred, 1)[:, None] * centred[:, :-1]
         squares = left**2
         products = np.vecdot(squares[:, lag:], squares[:, :-lag]) / points / squares.mean(axis=1) ** 2
-        factor = products / (1 + 2 * _correlation(left, lag) ** 2)
-    return np.where(factor > 1 + 6.5 / np.sqrt(points) + 30 / points, factor, 1)
+        return np.asarray(products / (1 + 2 * _correlation(left, lag) ** 2))
 
 
 def _correlation(rows: Floats, lag: int) -> Floats:

@@ -79,7 +79,7 @@ def test_every_option_that_is_offered_settles_the_doubt(code, x, advice, truth):
 
 def test_jumps_are_named_by_their_place_and_stop_a_test_too():
     x = CASES["lost frames"][1]
-    assert "at index 40, index 41, index 200" in str(refused(x, "whittle"))
+    assert "at index 40; index 41; index 200" in str(refused(x, "whittle"))
     assert refused(x, FBM(0.7), call=acvf_test).code == "jumps"
     assert [acvf_test(x, FBM(0.7), jumps=each).rejected for each in ("split", "keep")] == [False, True]
 

@@ -60,7 +60,7 @@ def test_none_is_answered_as_a_path_and_its_running_sum_is(name):
 
 
 @pytest.mark.parametrize("name", ["nile_minima", "nbs_1kg", "ethernet_traffic", "nhemi_temp"])
-@pytest.mark.parametrize("length", [400, None])
+@pytest.mark.parametrize("length", [200, 400, None])
 def test_one_less_its_first_value_is_no_path_in_silence(name, length):
     x = series(name)[:length]
     assert kind_of(x - x[0]) != "path" or "data='noise'" in estimate_hurst(x - x[0]).warnings[0]

@@ -42,7 +42,7 @@ def estimate_each(steps: Steps, share: Callable[[Indices, Fit], None] | None = N
         fields["misfit"] = np.where(fields["block"] == block, is_open & (block > 1), fields["misfit"])
         block *= 2
         is_open &= steps.longest >= _LEAST_COARSENED * block
-    return fields
+    return fields | {"misfit": fields["misfit"] | steps.are_trends()}
 
 
 def needs_coarsening(found: Posterior, p_values: Floats, block: int) -> NDArray[np.bool_]:

@@ -35,7 +35,7 @@ class Fit:
             add_to(squares, lanes, (power * bands.freedom) @ np.exp(-flat).T)
             add_to(logs, lanes, flat @ bands.freedom)
             add_to(freedom, lanes, bands.freedom.sum())
-            add_to(tempered, lanes, bands.freedom.sum() * inflation(rows))
+            add_to(tempered, lanes, bands.freedom.sum() * inflation(rows)[:, 0])
         counts = (squares > 0).all(axis=1)
         squares[~counts], logs[~counts], freedom[~counts] = 1, 0, 0
         surfaces = freedom[:, None] * np.log(squares / squares[:, :1]) + logs

@@ -72,7 +72,7 @@ def _decide_from_zero(rows: Floats, usual: float, rough: float) -> Kind:
     if len(rows) > 1:
         return Kind("path", bool(is_spiky or rough > -2 * _PLAIN or not is_centred))
     # Values that repeat were measured, and such a series less its first is commoner than so rough a path.
-    if usual < _FOR_NOISE / 4 and len(np.unique(rows[0])) < 0.7 * rows.shape[1]:
+    if usual < _FOR_PATH / 2 and len(np.unique(rows[0])) < 0.8 * rows.shape[1]:
         return Kind("noise", False)
     if is_spiky or rough > -_PLAIN / 2:
         return Kind("path", True, usual < _FOR_NOISE / 4 and not is_spiky)
