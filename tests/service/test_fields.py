@@ -43,6 +43,26 @@ def test_fields_are_measured_but_neither_tested_nor_estimated(service, job, tmp_
             service.client.upload(flat.download(tmp_path / f"sheets.{suffix}"))
 
 
+@pytest.mark.parametrize(
+    ("process", "message"),
+    [
+        (selfsim.ScaledBM(0.8), "ageing, waits or flights"),
+        (selfsim.CTRW(0.7, rate=500), "ageing, waits or flights"),
+        (selfsim.LevyWalk(1.5, shortest=0.01), "ageing, waits or flights"),
+        (selfsim.VectorFBM([0.3, 0.6], 0.2), "X0 and X1, which have different laws"),
+        (selfsim.RoughBergomi(0.1, 1, 0, 0.04), "price and variance, which have different laws"),
+    ],
+)
+def test_paths_that_no_one_h_describes_get_no_default_estimate(service, tmp_path, process, message):
+    batch = {"process": process, "steps": 99, "seed": 1}
+    job = service.client.simulate(**batch).wait()
+    for source in (batch, job, service.client.upload(job.download(tmp_path / "paths.h5"))):
+        with pytest.raises(ValueError, match=message):
+            service.client.estimate(source)
+    if process.name == "sbm":
+        assert service.client.estimate(job, ageing="ignore").wait().summary["hurst"] > 0
+
+
 def test_a_driver_is_not_analysed_as_if_it_were_the_process(service, tmp_path):
     batch = {"process": selfsim.RLFBM(0.1, driver=True), "steps": 99}
     job = service.client.simulate(**batch).wait()

@@ -106,7 +106,7 @@ def test_the_hypothesis_test_holds_its_level_for_them(process):
         (lambda: selfsim.simulate(FOU(0.1, 1), 8, grid="geometric"), "fou is drawn on a uniform grid"),
         (lambda: selfsim.simulate(FOU(0.1, 1e-20), 8), r"theta \* horizon / steps must be from 1e-12"),
         (lambda: FOU(1 - 1e-9, 1), "hurst must be above 0 and at most 0.999999"),
-        (lambda: selfsim.acvf_test(np.arange(99), RLFBM(0.1, True)), "without its driver"),
+        (lambda: selfsim.acvf_test(np.arange(99), RLFBM(0.1, True)), "rlfbm has X and W"),
         (lambda: selfsim.acvf_test(np.arange(99), FOU(0.1, 1, 2)), "must have the mean 0"),
         (lambda: selfsim.acvf_test(np.arange(99), FOU(0.1, 1), on="levels"), "only on increments"),
     ],

@@ -198,10 +198,10 @@ def design(options: TestOptions, columns: int) -> Design:
     assert scale is not None
     if isinstance(process, RandomField):
         raise ValueError(f"{process.name} is a field, and tests and estimators take only series in time")
+    if len(names := process.component_names()) > 1:
+        raise ValueError(f"the null must be one series, and {process.name} has {' and '.join(names)}")
     if not isinstance(process, GaussianProcess):
         raise ValueError(f"the null must be Gaussian, and {process.name} is not; estimate its H instead")
-    if len(process.component_names()) > 1:
-        raise ValueError(f"the null must be one series, so give {process.name} without its driver")
     if process.initial_value():
         raise ValueError(
             f"the null must have the mean 0, so {process.name} must be stationary, or start at 0"

@@ -14,7 +14,7 @@ from selfsim.analyses.hurst.averaging.estimation import Averaged
 from selfsim.analyses.hurst.by_method import ByMethod
 from selfsim.analyses.hurst.first_look import FirstLook
 from selfsim.analyses.hurst.fitted_curves import fitted_curves
-from selfsim.analyses.hurst.one_exponent import check_ageing, check_components
+from selfsim.analyses.hurst.one_exponent import check_ageing, check_components, check_process
 from selfsim.analyses.hurst.per_series import Estimation
 from selfsim.analyses.hurst.pooling import Pooled
 from selfsim.analyses.hurst.spec import Data, EstimateOptions
@@ -46,6 +46,8 @@ class Estimate(SeriesComputation[EstimateOptions]):
         known: dict[str, Any] = {"data": data_of(source, spec.data)}
         if spec.method == "auto" and np.isfinite(source.tail_indices()).all():  # Its memory is not its H.
             known["method"] = "stable"
+        if spec.method == "auto" and spec.ageing is None:
+            check_process(source)
         super().__init__(spec.model_copy(update=known), source, spec.components != "apart")
         self._likely = self._likely_estimation()
 

@@ -7,11 +7,24 @@ from scipy.special import stdtrit
 
 from selfsim.analyses.hurst.first_look import View
 from selfsim.analyses.hurst.readings import Choice, Reading, refusal
+from selfsim.drawing.source import Source
 from selfsim.numerics.types import Floats
+from selfsim.results.findings import Fatal
 
 _LEAST_ROWS, _LEAST_STEPS = 4, 16
 _LEAST_SLOPE = 0.08  # Of a step's size against time, on log axes. The MSD's exponent is off by twice that.
 _MOST_COMPONENTS = 8
+
+
+def check_process(source: Source) -> None:
+    if not source.steps_show_hurst:
+        raise Fatal(
+            "ageing",
+            "these paths are of a process that spreads by ageing, waits or flights, so the memory of their "
+            "steps does not give its exponent. Measure the statistic msd or, for that memory alone, pass ",
+            {"ageing": "ignore"},
+            ".",
+        )
 
 
 def check_ageing(view: View) -> None:

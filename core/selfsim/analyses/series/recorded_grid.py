@@ -10,6 +10,11 @@ from selfsim.processes.base import Process
 def check_uniform(source: Source) -> Source:
     if source.is_field:
         raise ValueError("the source holds fields, and tests and estimators take only series in time")
+    if source.components and "W" not in source.components:
+        raise ValueError(
+            f"the source holds {' and '.join(source.components)}, which have different laws; "
+            "analyse one at a time, such as paths[..., 0] of the array"
+        )
     if source.components:
         both = " together with its driver ".join(source.components)
         raise ValueError(
