@@ -43,9 +43,7 @@ def _against_truth(axes: Axes, result: Result, summary: Json, label: str) -> Non
         true, hurst = (
             result.variables[name].read(0, count).reshape(count, -1)[:, 0] for name in (label, "hurst")
         )
-        axes.plot(
-            true, hurst, ".", color=MAIN, markersize=3, label=f"{count:,} of {paths(summary['paths'])}"
-        )
+        axes.plot(true, hurst, ".", color=MAIN, markersize=3, label=f"{count:,} of {paths(summary['paths'])}")
         axes.set(xlabel=label.removeprefix(TRUE))
     if axes.get_xlabel().partition(" ")[0] == "hurst":
         axes.plot(ends := axes.get_xlim(), ends, color=REFERENCE, linewidth=1, label="the same value")
