@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv, ndtr
+from scipy.special import bdtrc, betaincinv, ndtr
 
 from selfsim.analyses.acvf.design import Design, design
 from selfsim.analyses.acvf.diagnostics import WORDS
@@ -45,9 +45,8 @@ class Test(SeriesComputation[TestOptions]):
         super().__init__(spec, source)
         self.spec = spec.model_copy(update={"horizon": horizon_of(source, spec.null, spec.horizon)})
         self._design = design(self.spec, source.points)
-        if not (
-            spec.jumps or is_stationary(self._design.process, "increments")
-        ):  # Its own steps differ in size.
+        # Any other null's own steps differ in size.
+        if not (spec.jumps or is_stationary(self._design.process, "increments")):
             self.series_set = replace(self.series_set, preparation=spec.model_copy(update={"jumps": "keep"}))
         self._fields = ("statistic", "p_value", "rejected", "worst_lag")[: 3 + (len(self._design.lags) > 1)]
         self._data: Data = "noise" if spec.null.is_noise else "path"
@@ -159,9 +158,8 @@ class Test(SeriesComputation[TestOptions]):
         if tested < count and not self.source.groups:
             figures["tested"] = tested
         findings = [warning(code, *WORDS[code]) for code in sums if code in WORDS]
-        findings += [_CHANGES] * (sums.get(CHANGING, 0) > _CHANGES_BY_CHANCE * tested) + [_JOINED] * (
-            GAPS in sums
-        )
+        is_changing = bdtrc(sums.get(CHANGING, 0) - 1, tested, _CHANGES_BY_CHANCE) < 0.01
+        findings += [_CHANGES] * bool(is_changing) + [_JOINED] * (GAPS in sums)
         return figures, [*findings, *left_out.left_out_findings(sums, series, count, reasons)]
 
     def totals(self, reduced: Reduced) -> Totals:

@@ -47,3 +47,8 @@ def test_every_stretch_between_gaps_counts(tmp_path, lag):
 
     assert holds_the_level(tested(0.5))
     assert tested(0.15).pass_rate < 0.2  # One stretch of 20 points would mostly pass.
+
+
+def test_one_chance_series_of_many_is_no_sign_of_a_changing_variance():
+    paths = np.vstack([clean(0.8, 500, 400), garch(501, 20).cumsum(axis=1)[:1]])
+    assert not any("variance changes" in sentence for sentence in acvf_test(paths, BM()).warnings)
