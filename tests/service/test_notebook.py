@@ -26,7 +26,7 @@ def test_the_notebook_runs_from_a_submission_to_a_frame_and_a_picture(service, t
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert [output.text for output in outputs if output.output_type == "stream"] == []
     html = "".join(output.data.get("text/html", "") for output in outputs)
-    for part in ('<progress value="1500" max="1500">', "first study", "true_hurst", "Estimate by whittle"):
+    for part in ('<progress value="1500" max="1500">', "first study", "true_hurst", "Estimate by auto"):
         assert part in html
     pictures = [
         base64.b64decode(output.data["image/png"]) for output in outputs if "image/png" in output.data
