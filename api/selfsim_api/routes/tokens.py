@@ -30,7 +30,7 @@ def _size(given: Any) -> Any:
 
 
 class NewToken(BaseModel, extra="forbid"):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"name": "ada", "role": "user"}]})
+    model_config = ConfigDict(json_schema_extra={"examples": [{"name": "student", "role": "user"}]})
 
     name: Annotated[str, BeforeValidator(_name)]
     """The owner of the token's jobs. A token that is made again under a name has that name's jobs."""

@@ -46,5 +46,8 @@ def estimate_each(steps: Steps, share: Callable[[Indices, Fit], None] | None = N
 
 
 def needs_coarsening(found: Posterior, p_values: Floats, block: int) -> NDArray[np.bool_]:
-    """Where nothing fits. Once that has been so, less of a misfit is enough."""
-    return np.asarray((p_values < (1e-3 if block == 1 else 0.02)) | found.is_pressed)
+    """Where nothing fits. Once that has been so, less of a misfit is enough.
+
+    A path that reverts shows its H only at the shortest scales.
+    """
+    return np.asarray((p_values < (1e-3 if block == 1 else 0.02)) & ~found.reverts | found.is_pressed)

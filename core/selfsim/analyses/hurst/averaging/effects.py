@@ -108,7 +108,7 @@ def _blur() -> Floats:
     return np.asarray(np.diff(np.where(lags < _FAR, near, far), 2) / 2)
 
 
-SHORT_MEMORY = "short memory"
+SHORT_MEMORY, REVERSION = "short memory", "mean reversion"
 _NOISES = (np.log(0.03), np.log(10))
 _SHARED = (
     Effect("plain", 0.33, (0, 1), (0, np.inf), _plain),
@@ -118,7 +118,7 @@ _SHARED = (
     Effect(SHORT_MEMORY, 0.14, (-1, 2.3), (0.3, 0.35), _short_memory),
 )
 EFFECTS: dict[Data, tuple[Effect, ...]] = {
-    "path": (*_SHARED, Effect("mean reversion", 0.02, (np.log(2), np.log(200)), (1, 0.9), _reverting, 1)),
+    "path": (*_SHARED, Effect(REVERSION, 0.02, (np.log(2), np.log(1000)), (1.2, 1.1), _reverting, 1)),
     "noise": (
         *_SHARED,
         Effect("added white noise", 0.02, (np.log(0.1), np.log(3)), (-0.9, 0.5), _noisy_values, 3),

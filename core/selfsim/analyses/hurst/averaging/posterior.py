@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 
-from selfsim.analyses.hurst.averaging.effects import SHORT_MEMORY, SIZES, Effect
+from selfsim.analyses.hurst.averaging.effects import REVERSION, SHORT_MEMORY, SIZES, Effect
 from selfsim.analyses.hurst.fitting import interpolation, profile
 from selfsim.analyses.hurst.fitting.interpolation import BOUND
 from selfsim.analyses.hurst.fitting.profile import NORMAL_QUANTILE, Profile
@@ -26,6 +26,8 @@ class Posterior(NamedTuple):
     """The median. The interval joins the 95% credible one with the profile likelihood's."""
     is_pressed: NDArray[np.bool_]
     """Whether H would rise above 1 if it could, or short memory beyond its strongest."""
+    reverts: NDArray[np.bool_]
+    """Whether mean reversion fits best."""
     chances: Floats
     """Of each effect."""
     least: Floats
@@ -61,7 +63,10 @@ def posterior(surfaces: Floats, effects: Sequence[Effect]) -> Posterior:
     estimate = Profile(median, np.minimum(low, first), np.maximum(high, last))
     is_pressed = (estimate.low > 0.95) & (hursts[each, effect, best] > 0.995)
     is_pressed |= np.array([each.name == SHORT_MEMORY for each in effects])[effect] & (size > 0.98)
-    return Posterior(estimate, is_pressed, cells.sum(axis=2), least, effect, size, hursts[each, effect, best])
+    reverts = np.array([each.name == REVERSION for each in effects])[effect]
+    return Posterior(
+        estimate, is_pressed, reverts, cells.sum(axis=2), least, effect, size, hursts[each, effect, best]
+    )
 
 
 def _resolved(surfaces: Floats) -> tuple[Floats, Floats, Floats]:

@@ -137,3 +137,10 @@ def test_taking_off_a_season_leaves_the_pooled_estimate_where_it_was(points, sea
     pooled = estimate_hurst(noises + cycle, data="noise", season=season).pooled
     assert pooled.hurst == pytest.approx(0.65, abs=3 * pooled.stderr)
     assert pooled.hurst == pytest.approx(estimate_hurst(noises, data="noise").pooled.hurst, abs=0.01)
+
+
+@pytest.mark.parametrize(("hurst", "theta"), [(0.3, 0.2), (0.5, 0.01), (0.7, 0.05)])
+def test_paths_in_a_trap_are_not_taken_for_the_roughest_ones(hurst, theta):
+    found = estimate_hurst(simulate(FOU(hurst, theta), 2048, 32, horizon=2048, seed=1), data="path")
+    assert found.pooled.interval[0] < hurst < found.pooled.interval[1]
+    assert found.effects == ("mean reversion",)
