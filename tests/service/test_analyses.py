@@ -125,6 +125,7 @@ REFUSED = {"gap.csv": r"122.*\*\*\*|\*\*\*.*122", "two-series.csv": "flow.*rain"
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("[!.R]*")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_one_series_saved_in_many_ways_gives_one_estimate(service, path):
     if path.name in REFUSED:
         with pytest.raises(ValueError, match=REFUSED[path.name]):

@@ -28,6 +28,7 @@ def test_a_field_has_named_axes_in_its_file_and_comes_in_slices(service, job, tm
     assert service.http.get(f"/v1/jobs/{job.id}/plot.png").status_code == 200
 
 
+@pytest.mark.slow
 def test_fields_are_measured_but_neither_tested_nor_estimated(service, job, tmp_path):
     top = selfsim.simulate(**BATCH).max(axis=(1, 2, 3)).mean()
     for source in (job, BATCH):
@@ -53,6 +54,7 @@ def test_fields_are_measured_but_neither_tested_nor_estimated(service, job, tmp_
         (selfsim.RoughBergomi(0.1, 1, 0, 0.04), "price and variance, which have different laws"),
     ],
 )
+@pytest.mark.slow
 def test_paths_that_no_one_h_describes_get_no_default_estimate(service, tmp_path, process, message):
     batch = {"process": process, "steps": 99, "seed": 1}
     job = service.client.simulate(**batch).wait()

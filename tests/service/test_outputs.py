@@ -64,6 +64,7 @@ def test_a_sweep_of_tracks_keeps_its_labels(service, tmp_path):
     ],
     ids=["paths", "sweep of tracks", "geometric", "one track"],
 )
+@pytest.mark.slow
 def test_our_own_paths_are_read_back_with_their_times_and_components(service, tmp_path, drawn, suffix):
     job = service.client.simulate(**drawn)
     data = selfsim.read(file := job.download(tmp_path / f"x.{suffix}"))
@@ -153,10 +154,12 @@ DATED = pd.DataFrame({"day": pd.date_range("2020", periods=129), "level": X[0]})
     ],
     ids=["array", "series", "tracks", "dated", "frame", "long", "long as told", "gap"],
 )
+@pytest.mark.slow
 def test_series_are_uploaded_from_memory(service, data, options, expected):
     np.testing.assert_array_equal(service.client.upload(data, **options).paths, expected)
 
 
+@pytest.mark.slow
 def test_names_come_back_as_text(service, tmp_path):
     names = ["=SUM(A1)", 'Zürich, "alt"\nneu', "-3"]
     upload = service.client.upload(dict(zip(names, [X[0], X[1, :100], X[2]], strict=True)))

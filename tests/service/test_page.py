@@ -45,6 +45,7 @@ def user(service, stranger):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_a_users_tour(service, troubles, tmp_path):
     tour(service, service.url, troubles, tmp_path)
 
@@ -91,6 +92,7 @@ def test_the_forms_measure_and_analyse_a_file_as_the_library_does(service, tmp_p
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_the_list_follows_the_service_and_leads_to_a_jobs_tasks_in_flower(service, batch):
     with browser_page(http_credentials={"username": "anyone", "password": service.token}) as page:
         log_in(page, service.url, service.token)

@@ -120,6 +120,7 @@ def test_unequal_tracks_are_stored_with_their_names_and_lengths(service, tracks,
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_job_on_tracks_gives_the_librarys_estimates(service, tracks, tmp_path, options):
     job, expected = (
         service.client.estimate(tracks[0], **options),
@@ -162,6 +163,7 @@ def test_a_constant_series_does_not_fail_its_batch(service, tmp_path):
         assert job.summary["warnings"][-1].endswith("constant: series 3.")
 
 
+@pytest.mark.slow
 def test_a_job_is_prepared_by_the_analysis(service):
     upload = service.client.upload(FILES / "growing-price.csv")
     flags = ["--null", "bm", "--mean", "unknown", "--log", "--json"]
@@ -170,6 +172,7 @@ def test_a_job_is_prepared_by_the_analysis(service):
 
 
 @pytest.mark.parametrize("column", ["x", "x,y"])
+@pytest.mark.slow
 def test_a_downloaded_upload_of_tracks_reads_as_its_file_did(service, tmp_path, column):
     first = selfsim.read(FILES / "tracks-long.csv", column=column)
     upload = service.client.upload(FILES / "tracks-long.csv", column=column)

@@ -69,6 +69,7 @@ def test_estimates_of_drawn_values_are_pooled_and_lie_beside_the_truth(service, 
 
 @pytest.mark.filterwarnings("ignore:The (data drift|variance of the data)")
 @pytest.mark.parametrize("route", ["simulation", "job", "file"])
+@pytest.mark.slow
 def test_analyses_are_summarised_for_each_listed_value(service, tmp_path, route):
     source, null = LISTED, selfsim.FBM(0.5)
     if route != "simulation":

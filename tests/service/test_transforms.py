@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import selfsim
-from selfsim_api.page.forms import form_for
 from selfsim_client.errors import BadRequest
 from tests.service.trouble import result
 
@@ -82,6 +81,7 @@ def test_an_estimate_does_not_take_a_reshaped_path_on_trust(service):
 
 
 @pytest.mark.filterwarnings("ignore:.*blew up")
+@pytest.mark.slow
 def test_every_kind_of_job_counts_the_paths_that_blow_up(service, tmp_path):
     lost = np.flatnonzero(np.isnan(selfsim.simulate(**EXPLOSIVE)[:, -1]))
     client, drawn = service.client, service.client.simulate(**EXPLOSIVE)
@@ -130,18 +130,3 @@ def test_the_command_takes_formulas_with_commas_and_varies_a_statistic(service, 
         selfsim.BM(), 128, 50, seed=1, then=then, vary=vary, statistics=asked
     ).items():
         np.testing.assert_allclose(json.loads(done.stdout)["statistics"][label]["mean"], figures.mean)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "map:value=max(x, 0); thin:every=2",
-        '[{"name": "map", "value": "max(x, 0)"}, {"name": "thin", "every": 2}]',
-    ],
-)
-def test_the_form_takes_transforms(text):
-    spec = form_for("simulate").spec({"process": "bm", "simulation.steps": "8", "simulation.then": text})
-    assert spec.model_dump(mode="json")["then"] == [
-        {"name": "map", "value": "max(x, 0)"},
-        {"name": "thin", "every": 2},
-    ]

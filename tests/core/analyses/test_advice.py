@@ -26,6 +26,7 @@ def assert_right(truth, *arguments, **keywords):
 @pytest.mark.parametrize("steps", [250, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.9])
 @pytest.mark.parametrize("process", [FBM, FGN])
+@pytest.mark.slow
 def test_clean_series_seldom_get_advice_on_preparation_or_the_robust_interval(process, hurst, steps):
     x = simulate(process(hurst), steps, 200, seed=1)
     data, positive = "noise" if process is FGN else "path", x - 1.1 * x.min(axis=1, keepdims=True)

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 import selfsim
 
 HELPER = """
@@ -25,6 +27,7 @@ def scaled(x):
 SCRIPT = "from selfsim.numerics.kernel import scaled; print(scaled(7), len(scaled.stats.cache_hits))"
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_for_a_changed_helper_or_another_cpu(tmp_path):
     numerics = (
         shutil.copytree(selfsim.__path__[0], tmp_path / "selfsim", ignore=shutil.ignore_patterns("*.nb?"))

@@ -53,6 +53,7 @@ def fractional(d, lag):
     ],
     ids=repr,
 )
+@pytest.mark.slow
 def test_autocovariance_is_the_transform_of_the_spectral_density(process, peak):
     true = [from_spectrum(process, lag, peak) for lag in (0, 5)]
     np.testing.assert_allclose(process.autocovariance(6)[[0, 5]], true, rtol=0, atol=1e-10 * true[0])

@@ -87,6 +87,7 @@ def drawn_in(figure):
         ("test", NINE, {"null": FBM}),
     ],
 )
+@pytest.mark.slow
 def test_a_result_file_and_the_library_have_the_picture_of_the_job(run, tmp_path, kind, batch, options):
     fields = batch if kind == "simulate" else {"source": {"simulate": batch}, **options}
     expected = picture(run(kind, **fields))

@@ -37,6 +37,7 @@ def test_a_changing_variance_is_not_taken_for_a_correlation(lag):
 
 
 @pytest.mark.parametrize("lag", [1, [1, 2]])
+@pytest.mark.slow
 def test_every_stretch_between_gaps_counts(tmp_path, lag):
     def tested(hurst):
         x = clean(hurst, 419, 300)

@@ -82,6 +82,7 @@ def test_a_tracks_components_give_one_estimate_with_an_honest_interval(method, s
 
 
 @pytest.mark.parametrize("hurst", [0.2, 0.8])
+@pytest.mark.slow
 def test_missing_frames_do_not_bias_a_track(tmp_path, hurst):
     tracks, points = 400, 300
     frame = pd.DataFrame(

@@ -11,6 +11,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 @pytest.mark.parametrize("steps", [7, 30, 140])
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.9])
+@pytest.mark.slow
 def test_many_short_tracks_leave_no_bias(hurst, steps):
     pooled = estimate_hurst(clean(hurst, steps, 200_000 // steps), "whittle").pooled
     assert pooled.hurst == pytest.approx(hurst, abs=3 * pooled.stderr) and pooled.stderr < 0.004
@@ -19,6 +20,7 @@ def test_many_short_tracks_leave_no_bias(hurst, steps):
 
 @pytest.mark.parametrize("method", ["whittle", pytest.param("variogram", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("spread", [0, 0.15])
+@pytest.mark.slow
 def test_the_interval_holds_the_mean_of_equal_or_different_values(method, spread):
     pools, lengths = 100, [8, 8, 20, 20, 70, 70, 70, 70, 140, 140] * 2
     hursts = np.random.default_rng(1).uniform(0.4 - spread, 0.4 + spread, pools * len(lengths))

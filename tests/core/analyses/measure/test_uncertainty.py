@@ -58,6 +58,7 @@ def test_each_drawn_value_with_several_paths_has_its_own_figures():
     assert stats.binomtest(int(np.sum((low < true) & (true < high))), count, 0.95).pvalue > 1e-4
 
 
+@pytest.mark.slow
 def test_pooled_paths_that_share_their_drawn_values_have_no_standard_error():
     vary = {"hurst": {"uniform": [0.1, 0.9], "count": 100_001}}
     with pytest.warns(UserWarning, match="Draw one path for each"):

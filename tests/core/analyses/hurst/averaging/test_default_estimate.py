@@ -98,6 +98,7 @@ def test_returns_show_no_false_memory(x):
 @pytest.mark.parametrize(
     ("spoil", "amount"), [(clean, 1), (with_noise, 0.7), (averaged, 8), (with_short_memory, 0.4)]
 )
+@pytest.mark.slow
 def test_short_tracks_pool(spoil, amount, steps, paths):
     pooled = estimate_hurst(spoil(0.3, steps, paths, amount), data="path").pooled
     assert holds(pooled, 0.3) and pooled.series == paths and (steps < 50 or pooled.stderr < 0.07)
@@ -140,6 +141,7 @@ def test_taking_off_a_season_leaves_the_pooled_estimate_where_it_was(points, sea
 
 
 @pytest.mark.parametrize(("hurst", "theta"), [(0.3, 0.2), (0.5, 0.01), (0.7, 0.05)])
+@pytest.mark.slow
 def test_paths_in_a_trap_are_not_taken_for_the_roughest_ones(hurst, theta):
     found = estimate_hurst(simulate(FOU(hurst, theta), 2048, 32, horizon=2048, seed=1), data="path")
     assert found.pooled.interval[0] < hurst < found.pooled.interval[1]

@@ -53,6 +53,7 @@ def test_the_restricted_likelihood_removes_most_of_the_plain_ones_bias():
 
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("method", ["whittle", "mle", "reml", "variogram", "dfa", "rs", "moments", "local"])
+@pytest.mark.slow
 def test_independent_values_with_heavy_tails(method, law):
     e = estimate_hurst(LAWS[law]((PATHS, 500)), method, data="noise")
     assert coverage(e.interval, 0.5) >= at_least(0.9 if method in ("dfa", "local", "rs") else 0.93)

@@ -77,6 +77,7 @@ def test_one_hurst_describes_the_moments_of_fbm_and_not_those_of_a_stable_motion
     ],
 )
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.slow
 def test_any_range_of_scales_gives_h(method, scales, hurst):
     e = estimate_hurst(clean(hurst, 1024, 400), method, scales=scales)
     assert abs(e.hurst.mean() - hurst) < e.hurst.std() / 4

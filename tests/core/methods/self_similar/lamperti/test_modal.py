@@ -53,6 +53,7 @@ def test_it_is_exact_on_1024_steps(process):
     "name", [pytest.param("random", marks=pytest.mark.slow), "bursts", "decades", "late"]
 )
 @pytest.mark.parametrize("process", [FBM(0.02, sigma=3), SubFBM(0.95), BiFBM(0.9, 0.6)], ids=repr)
+@pytest.mark.slow
 def test_its_stated_error_is_the_true_one_on_uneven_times(process, name):
     sampler = selfsim.sampler(process, times=UNEVEN[name], method="lamperti-modal")
     error = definitions.error(produced(sampler), precise.increment_covariance(process, UNEVEN[name]))
@@ -90,6 +91,7 @@ def test_a_covariance_that_it_cannot_fit_is_refused_with_another_method():
         (own(lambda lag: np.exp(-0.3 * lag) * np.cos(lag)), "uniform"),
     ],
 )
+@pytest.mark.slow
 def test_auto_takes_the_lamperti_method_with_the_smaller_error(process, grid):
     errors = {
         method: selfsim.sampler(process, 5000, grid=grid, method=method).accuracy.error
