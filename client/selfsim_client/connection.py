@@ -24,21 +24,21 @@ class Unreachable(ServiceError):
 class Connection:
     """Each process opens sockets of its own. On a shared one, an answer could go to the wrong process."""
 
-    def __init__(self, url: str, token: str) -> None:
-        self.url, self._token = url, token
+    def __init__(self, url: str, token: str, is_private: bool = False) -> None:
+        self.url, self._arguments = url, (url, token, is_private)
         try:
-            self._clients = {os.getpid(): http_client(url, token)}
+            self._clients = {os.getpid(): http_client(*self._arguments)}
         except ValueError as error:
             raise BadRequest(str(error)) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Connection, (self.url, self._token)
+        return Connection, self._arguments
 
     @property
     def _http(self) -> httpx.Client:
         # A parent's client stays as it is: one of its locks may have been held at the fork.
         if (pid := os.getpid()) not in self._clients:
-            self._clients.setdefault(pid, http_client(self.url, self._token))
+            self._clients.setdefault(pid, http_client(*self._arguments))
         return self._clients[pid]
 
     def close(self) -> None:

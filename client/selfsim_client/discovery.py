@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from platformdirs import user_state_path
+from pydantic import TypeAdapter
 
 from selfsim.support.credentials import clean_secret
 from selfsim_client.errors import BadRequest, NoService, ServiceError
@@ -16,8 +17,8 @@ def service_files(data: str | Path | None) -> list[Path]:
     return [*own, user_state_path("selfsim") / "service.json"]
 
 
-def locate(url: str | None, token: str | None) -> tuple[str, str]:
-    """The service's URL and token."""
+def locate(url: str | None, token: str | None) -> tuple[str, str, bool]:
+    """The service's URL and token, and whether the user says that the network is private."""
     url = (url or os.environ.get("SELFSIM_URL", "")).strip()
     token = clean_secret("the token", token) or clean_secret("SELFSIM_TOKEN", os.environ.get("SELFSIM_TOKEN"))
     if "@" in url:  # It would replace the token in each request, and show in messages.
@@ -32,7 +33,11 @@ def locate(url: str | None, token: str | None) -> tuple[str, str]:
         raise NoService("no service is running; start one with `selfsim serve`, or set SELFSIM_URL")
     if not token:
         raise ServiceError(f"there is no token for {url}; set SELFSIM_TOKEN")
-    return url.rstrip("/"), token
+    try:
+        is_private = TypeAdapter(bool).validate_python(os.environ.get("SELFSIM_PRIVATE_NETWORK") or False)
+    except ValueError:
+        raise BadRequest("SELFSIM_PRIVATE_NETWORK must be 1 or 0") from None
+    return url.rstrip("/"), token, is_private
 
 
 def _local_service() -> dict[str, str] | None:

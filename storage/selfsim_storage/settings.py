@@ -43,7 +43,7 @@ class Settings(BaseSettings):
     worker_broker_url: SecretStr | None = None
     """The same server as workers that join reach it, if that differs."""
     private_network: bool = False
-    """Whether a worker's secrets may cross the network unencrypted."""
+    """Whether tokens and passwords may cross the network unencrypted."""
     flower_path: str = ""
     """The path at which a proxy offers Flower, such as /selfsim/flower."""
     flower_url: str = ""

@@ -52,6 +52,7 @@ def test_a_socks_proxy_is_used(service, batch, monkeypatch):
         for name in ("http_proxy", "HTTP_PROXY", "all_proxy"):
             monkeypatch.delenv(name, raising=False)
         monkeypatch.setenv("ALL_PROXY", f"socks5://127.0.0.1:{relay.port}")
+        monkeypatch.setenv("SELFSIM_PRIVATE_NETWORK", "1")
         with Client("http://selfsim.invalid", service.token) as client:
             assert client.job(batch[0].id).state == "succeeded" and b"selfsim.invalid" in asked[1]
 
@@ -63,6 +64,9 @@ def test_a_socks_proxy_is_used(service, batch, monkeypatch):
         ({"SSL_CERT_FILE": "nowhere.pem"}, "SSL_CERT_FILE or SSL_CERT_DIR cannot be used"),
         ({"SELFSIM_URL": "https://me:hunter2@selfsim.invalid"}, "must hold no user or password"),
         ({"SELFSIM_URL": "ftp://selfsim.invalid"}, "must start with http:// or https://"),
+        ({"SELFSIM_URL": "http://selfsim.invalid"}, "the token would cross the network unencrypted"),
+        ({"SELFSIM_URL": "selfsim.invalid:8000", "SELFSIM_PRIVATE_NETWORK": "0"}, "unencrypted"),
+        ({"SELFSIM_PRIVATE_NETWORK": "perhaps"}, "must be 1 or 0"),
         ({"SELFSIM_TOKEN": "hunter2\nhunter2"}, "SELFSIM_TOKEN holds a line break"),
     ],
 )

@@ -3,17 +3,15 @@
 from contextlib import closing
 from datetime import datetime
 from typing import Any
-from urllib.parse import urlsplit
 
 import click
 
-from selfsim.support.credentials import require_privacy
 from selfsim_cli.commands.parts import private_flag
 from selfsim_cli.flags import json_flag
 from selfsim_cli.terminal import say, show, show_json, show_table
 from selfsim_client.connection import Connection
 from selfsim_client.discovery import locate
-from selfsim_storage.settings import Settings, size
+from selfsim_storage.settings import size
 
 
 @click.group()
@@ -63,8 +61,5 @@ def revoke(name: str) -> None:
 
 
 def _ask(method: str, **arguments: Any) -> Any:
-    url, secret = locate(None, None)
-    is_private = url.startswith("https://") or Settings.load().private_network
-    require_privacy("tokens", urlsplit(url).hostname, is_private)
-    with closing(Connection(url, secret)) as connection:
+    with closing(Connection(*locate(None, None))) as connection:
         return connection.request(method, "/v1/tokens", **arguments)

@@ -4,20 +4,22 @@ import ssl
 
 import httpx
 
-from selfsim.support.credentials import is_loopback
+from selfsim.support.credentials import is_loopback, require_privacy
 
 # With no cap, the pool never closes a connection that it has just given to another thread. It lets go of an
 # idle one before the API does, at five seconds.
 _POOL = httpx.Limits(max_connections=None, max_keepalive_connections=None, keepalive_expiry=2)
 
 
-def http_client(url: str, token: str) -> httpx.Client:
+def http_client(url: str, token: str, is_private: bool) -> httpx.Client:
+    """``is_private`` says that nobody else can listen on the network."""
     try:
         address = httpx.URL(url)
     except httpx.InvalidURL as error:
         raise ValueError(f"{url!r} is not a URL: {error}") from None
     if address.scheme not in ("http", "https"):
         raise ValueError(f"the service's URL must start with http:// or https://, got {url!r}")
+    require_privacy("the token", address.host, is_private or address.scheme == "https")
     trusted = _authorities() if address.scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     try:
         return httpx.Client(

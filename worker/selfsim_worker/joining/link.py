@@ -11,7 +11,6 @@ import httpx
 from pydantic import BaseModel
 
 import selfsim
-from selfsim.support.credentials import require_privacy
 from selfsim.support.transport import http_client, untrusted_certificate
 from selfsim_storage.errors import Damaged, NoSuchJob, Stopped, Unreadable
 from selfsim_storage.settings import Settings
@@ -39,11 +38,9 @@ class Link:
                 "SELFSIM_TOKEN must be a worker's token, from `selfsim token add NAME --role worker`"
             )
         self.url = url.strip().rstrip("/")
-        self._http = http_client(self.url, settings.secret("token"))
+        self._http = http_client(self.url, settings.secret("token"), settings.private_network)
         self._http.headers[RELEASE] = selfsim.__version__
         self.address = urlsplit(self.url)
-        is_private = settings.private_network or self.address.scheme == "https"
-        require_privacy("the token", self.address.hostname, is_private)
 
     def ask(
         self,
