@@ -53,8 +53,8 @@ def _peer(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def _shard(store: Store, job: Job, shard: int) -> None:
-    runner_of(store, job, SPEC).make_shard(shard)
+def _shard(settings: Settings, job: Job, shard: int) -> None:
+    runner_of(Store(settings), job, SPEC).make_shard(shard)
 
 
 def _zeros(folder: Path, number: int, count: int) -> None:
@@ -77,7 +77,7 @@ def service() -> Iterator[Row]:
         record = plan(prepare(store, SPEC), store)
 
         def bare(count: int) -> None:
-            pools[count].map(partial(_shard, store, store.submit(record)), range(record.shards), 1)
+            pools[count].map(partial(_shard, store.settings, store.submit(record)), range(record.shards), 1)
 
         def clear() -> None:
             for job in [job for client in clients.values() for job in client.jobs()]:
