@@ -196,9 +196,10 @@ def test_hurst_values_come_from_a_list_or_a_file(service, tmp_path):
     "statement",
     [
         "import selfsim_client",
+        "import selfsim_worker.jobs.reader_process",
         "from selfsim_cli.main import selfsim; selfsim.main(['--help'], standalone_mode=False)",
     ],
 )
-def test_help_and_the_client_load_nothing_heavy(statement):
+def test_help_the_client_and_the_reader_of_an_upload_load_nothing_heavy(statement):
     check = "import sys; assert not {'numba', 'celery', 'matplotlib', 'scipy'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", f"{statement}; {check}"], check=False).returncode == 0

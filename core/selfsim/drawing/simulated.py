@@ -43,6 +43,7 @@ class SimulatedPaths(Source):
     """
 
     grid: Grid
+    is_drawn = True
 
     def __init__(self, spec: Simulation, samplers: SamplerCache | None = None) -> None:
         self.spec, self.method, self.options = spec, spec.method, spec.options

@@ -68,6 +68,8 @@ class Source(ABC):
     dtype: np.dtype[Any] = np.dtype(np.float64)
     grid: Grid | None = None
     """Known only for paths that selfsim drew. Other series have unit steps from time 0."""
+    is_drawn = False
+    """Whether the rows are drawn as they are read, and not stored."""
     sweep: Sweep | None = None
     stability = math.inf
     """The parameter ``alpha``, for paths that are known to be of a stable process."""

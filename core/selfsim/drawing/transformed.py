@@ -41,6 +41,7 @@ class TransformedPaths(Source):
     """The batch of a spec with ``then``. What is known of the law of its ``driver`` does not hold for it."""
 
     grid: Grid
+    is_drawn = True
 
     def __init__(self, driver: SimulatedPaths) -> None:
         if driver.is_field:

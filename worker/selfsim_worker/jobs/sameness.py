@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selfsim.drawing.source import Source
-from selfsim.drawing.transformed import Drawn
 from selfsim.results.arrays import PATH, Variables
 from selfsim_storage.errors import Damaged
 from selfsim_storage.interface import AnyJob
@@ -24,7 +23,7 @@ _DEAREST_PATH_SECONDS, _LONGEST_PATH = 0.05, 2**22
 
 def witness_of(source: Source) -> tuple[float, ...]:
     """Some values of the first two paths, if they are drawn and not stored."""
-    if not isinstance(source, Drawn):
+    if not source.is_drawn:
         return ()
     if source.size > _LONGEST_PATH or source.cost.path_seconds > _DEAREST_PATH_SECONDS:
         return ()
