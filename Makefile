@@ -4,14 +4,14 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST = $(VENV)-lowest
 PARALLEL = --numprocesses auto --maxprocesses 4 --dist loadfile
-QUICK = "not slow and not faults and not image"
+QUICK = "not slow and not faults and not huge and not image"
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 PYTEST = $(BIN)/pytest $(PARALLEL)
 
 # The tests start many interpreters, each of which would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run serve test test-long test-separate test-lowest image test-image lint docs bench methods table1 images screenshot chaos crowd cluster scale sweep normals
+.PHONY: run serve kernels test test-long test-huge test-separate test-lowest image test-image lint docs bench methods table1 images screenshot chaos crowd cluster scale sweep normals
 
 run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 	mkdir -p out
@@ -21,8 +21,10 @@ run: $(VENV)/installed  ## Draw a batch through the embedded service, into out/
 serve: $(VENV)/installed  ## Run the service until Ctrl-C
 	$(BIN)/selfsim serve
 
-test: $(VENV)/dev  ## The quick tests
+kernels: $(VENV)/dev
 	$(BIN)/python -m tests.compile_kernels
+
+test: kernels  ## The quick tests
 	$(PYTEST) -m $(QUICK)
 
 test-separate: $(VENV)/dev  ## The service tests on redis-server, with the parts started one by one
@@ -35,6 +37,9 @@ test-lowest: $(LOWEST)/dev  ## Jobs, limits and seeds, on the lowest versions th
 
 test-long: $(VENV)/dev  ## The other tests: large grids, killed processes and the docs' examples
 	$(PYTEST) -m "slow or faults"
+
+test-huge: $(VENV)/dev  ## The largest grids and files, which CI leaves out
+	$(PYTEST) -m huge
 
 image:  ## Build the Dockerfile with buildah; it needs root
 	$(AS_ROOT) .ci/build-image

@@ -60,9 +60,8 @@ def case(pin):
     name = "-".join(
         map(str, (request["process"]["name"], request["method"], request["grid"], request["steps"]))
     )
-    return pytest.param(
-        request, pin["values"], id=name, marks=[pytest.mark.slow] * int(np.prod(request["steps"]) > 300)
-    )
+    mark = pytest.mark.huge if name == "rlfbm-lamperti-uniform-20000" else pytest.mark.slow
+    return pytest.param(request, pin["values"], id=name, marks=[mark] * int(np.prod(request["steps"]) > 300))
 
 
 @pytest.mark.parametrize(("asked", "pinned"), list(map(case, PINS)))

@@ -345,7 +345,7 @@ def test_a_long_file_keeps_its_line_numbers_and_its_footer(read):
         read("".join(rows))
 
 
-@pytest.mark.slow
+@pytest.mark.huge
 def test_memory_is_a_small_multiple_of_the_file(read, upload):
     read(CLEAN)  # What the libraries load once does not count.
     np.savetxt(upload, np.random.default_rng(2).normal(size=1_000_000), "%.8f")

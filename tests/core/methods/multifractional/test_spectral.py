@@ -113,7 +113,7 @@ def test_declared_memory_is_within_a_factor_of_two(method, steps, options):
     assert 0.5 < peak_bytes(chosen)[1] / chosen.cost.setup_bytes < 2
 
 
-@pytest.mark.slow
+@pytest.mark.huge
 def test_law_and_memory_at_131072_steps():
     n, paths, process = 2**17, 200, MBM([0.05, 0.95, 0.4])
     chosen = choose_method(process, process.grid(n), "auto", None)

@@ -220,7 +220,7 @@ json.dump([exact, 1024 * peak, moves.tolist()], sys.stdout)
 """
 
 
-@pytest.mark.slow
+@pytest.mark.huge
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 @pytest.mark.parametrize("process", [SubFBM(0.8), BiFBM(1, 0.4), TriFBM(0.99, 0.6)], ids=repr)
 def test_a_million_steps_fit_in_memory_and_have_the_right_law(process):

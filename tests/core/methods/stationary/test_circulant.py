@@ -60,7 +60,7 @@ def test_the_cost_allows_for_doubling(process, steps):
     assert cost.path_bytes >= embedding_cost(embedding(process, steps).length).path_bytes
 
 
-@pytest.mark.slow
+@pytest.mark.huge
 def test_past_the_cap_hosking_is_named_and_works():
     process = FARIMA(d=0.4, ar=[0.99999])
     with pytest.raises(ValueError, match=r"negative eigenvalues .* use the method hosking"):

@@ -63,7 +63,7 @@ def errors(hurst, steps):
     [
         *((steps, HURSTS) for steps in (1, 2, 16, 17, 100, 256, 1024, 4096, 2**14)),
         *(pytest.param(2**power, HURSTS[1::2], marks=pytest.mark.slow) for power in (17, 19)),
-        pytest.param(2**24, (0.001, 0.999), marks=pytest.mark.slow),
+        pytest.param(2**24, (0.001, 0.999), marks=pytest.mark.huge),
     ],
 )
 def test_the_increments_and_the_levels_have_their_law(steps, hursts):
