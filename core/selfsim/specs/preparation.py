@@ -7,9 +7,9 @@ import numpy as np
 
 from selfsim.numerics.types import Floats, Indices
 from selfsim.specs.parameters import Between, Model
+from selfsim.specs.seasons import without_season
 
 Season = Annotated[int, Between(1, 10**7, "[]")]
-_WANDERING = 0.3  # The steps' share of the variance. It is 2 for white noise, and falls to 0 for a long path.
 
 
 class Preparation(Model):
@@ -54,31 +54,5 @@ class Preparation(Model):
         if self.period:
             steps = np.arange(rows.shape[1])[None] if steps is None else steps
             steps = steps[:, None] if rows.ndim == 3 else steps
-            rows = np.moveaxis(_without_season(np.moveaxis(rows, 1, -1), steps, self.period), -1, 1)
+            rows = np.moveaxis(without_season(np.moveaxis(rows, 1, -1), steps, self.period), -1, 1)
         return np.ascontiguousarray(rows)
-
-
-def _without_season(series: Floats, steps: Indices, season: int) -> Floats:
-    """Time is the last axis."""
-    shape, points = series.shape, series.shape[-1]
-    if points < 2 * season:
-        return np.full_like(series, np.nan)
-    series, steps = series.reshape(-1, points), np.broadcast_to(steps, shape).reshape(-1, points)
-    phases = steps % season + season * np.arange(len(series))[:, None]
-
-    def by_phase(values: Floats) -> tuple[Floats, Floats]:
-        """Each phase's mean, and each series' variance about those."""
-        known, size = ~np.isnan(values), season * len(series)
-        at = phases[known]
-        means = np.bincount(at, values[known], size) / np.bincount(at, minlength=size)
-        variance = np.sum((values - means[phases]) ** 2, 1, where=known) / known.sum(1)
-        return means.reshape(-1, season), variance[:, None]
-
-    with np.errstate(all="ignore"):
-        moves = np.where(np.diff(steps, append=steps[:, -1:]) == 1, np.diff(series, append=np.nan), np.nan)
-        (means, spread), (mean_moves, move_spread) = by_phase(series), by_phase(moves)
-        # A phase's mean holds part of a path's wandering, so there the season is taken from the steps.
-        rises = mean_moves - mean_moves.mean(axis=1, keepdims=True)
-        wanders = (move_spread < _WANDERING * spread) & np.isfinite(rises).all(1, keepdims=True)
-        seasons = np.where(wanders, rises.cumsum(1) - rises, means)
-    return np.asarray(series - seasons.ravel()[phases]).reshape(shape)

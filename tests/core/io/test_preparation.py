@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import selfsim
 from tests.core.io.reading import FLOW, table
 
 SEASON = 500 * np.sin(np.arange(300) * np.pi / 6)
@@ -81,3 +82,34 @@ def test_a_user_can_say_that_there_is_nothing_to_prepare(read):
     result = read(column(FLOW), log=False, season=1)
     assert_array_equal(result.values, [FLOW])
     assert result.description == read(column(FLOW)).description
+
+
+@pytest.mark.parametrize("data", ["noise", "path"])
+@pytest.mark.parametrize(("season", "year"), [(52, 365.2425 / 7), (52, 52), (365, 365.2425), (365, 365)])
+def test_a_yearly_cycle_goes_whether_or_not_a_year_has_whole_steps(season, year, data):
+    noise = selfsim.simulate(selfsim.FGN(0.7), 40 * season, seed=1)[0]
+    values = noise.cumsum() if data == "path" else noise
+    cycle = 20 * np.sin(2 * np.pi * np.arange(len(values)) / year + 1)
+    plain, seasonal = (
+        selfsim.estimate_hurst(each, data=data, season=season) for each in (values, values + cycle)
+    )
+    assert (
+        abs(seasonal.hurst - plain.hurst) < plain.stderr and seasonal.interval[0] < 0.7 < seasonal.interval[1]
+    )
+
+
+@pytest.mark.parametrize("code", [0, 255])
+@pytest.mark.parametrize("share", [0.06, 0.4])
+def test_many_dropouts_are_named_as_a_code(read, code, share):
+    random = np.random.default_rng(1)
+    values, is_lost = random.normal(20, 1, 500).round(3), random.random(500) < share
+    text = column(np.where(is_lost, code, values))
+    with pytest.raises(ValueError, match=f"line {is_lost.argmax() + 2}: .* missing_code={code}"):
+        read(text)
+    assert_array_equal(read(text, missing_code=code).values, [values[~is_lost]])
+
+
+def test_dry_days_are_no_dropouts(read):
+    random = np.random.default_rng(1)
+    rain = np.where(random.random(500) < 0.6, 0, random.lognormal(1, 1, 500)).round(1)
+    assert_array_equal(read(column(rain)).values, [rain])
