@@ -171,13 +171,16 @@ def own_series(
 def may_lie_crosswise(corner: Floats, count: int, points: int) -> bool:
     """Whether neighbouring rows move together, as the points of a series do and two series do not."""
 
-    def likeness(rows: Floats) -> float:
+    def likeness(rows: Floats, lag: int = 1) -> float:
         signs = np.nan_to_num(np.sign(np.diff(rows)))
-        return float(abs(np.mean(signs[1:] * signs[:-1]) - signs.mean() ** 2))
+        return float(abs(np.mean(signs[lag:] * signs[:-lag]) - signs.mean() ** 2))
 
-    if count < FEW or not 1 < points < 4 * count:
+    is_wide = points >= 4 * count
+    if count < (2 * FEW if is_wide else FEW) or points < 2:
         return False
-    return likeness(corner) > max(5 / math.sqrt(corner.size), likeness(corner.T) * (count <= points))
+    # Series with a common factor, as returns have, are as much like the far ones as like their neighbours.
+    near = likeness(corner) - (likeness(corner, len(corner) // 2) if is_wide else 0)
+    return near > max(5 / math.sqrt(corner.size), likeness(corner.T) * (count <= points))
 
 
 def crosswise(name: str, height: int, width: int) -> Refusal:

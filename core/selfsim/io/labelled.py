@@ -1,6 +1,7 @@
 """Series from an array whose axes have names, as in netCDF and xarray."""
 
 import itertools
+import math
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from selfsim.io.names import COMPONENT, FRAME, ID, MAY_BE_ID, TIME, TRACK, look_
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
 from selfsim.io.stacked import Origin, Stacked
+from selfsim.io.times import numbers_as_dates, unevenness
 
 
 class Axis(NamedTuple):
@@ -35,6 +37,18 @@ def time_axis(axes: Sequence[Axis], shape: Sequence[int]) -> int | None:
         [at for at in free if axes[at].is_dates] or surely or (others if len(others) == 1 < len(free) else [])
     )
     return max(found, key=shape.__getitem__, default=None)
+
+
+def axes_by(times: StoredArray | None, shape: Sequence[int]) -> list[Axis]:
+    """From the times that a file keeps beside an array. Those that rise evenly settle nothing."""
+    if times is None or times.dtype.kind not in "fiu" or shape.count(size := math.prod(times.shape)) != 1:
+        return []
+    values = times.part().ravel()
+    if size < 3 or (values[-1] > values[0] and not unevenness(values)):
+        return []
+    seconds = numbers_as_dates(values, is_serial=False)
+    time = Axis("time", values) if seconds is None else Axis("time", seconds, is_dates=True)
+    return [time if each == size else Axis("") for each in shape]
 
 
 def labelled_series(array: StoredArray, axes: Sequence[Axis], options: ReadOptions) -> Series:

@@ -25,7 +25,7 @@ def _any(pattern: str) -> re.Pattern[str]:
 FRAME = _any(rf"(?:frames?|slice){_NUMBERED}")
 TIME = _any(
     r"(?:t|times?|zeit|temps|epoch|step|frame|sample|seconds|years?)(?:[\W_].*)?|.*[ _]time|dat(?:e|um).*|"
-    rf"stamp|period|season|time(?:stamp|point|step).*|pos(?:ition)?_t|ds|{'|'.join(CALENDAR)}"
+    rf"stamp|period|season|time(?:stamp|point|step|utc).*|[bhm]?jd|elapsed|pos(?:ition)?_t|ds|{'|'.join(CALENDAR)}"
 )
 INDEX = _any(r"#|unnamed: 0|\.\.\.1|\(index\)|date|datum|date[ _/]?time|(?:time)?stamp")
 MAY_BE_INDEX = _any(r"index|idx|id|row|obs|no\.?|nr\.?")  # or a price index, observations, nitric oxide
@@ -39,12 +39,14 @@ MAY_BE_ID = _any(
 )
 _PLACE = r"(?:position|pos|centroid|center|centre)[ _.-]?"
 POSITION = _any(rf"(?:{_PLACE})?[xyz](?:[ _.]?(?:pos|position|um|nm|px)|\s*[\[(].*)?|{_PLACE}[012]")
+TIMES = _any(r"(?:.*/)?(?:t|times?|dates?)")
+"""An array that holds the times of a file's other arrays."""
 COMPONENT = _any(r"components?|coord(?:inate)?s?|space|axis|dim(?:ension)?|xyz?")
 
 
 def without_times(names: list[str]) -> list[str]:
     """Of a file's arrays, those that are not the times of the others."""
-    return [name for name in names if not re.fullmatch(r"(?i)(?:.*/)?(?:t|times?|dates?)", name)] or names
+    return [name for name in names if not TIMES.fullmatch(name)] or names
 
 
 def look_up(wanted: str, headings: list[list[str]], count: int, line: str, option: str = "column") -> int:

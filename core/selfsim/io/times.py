@@ -13,9 +13,9 @@ SAMPLE = 10_000
 SLACK = 0.3
 """Steps this close to the usual one count as even: months differ in length, and printed times are rounded."""
 
-# What 01/02/2020 and Jan-20 can mean, and two forms that pandas must be told.
+# What 01/02/2020 and Jan-20 can mean, and some forms that pandas must be told.
 _MEANINGS: list[dict[str, Any]] = [{"format": "mixed", "dayfirst": each} for each in (False, True)]
-_MEANINGS += [{"format": each} for each in ("%b-%y", "%YM%m", "%Y年%m月%d日")]
+_MEANINGS += [{"format": each} for each in ("%b-%y", "%YM%m", "%Y-%j", "%Y年%m月%d日")]
 
 
 def dates(cells: Any) -> Floats:

@@ -1,5 +1,7 @@
 """What times settle, in files and in pandas: the order, the pauses, and a season's phases."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +15,7 @@ DAYS = pd.date_range("2020-01-01", periods=300)
 FORMS = {
     **{
         form: lambda rows, file, form=form: rows.to_csv(file, date_format=form)
-        for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d")
+        for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d", "%a %d %b %Y", "%Y-%j")
     },
     "workbook": lambda rows, file: rows.to_excel(file, engine="openpyxl"),
     "JSON": lambda rows, file: rows.to_json(file, date_format="iso"),
@@ -120,3 +122,14 @@ def test_a_result_has_the_warnings_of_its_file(upload):
     with pytest.warns(UserWarning, match="gap") as caught:
         data = selfsim.read(upload)
     assert str(caught[0].message) in selfsim.estimate_hurst(data, "whittle", data="noise").warnings
+
+
+def test_a_shuffled_index_of_durations_is_sorted_and_one_of_row_numbers_is_refused(upload):
+    rows = pd.DataFrame({"flow": FLOW})
+    rows.set_axis(pd.to_timedelta(range(300), "s")).iloc[ORDERS["shuffled"]].to_parquet(upload)
+    assert_array_equal(selfsim.read(upload).values, FLOW)
+    for save, time in ((pd.DataFrame.to_parquet, "(index)"), (pd.DataFrame.to_csv, 1)):
+        save(rows.iloc[ORDERS["shuffled"]], upload)
+        with pytest.raises(ValueError, match=re.escape(f"out of order; pass time={time!r}")):
+            selfsim.read(upload)
+        assert_array_equal(selfsim.read(upload, time=time).values, FLOW)

@@ -100,3 +100,44 @@ def test_matlab_has_the_same_rows_in_each_of_its_formats(upload):
     assert_array_equal(read_file(upload, series="rows").values, ROWS)
     scipy.io.savemat(upload, {"signals": ROWS}, appendmat=False)
     assert_array_equal(read_file(upload, series="rows").values, ROWS)
+
+
+def save_arrays(form, upload, **arrays):
+    with upload.open("w+b") as file:
+        if form == "HDF5":
+            with h5py.File(file, "w") as opened:
+                opened.update(arrays)
+        elif form == "npz":
+            np.savez(file, **arrays)
+        else:
+            scipy.io.savemat(file, arrays)
+
+
+@pytest.mark.parametrize("form", ["HDF5", "npz", "MATLAB"])
+def test_a_vector_of_times_orders_the_array_beside_it(upload, form):
+    order = np.random.default_rng(1).permutation(25)
+    save_arrays(form, upload, t=order / 2, rain=ROWS.T[order])
+    assert_array_equal(selfsim.read(upload).values, ROWS)
+
+
+@pytest.mark.parametrize("form", ["HDF5", "npz"])
+def test_records_are_not_passed_over_for_a_vector_beside_them(upload, form):
+    save_arrays(form, upload, data=np.zeros(50, [("t", float), ("x", float)]), calibration=FLOW)
+    with pytest.raises(ValueError, match="pick one with dataset="):
+        selfsim.read(upload)
+
+
+def test_a_code_that_is_stored_as_text_is_applied(upload):
+    with h5py.File(upload, "w") as file:
+        file.create_dataset("flow", data=np.insert(FLOW, 7, 3)).attrs["missing_value"] = "3"
+    assert_array_equal(selfsim.read(upload, missing="skip").values, FLOW)
+
+
+def test_a_wide_matrix_may_lie_crosswise_unless_its_rows_only_share_a_factor(upload):
+    noises = selfsim.simulate(selfsim.FGN(0.8), 100, 1000, seed=1)
+    save_arrays("npz", upload, q=noises.T)
+    with pytest.raises(ValueError, match="may lie in the columns"):
+        selfsim.read(upload)
+    returns = np.random.default_rng(1).normal(size=(101, 1000))
+    save_arrays("npz", upload, q=returns[1:] + returns[0])
+    assert_array_equal(selfsim.read(upload).values, returns[1:] + returns[0])

@@ -240,3 +240,27 @@ def test_ids_and_frames_with_no_headings_need_the_options(read):
     with pytest.raises(ValueError, match="group="):
         read(content, column="3,4")
     assert_array_equal(read(content, column="3,4", group=1, time=2)[2], TRACKS[2])
+
+
+@pytest.mark.parametrize(("ids", "times"), [("TrackID", "ImageNumber"), ("agent", "tick"), ("ID", "f")])
+def test_ids_that_take_turns_are_not_taken_for_times(read, ids, times):
+    tracks = np.random.default_rng(1).normal(size=(20, 30)).cumsum(axis=1).round(4) + 50
+    rows = pd.DataFrame({ids: np.tile(range(20), 30), times: np.repeat(range(30), 20), "x": tracks.T.ravel()})
+    if ids == "TrackID":
+        assert_array_equal(read(rows, column="x").values, tracks)
+    else:
+        with pytest.raises(ValueError, match=f"pass group='{ids}' and time='{times}'"):
+            read(rows, column="x")
+    assert_array_equal(read(rows, column="x", group=ids, time=times).values, tracks)
+    assert_array_equal(read(rows.sort_values([ids, times])[[ids, times, "x"]], column="x").values, tracks)
+
+
+@pytest.mark.parametrize("ids", ["molecule_id", "ID", "mol"])
+def test_short_tracks_with_no_frames_are_not_joined(read, ids):
+    tracks = np.random.default_rng(1).normal(size=(40, 5, 2)).round(4)
+    rows = pd.DataFrame(tracks.reshape(-1, 2), columns=["x", "y"]).assign(**{ids: np.repeat(range(40), 5)})
+    if ids == "mol":
+        with pytest.raises(ValueError, match="pass group='mol'"):
+            read(rows, column="x,y")
+    else:
+        assert_array_equal(read(rows, column="x,y").values, tracks)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from typing import Any, BinaryIO
 
 import h5py
@@ -11,8 +12,9 @@ import numpy as np
 from selfsim.io.arrays import StoredArray, own_series
 from selfsim.io.formats import netcdf
 from selfsim.io.formats.hdf5_chunks import COPY, check_self_contained, check_storage
-from selfsim.io.labelled import Axis, labelled_series
+from selfsim.io.labelled import Axis, axes_by, labelled_series
 from selfsim.io.messages import Refusal, listed, quoted
+from selfsim.io.names import TIMES
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.places import Numbering
 from selfsim.io.series import Series
@@ -31,7 +33,8 @@ def open_hdf5(opened: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
         if is_ours and name.strip("/") == "paths":
             yield _own(file, array, options, max_bytes)
         else:
-            yield labelled_series(array, _axes(dataset, max_bytes), options)
+            axes = _axes(dataset, max_bytes) or axes_by(_times_beside(dataset, max_bytes), array.shape)
+            yield labelled_series(array, axes, options)
 
 
 def _own(file: Any, array: StoredArray, options: ReadOptions, max_bytes: int | None) -> Series:
@@ -78,6 +81,17 @@ def _axes(dataset: Any, max_bytes: int | None) -> list[Axis]:
         else:
             axes.append(Axis(name))
     return axes
+
+
+def _times_beside(dataset: Any, max_bytes: int | None) -> StoredArray | None:
+    group = dataset.parent
+    for name in islice(group, _MAX_OBJECTS):
+        if isinstance(name, str) and TIMES.fullmatch(name) and _is_dataset(group, name):
+            times = group[name]
+            is_plain = times != dataset and not times.is_virtual and times.dtype.kind in "fiu"
+            if is_plain and times.size in dataset.shape and times.size > 1:
+                return _array(times, name, max_bytes)
+    return None
 
 
 def _is_dataset(group: Any, name: str) -> bool:
@@ -149,4 +163,6 @@ def _may_be_series(dataset: Any) -> bool:
     if dataset.is_virtual:
         return True
     is_text = dataset.attrs.get("MATLAB_class") == b"char"
-    return (dataset.size or 0) > 1 and dataset.dtype.kind in "fiu" and not (dataset.is_scale or is_text)
+    # Records and rows of unequal length cannot be read, but they may be what the user means.
+    is_numbers = dataset.dtype.kind in "fiuVc" or isinstance(h5py.check_vlen_dtype(dataset.dtype), np.dtype)
+    return (dataset.size or 0) > 1 and is_numbers and not (dataset.is_scale or is_text)

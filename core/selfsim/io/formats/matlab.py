@@ -6,9 +6,10 @@ import struct
 import zlib
 from typing import BinaryIO
 
-from selfsim.io.arrays import StoredArray, array_series
+from selfsim.io.arrays import StoredArray
+from selfsim.io.labelled import axes_by, labelled_series
 from selfsim.io.messages import Refusal, check_size, check_unpacked, choose, quoted
-from selfsim.io.names import without_times
+from selfsim.io.names import TIMES, without_times
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
 
@@ -39,10 +40,15 @@ def read_matlab(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
         raise Refusal(
             f"variable {quoted(name)} is of class {quoted(kind)}; save the series as a plain matrix"
         )
-    check_size(f"the values of {quoted(name)}", 8 * math.prod(shape), max_bytes)
-    array = StoredArray.of(f"variable {quoted(name)}", loadmat(file, variable_names=[name])[name])
-    array.check(max_bytes)
-    return array_series(array, options)
+
+    def load(name: str) -> StoredArray:
+        check_size(f"the values of {quoted(name)}", 8 * sizes[name], max_bytes)
+        return StoredArray.of(f"variable {quoted(name)}", loadmat(file, variable_names=[name])[name])
+
+    (array := load(name)).check(max_bytes)
+    timed = (each for each in arrays if each != name and TIMES.fullmatch(each) and sizes[each] in shape)
+    times = next((load(each) for each in timed if variables[each][1] in _NUMBERS), None)
+    return labelled_series(array, axes_by(times, shape), options)
 
 
 def _check_unpacked_size(file: BinaryIO, max_bytes: int | None) -> None:

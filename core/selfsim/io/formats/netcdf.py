@@ -13,10 +13,12 @@ from selfsim.io.messages import choose, quoted
 from selfsim.io.names import without_times
 from selfsim.io.options import ReadOptions
 from selfsim.io.series import Series
+from selfsim.io.tables.cells import number
 from selfsim.io.times import DAY, dates
 
+_CODES = ("_FillValue", "missing_value")
 ATTRIBUTES = (
-    *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"),
+    *(*_CODES, "valid_range", "valid_min", "valid_max"),
     *("_Unsigned", "scale_factor", "add_offset", "units"),
 )
 _SECONDS = {"nan": 1e-9, "mic": 1e-6, "mil": 1e-3, "sec": 1, "min": 60, "hou": 3600, "day": DAY}
@@ -77,6 +79,8 @@ def unpacked(array: StoredArray, attributes: Mapping[str, Any]) -> StoredArray:
 
     def numbers(name: str) -> list[Any]:
         values = np.ravel(attributes.get(name, ()))[:8]
+        if values.dtype.kind in "SUO" and name in _CODES:  # A code that was written as text
+            values = np.array([number(_text(each), "point") for each in values])
         return list(stored(values)) if values.dtype.kind in "fiu" else []
 
     codes, limits = numbers("_FillValue") + numbers("missing_value"), numbers("valid_range")

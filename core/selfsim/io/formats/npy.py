@@ -5,7 +5,7 @@ import math
 import os
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -13,8 +13,9 @@ from numpy.lib import format as npy_format
 
 from selfsim.io.arrays import StoredArray, array_series, own_series
 from selfsim.io.formats.packed import member_names, unpack_member
+from selfsim.io.labelled import axes_by, labelled_series
 from selfsim.io.messages import Refusal, choose, quoted
-from selfsim.io.names import without_times
+from selfsim.io.names import TIMES, without_times
 from selfsim.io.options import ReadOptions, TooLarge
 from selfsim.io.series import Series
 from selfsim.io.writers.npy import NPY_RECORD
@@ -23,8 +24,14 @@ _MAX_HEADER = 10_000
 _MAX_ARRAYS = 1000
 
 
-def read_npy(file: BinaryIO, options: ReadOptions, max_bytes: int | None, name: str = "the array") -> Series:
+def read_npy(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Series:
     """Read the header now, and the values as they are asked for. The file must stay open."""
+    array, recorded = _stored(file, "the array", max_bytes)
+    return own_series(array, recorded, options) if recorded else array_series(array, options)
+
+
+def _stored(file: BinaryIO, name: str, max_bytes: int | None) -> tuple[StoredArray, Any]:
+    """The array, and what selfsim recorded after it, if anything."""
     shape, fortran, dtype = _header(file)
     offset = file.tell()
 
@@ -37,11 +44,11 @@ def read_npy(file: BinaryIO, options: ReadOptions, max_bytes: int | None, name: 
     held, needed = file.seek(0, os.SEEK_END) - offset, math.prod(shape) * dtype.itemsize
     file.seek(offset + min(held, needed))
     if held > needed and file.read(len(NPY_RECORD)) == NPY_RECORD:
-        return own_series(array, json.load(file), options)
+        return array, json.load(file)
     if held != needed:
         fault = "is cut short" if held < needed else "holds more than one array, or is damaged"
         raise Refusal(f"the .npy file {fault}: it has {held:,} bytes of values, and should have {needed:,}")
-    return array_series(array, options)
+    return array, None
 
 
 def is_npz(file: BinaryIO) -> bool:
@@ -53,20 +60,33 @@ def is_npz(file: BinaryIO) -> bool:
 def open_npz(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Iterator[Series]:
     """The array that the options name, or the only one that could be a series."""
     names = [name.removesuffix(".npy") for name in member_names(file)]
-    if options.dataset is None and 1 < len(names) <= _MAX_ARRAYS:
-        with zipfile.ZipFile(file) as archive:
-            names = without_times([name for name in names if _may_be_series(archive, name)]) or names
+    timed = [name for name in names if TIMES.fullmatch(name)][:1]
+    with zipfile.ZipFile(file) as archive:
+        timed = [name for name in timed if _holds(archive, name, "fiu")]
+        if options.dataset is None and 1 < len(names) <= _MAX_ARRAYS:
+            # Objects, records and complex numbers cannot be read, but they may be what the user means.
+            names = without_times([name for name in names if _holds(archive, name, "fiuOVc")]) or names
     name = choose("array", "dataset", names, options.dataset)
-    with unpack_member(file, f"{name}.npy", max_bytes) as copy:
-        yield read_npy(copy, options, max_bytes, f"array {quoted(name)}")
+    with ExitStack() as held:
+
+        def load(name: str) -> tuple[StoredArray, Any]:
+            copy = held.enter_context(unpack_member(file, f"{name}.npy", max_bytes))
+            return _stored(copy, f"array {quoted(name)}", max_bytes)
+
+        (array, recorded), times = load(name), next((load(each)[0] for each in timed if each != name), None)
+        if recorded:
+            yield own_series(array, recorded, options)
+        else:
+            yield labelled_series(array, axes_by(times, array.shape), options)
 
 
-def _may_be_series(archive: zipfile.ZipFile, name: str) -> bool:
+def _holds(archive: zipfile.ZipFile, name: str, kinds: str) -> bool:
+    """Whether the array has several values, of one of NumPy's kinds."""
     if archive.getinfo(f"{name}.npy").compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         return True
     with archive.open(f"{name}.npy") as member:
         shape, _, dtype = _header(member)
-    return dtype.kind in "fiu" and math.prod(shape) > 1
+    return dtype.kind in kinds and math.prod(shape) > 1
 
 
 def _header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:

@@ -25,7 +25,9 @@ def find_axes(table: Table, read: Collection[int] = ()) -> dict[int, str]:
 def is_index(table: Table, at: int) -> bool:
     """Whether the heading says that the column numbers or dates the rows. An empty first heading does."""
     if table.is_named(at, names.MAY_BE_INDEX):
-        return are_whole(values := table.values[:, at]) and (is_monotone(values) or is_regular(values, 0.6))
+        values = table.values[:, at]
+        rises = is_monotone(values) and not (table.is_named(at, names.MAY_BE_ID) and _repeats(values))
+        return are_whole(values) and (rises or is_regular(values, 0.6))
     return table.is_named(at, names.INDEX) or (at == 0 and bool(table.names) and not table.name(0))
 
 
@@ -43,11 +45,17 @@ def _role(table: Table, at: int, is_other: bool) -> str | None:
         return "time"
     if is_index(table, at):
         return "index"
+    if table.is_named(at, names.ID) and _repeats(values):  # They take turns in rows sorted by time.
+        return None
     leads = at == numeric[0] and len(numeric) > 1
     is_even = (leads or len(numeric) < 8) and is_regular(values, 0.7 if leads or is_other else 0.9)
     is_uneven = leads and len(table.kinds) == 2 and not table.names and is_monotone(values)
     is_uneven = is_uneven and (values[0] != values[1] or values[0] > 1000)  # Years repeat, and so do ids.
     return "count" if is_even or is_uneven or (len(numeric) > 1 and times.is_rounded(values)) else None
+
+
+def _repeats(values: Floats) -> bool:
+    return len(np.unique(some := values[: times.SAMPLE])) <= len(some) / 2
 
 
 def _unnamed_calendar(table: Table) -> dict[int, str]:

@@ -65,14 +65,15 @@ _MISSING = re.compile(
 _CURRENCIES = r"USD|EUR|GBP|CHF|JPY|Fr\.|kr\.?|zł|Kč|Ft|(?:R|US|A|C)\$"
 _CURRENCY = re.compile(rf"^\s*(?:{_CURRENCIES})\s|\s(?:{_CURRENCIES})\s*$")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|ober|t?ember)?\.?"
+_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}"
 _DAY = (
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d{4}(?:[-/m]|[- ]?q)\d\d?|\d\d?[-/]\d{4}|"
-    r"\d\d?[-. ]+[^\W\d]{3,9}[-. ]+\d{2,4}|\d{4}年\d\d?月\d\d?日|"
+    r"\d\d?[-. ]+[^\W\d]{3,9}[-. ]+\d{2,4}|\d{4}年\d\d?月\d\d?日|(?:19|20)\d\d-[0-3]\d\d|"
     rf"(?:\d+(?:st|nd|rd|th)?[-/ ]?)?{_MONTH}(?:[-/, ]*\d+(?:st|nd|rd|th)?){{0,2}}"
 )
 _HOUR = r"\d\d?:\d\d(?::\d\d)?(?:\.\d+)? ?[a-z]{0,4} ?(?:[-+]\d\d:?\d*)?"
 # Only the look of a date, by which to know a column. pandas reads it.
-_DATE = re.compile(rf"(?:[a-z]{{3,9}}, )?(?:{_DAY})(?:[ T_]{_HOUR})?|{_HOUR}", re.IGNORECASE)
+_DATE = re.compile(rf"(?:[a-z]{{3,9}}, |{_WEEKDAY} )?(?:{_DAY})(?:[ T_]{_HOUR})?|{_HOUR}", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 _STARTS_AS_NUMBER = re.compile(r"[-+<>~=≈≤≥(*\s]*[.,]?\d")
 

@@ -61,7 +61,8 @@ def _columns(frame: Any) -> Any:
             yield str(name), column
     if not isinstance(frame.index, pandas.RangeIndex) or frame.index.name:
         for level, name in enumerate(frame.index.names):
-            yield str(name or "(index)"), frame.index.get_level_values(level).to_series()
+            index = frame.index.get_level_values(level).to_series()
+            yield str(name or ("time" if index.dtype.kind == "m" else "(index)")), index
 
 
 def _first(column: Any) -> Any:

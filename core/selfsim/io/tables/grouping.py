@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -44,10 +45,9 @@ class Grouping:
     def is_split(self) -> bool:
         return bool(self.columns) or len(self.keys) > 1
 
-    @property
-    def is_stacked(self) -> bool:
-        """Whether each series is one run of rows, and they have at least 8 on average."""
-        return np.count_nonzero(np.diff(self.series)) + 1 == len(self.keys) <= len(self.series) / 8
+    def is_stacked(self, least: int = 8) -> bool:
+        """Whether each series is one run of rows, and they have at least so many on average."""
+        return np.count_nonzero(np.diff(self.series)) + 1 == len(self.keys) <= len(self.series) / least
 
     @property
     def is_even(self) -> bool:
@@ -93,16 +93,44 @@ def find_grouping(table: Table, read: Collection[int], clock: Clock | None, is_t
     if is_shared and (told := _telling(table, base, candidates(False))):
         return told
     is_running = clock is not None and clock.kind != "index" and not is_shared
-    may_be_joined = not base.is_stacked and not is_running if base.columns else is_track or not is_running
-    for other in (other for other in candidates(False) if other.is_stacked) if may_be_joined else ():
-        if (each := base.joined(other)).is_stacked and table.is_named(other.columns[0], MAY_BE_ID):
-            return each
-        if each.is_stacked and not np.isinf(table.values[:, [*read] or numeric]).any():
-            raise _in_doubt(table, each)
+    may_be_joined = not base.is_stacked() and not is_running if base.columns else is_track or not is_running
+    for other in candidates(False) if may_be_joined else ():
+        is_named = table.is_named(other.columns[0], MAY_BE_ID)
+        least = 3 if is_named or is_track else 8
+        if other.is_stacked(least) and (each := base.joined(other)).is_stacked(least):
+            if is_named:
+                return each
+            if not np.isinf(table.values[:, [*read] or numeric]).any():
+                raise _in_doubt(table, each)
     if base.columns or not len(starts := _block_starts(table, clock, is_track, is_shared)):
         return base
     series = starts.searchsorted(np.arange(len(table.lines)), "right")
     return Grouping([], series, range(1, len(starts) + 2), clock)
+
+
+def check_interleaved(table: Table, read: Collection[int]) -> None:
+    """Ids that take turns look like times, and the times of such rows like ids. The values tell which is."""
+    whole = [at for at in table.numeric[:8] if at not in read and are_whole(table.values[:, at])]
+    measured = [*read] or [at for at in table.numeric[:INSPECTED] if at not in whole]
+    if len(whole) < 2 or not measured or len(table.lines) < 100:
+        return
+    values = table.values[:, measured[0]]
+
+    def usual_move(grouping: Grouping) -> float:
+        order = grouping.sorted[0]
+        moves = np.abs(np.diff(values[order]))[np.diff(grouping.series[order]) == 0]
+        return usual_step(moves[np.isfinite(moves)])
+
+    repeating = [each for at in whole if 1 < len((each := _by(table, at, None)).keys) <= len(values) / 2]
+    for times, ids in permutations(repeating, 2):
+        if not times.is_stacked(1) or table.is_named(times.columns[0], ID, MAY_BE_ID):
+            continue
+        if len(times.joined(ids).keys) == len(values) and usual_move(ids) < 0.8 * usual_move(times):
+            raise Refusal(
+                f"the values follow on from each other within each value of {table.titles(ids.columns)}; "
+                f"if those are the series, pass {table.option('group', ids.columns)} and "
+                f"{table.option('time', times.columns)}, or else {table.option('group', times.columns)}"
+            )
 
 
 def _check_unnamed(table: Table, columns: list[int]) -> None:
@@ -119,7 +147,7 @@ def _telling(table: Table, base: Grouping, others: list[Grouping]) -> Grouping |
         if each.repeats > 0.1 * base.repeats:
             continue
         is_label = table.kinds[at := each.columns[-1]] is Kind.NAME and len(each.keys) <= len(table.lines) / 2
-        is_id = is_label or each.is_stacked or table.is_named(at, MAY_BE_ID)
+        is_id = is_label or each.is_stacked() or table.is_named(at, MAY_BE_ID)
         if each.is_even and not is_id and each.clock and each.clock.kind == "dates":
             raise _in_doubt(table, each)  # It may as well count the parts of a day.
         if is_label or each.is_even:

@@ -6,12 +6,13 @@ import numpy as np
 
 from selfsim.io.clock import Timeline
 from selfsim.io.messages import Refusal, counted, listed, quoted
-from selfsim.io.names import COMPONENT, TIME, TRACK
+from selfsim.io.names import COMPONENT, ID, TIME, TRACK
 from selfsim.io.options import ReadOptions
 from selfsim.io.tables.axes import clocks
 from selfsim.io.tables.cells import INSPECTED
-from selfsim.io.tables.grouping import Grouping, find_grouping, grouped
+from selfsim.io.tables.grouping import Grouping, check_interleaved, find_grouping, grouped
 from selfsim.io.tables.table import Table
+from selfsim.io.times import is_monotone
 
 
 def find_keys(
@@ -23,6 +24,9 @@ def find_keys(
     else:
         named = [at for at in table.numeric[:INSPECTED] if table.is_named(at, TIME) and at not in read]
         roles = dict.fromkeys(named if len(table.numeric) > 1 else (), "maybe") | axes
+    is_keyed = any(table.is_named(at, ID) for at in range(len(table.names[:INSPECTED])))
+    if not (options.group or timed or is_keyed) and {*roles.values()} <= {"count", "index"}:
+        check_interleaved(table, read)
     ids = table.look_up(None if options.group == "none" else options.group, "group")
     repeating = None
     for clock in clocks(table, {at: role for at, role in roles.items() if at not in ids}):
@@ -62,6 +66,11 @@ def in_order(table: Table, grouping: Grouping, is_track: bool, options: ReadOpti
             "the cell is neither a number nor a date, so the rows cannot be put in order; mend it"
         )
     twice = order[steps == 0]
+    if clock.kind == "index" and not (is_split or len(twice)) and not is_monotone(clock.times, 0.95):
+        raise Refusal(
+            f"the index in {clock.name} is out of order; pass {table.option('time', clock.columns)} to sort "
+            "the rows by it or, if they are in order as they stand, save the table without it"
+        )
     branching = np.unique(series[twice] if clock.kind == "frames" and is_split else order[:0])
     must_differ = is_track or any(table.is_named(at, COMPONENT) for at in range(len(table.names[:INSPECTED])))
     if (must_differ and grouping.repeats > 0.3 and options.group != "none") or 2 * len(branching) > len(

@@ -19,8 +19,11 @@ from selfsim.io.tables.long import find_keys, in_order
 from selfsim.io.tables.table import Table
 from selfsim.io.times import is_regular
 
-# A formula, a value with its unit, a list as text, or many bytes
-_UNUSABLE = re.compile(r"(?s)=[^=].*|\s*[-+<>]?\d+[.,]\d+ ?[^\d.,].{0,10}|\[\s*-?\d.{20,}|b['\"].{100,}")
+# A formula, a value with its unit, a list, a tuple or a tensor as text, or many bytes
+_UNUSABLE = re.compile(
+    r"(?s)=[^=].*|\s*[-+<>]?\d+(?:[.,]\d+ ?[^\d.,].{0,10}| [^\d ]{1,3})|\[\s*-?\d.{20,}|"
+    r"[\w.]{0,20}\(\[?-?\d+\..*\)|b['\"].{100,}"
+)
 
 
 def choose_series(table: Table, options: ReadOptions, recorded: Mapping[str, str] = {}) -> Series:

@@ -115,6 +115,8 @@ class Table:
             return f"the cell holds {shown}" if text else "the cell is empty"
         if text.startswith("="):
             return f"the formula {shown} was never calculated; open the file in a spreadsheet, and save it"
+        if text.startswith("[") and "," in text:
+            return f"{shown} is a list written as text; save the table as Parquet or JSON, which keep lists"
         if is_number(text) and np.isnan(number(text, self.decimal)):
             return f"{shown} is not a number with a decimal {self.decimal}; mend it, or check decimal="
         advice = "mend it, or choose a stretch without it with lines='FIRST:LAST'"
