@@ -51,7 +51,7 @@ def create_app(settings: Settings) -> FastAPI:
     guarded = APIRouter(
         dependencies=[Depends(HTTPBearer(auto_error=False))], responses=problems(401, 403, 413, 503)
     )
-    for module in (work, jobs, results, uploads, catalogue, tokens, operations):
+    for module in (jobs, results, uploads, catalogue, tokens, operations, work):
         guarded.include_router(module.router)
     app.include_router(guarded)
     app.include_router(operations.open_router)

@@ -39,7 +39,7 @@ _FORM = {
 _BODY = {"application/octet-stream": {"schema": _BYTES}, "multipart/form-data": {"schema": _FORM}}
 
 
-class UploadOptions(ReadOptions):
+class UploadOptions(ReadOptions, defer_build=False):  # Built later, it makes pydantic warn in the log.
     label: Label | None = None
     """A note of your own, shown with the job."""
     temporary: bool = False

@@ -33,6 +33,7 @@ def blow_up_findings(groups: Iterable[Mapping[str, Any]], paths: int, fate: str)
     rows = ", ".join(map(str, sums[FIRST + BLOW_UP][:MOST_NAMED])) + " and others" * (count > MOST_NAMED)
     text = (
         f"{count:,} of the {paths:,} paths blew up, or met a formula with no finite value: "
-        f"row{'s' * (count > 1)} {rows}. {fate} If no solution should blow up, take more steps."
+        f"row{'s' * (count > 1)} {rows}. {fate} If none should, check the formula at every time, "
+        "0 included, or give an equation more steps."
     )
     return [warning(BLOW_UP, text, paths=count)]

@@ -15,4 +15,6 @@ class Op(IntEnum):
 
 FUNCTIONS = {op.name: 1 for op in Op if op >= Op.min} | {"min": 2, "max": 2, "where": 3, "clip": 3}
 """The number of arguments of each. ``min`` and ``max`` also take more."""
+CONDITIONS = (Op.less, Op.less_equal, Op.equal, Op.not_equal, Op.both, Op.either, Op.isnan)
+"""They give 0 or 1."""
 ALIASES = {"minimum": "min", "maximum": "max"}

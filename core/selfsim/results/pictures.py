@@ -109,6 +109,8 @@ def against_values(axes: Axes, vary: Json, centres: Any, lows: Any, highs: Any, 
     )
     if values.min() > 0 and np.median(values) < values.max() / 8 and values.max() >= 50 * values.min():
         axes.set_xscale("log")
+    else:
+        axes.locator_params("x", nbins=5)
     axes.set_xlabel(name + f" (one value in {every})" * (every > 1))
 
 

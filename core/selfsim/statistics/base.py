@@ -85,6 +85,10 @@ class Statistic(Model):
         """The value that stands for "yes", if every path gives that or 0. NaN if none does."""
         return 1
 
+    def may_hide_values(self, source: Source) -> bool:
+        """Whether a rare path may give a value of any size, though all the drawn ones gave the same."""
+        return False
+
     def length(self, source: Source) -> int | None:
         """The number of points, if it is a curve."""
         return None

@@ -8,6 +8,7 @@ import numpy as np
 
 from selfsim.drawing.source import Source
 from selfsim.formulas.kernel import Machine, seconds_of
+from selfsim.formulas.operations import CONDITIONS
 from selfsim.formulas.parser import Formula, Program, program_of
 from selfsim.methods.cost import Cost
 from selfsim.numerics.types import Floats
@@ -56,6 +57,9 @@ class FormulaStatistic(Statistic):
 
     def fold(self, source: Source, rows: range) -> Fold:
         raise NotImplementedError("a formula never sees the paths")
+
+    def may_hide_values(self, source: Source) -> bool:
+        return not any(op in CONDITIONS for op in self.program.code[-1:, 0])
 
     def growth(self, source: Source) -> float:
         return math.inf

@@ -114,6 +114,13 @@ class FunctionStatistic(FunctionModel, Statistic):
         large, larger = (float(np.fmax.reduce(each, axis=None, initial=1e-300)) for each in sizes)
         return math.log(larger / large, _LARGE) if math.isfinite(larger / large) else math.inf
 
+    def may_hide_values(self, source: Source) -> bool:
+        """Unless it answers a question with 0 or 1, even for large paths."""
+        try:
+            return not np.isin(self._trial(source, _LARGE), (0, 1)).all()
+        except ValueError:
+            return True
+
     def _trial(self, source: Source, scale: float) -> Floats:
         """On a random walk and its mirror image."""
         length, *others = source.axes.values()

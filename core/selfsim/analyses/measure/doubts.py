@@ -20,8 +20,12 @@ _FEW_STEPS = (
 )
 _NO_VARIANCE = {
     "heavy-tails": "Some statistics have heavy tails ({}), so they have no variance, standard error or "
-    "interval, and the mean of these paths may be far from that of others. Quote quantiles.",
-    "out-of-range": "The values of {} are too large or too small to have a variance; rescale the paths.",
+    "interval, and the mean of these paths may be far from that of others. Quote quantiles or, for a payoff "
+    "that few paths reach, draw more paths.",
+    "no-spread": "Every path gave the same value of {}, so the mean has no standard error or interval. Of n "
+    "paths, an event that comes once in n/3 can be missed; draw more if one would matter.",
+    "out-of-range": "The values of {} are too large or too small to have a variance. "
+    "Change their unit, if any.",
 }
 
 

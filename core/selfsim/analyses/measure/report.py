@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from itertools import chain, product
 from typing import Any
 
+import numpy as np
+
 from selfsim.results.reports import Json, Lines, Report, Rows, figure, of_source, paths
 from selfsim.results.tables import IMPLIED
 
@@ -24,6 +26,8 @@ class MeasureReport(Report):
         resolutions = [_largest(each.get("resolution", 0)) for each in summary["statistics"].values()]
         if max(resolutions):
             yield "quantiles", f"each is within {100 * max(resolutions):.2g}% of its own size"
+        if any("quantiles" not in each for each in summary["statistics"].values()):
+            yield "points", "a long curve or a surface is shown at a few; --json and --output give all"
         if (count := summary.get("values", _count(summary))) > _MOST_VALUES:
             others = "--output gives" if "values" in summary else "--json and --output give"
             yield "shown", f"the first {_MOST_VALUES} of {count:,} values; {others} all"
@@ -35,17 +39,29 @@ class MeasureReport(Report):
         """In a sweep each figure has its values one below the other."""
         vary, by_name = summary.get("vary", {}), defaultdict(list)
         for label, figures in summary["statistics"].items():
-            has_share = "share" in figures
+            has_share, bins = "share" in figures, _telling_bins(figures)
             for group in values:
                 varied = [figure(listed[group], ".10g") for listed in vary.values()]
                 own = _of_group(figures, group) if vary else figures
-                for name, cells in _rows(label, own, 2 if vary and "strikes" in own else 4, has_share):
+                points = 2 if vary and "strikes" in own else 4
+                for name, cells in _rows(label, own, points, has_share, bins):
                     by_name[label, name].append([name, *varied, *cells])
         headings = ["statistic", *vary, "count", "mean", "standard error", "95% interval", *_QUANTILES]
         return [headings, *chain(*by_name.values())]
 
 
-def _rows(label: str, figures: Json, points: int, has_share: bool) -> Iterator[tuple[str, list[str]]]:
+def _telling_bins(figures: Json) -> set[int]:
+    """Of a density, five that span the most of it, the same for each value of a sweep."""
+    if "centres" not in figures:
+        return set()
+    heights = np.nansum(np.array(figures["mean"], float).reshape(-1, len(figures["centres"])), axis=0)
+    totals = heights.cumsum()
+    return set(totals.searchsorted(totals[-1] * np.array([0.02, 0.25, 0.5, 0.75, 0.98])).tolist())
+
+
+def _rows(
+    label: str, figures: Json, points: int, has_share: bool, bins: set[int]
+) -> Iterator[tuple[str, list[str]]]:
     no_quantiles = [""] * len(_QUANTILES)
     if "quantiles" in figures:
         count, total = figures["count"], figures["count"] + figures["missing"]
@@ -63,7 +79,7 @@ def _rows(label: str, figures: Json, points: int, has_share: bool) -> Iterator[t
         return
     key = next(key for key in _AXES if key in figures)
     length = len(figures[key])
-    places = range(length) if length <= 3 * points else {(length - 1) // 4**k for k in range(points)}
+    places = range(length) if length <= 3 * points else bins or {(length - 1) // 4**k for k in range(points)}
     if key == "times" and length > 3 * points:  # They may be spread on a log axis already.
         places = {max(0, bisect_right(figures[key], figures[key][-1] / 4**k) - 1) for k in range(points)}
     for place in sorted(places):

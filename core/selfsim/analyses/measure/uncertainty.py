@@ -19,6 +19,7 @@ _LARGEST_SPREAD = 1e145  # Beyond this, and below its inverse, squares leave the
 def with_uncertainty(figures: Figures, statistic: Statistic, source: Source) -> Figures:
     """Add the interval, and take out what has no meaning."""
     count, mean, success = _along(figures.count, figures.mean), figures.mean, statistic.success(source)
+    is_constant = np.equal(figures.min, figures.max) & (count > 1) & (figures.axis is None)
     with np.errstate(all="ignore"):
         is_binary = _is_binary(figures, count, success)
         reach = _along(stdtrit(np.maximum(figures.count - 1, 1), 0.975), mean) * figures.stderr
@@ -28,9 +29,10 @@ def with_uncertainty(figures: Figures, statistic: Statistic, source: Source) -> 
         low[is_binary], high[is_binary] = (success * end for end in ends)
         causes = {
             "heavy-tails": ~is_binary & _has_heavy_tails(figures, count, statistic, source),
+            "no-spread": is_constant & (is_constant.any() and statistic.may_hide_values(source)),
             "out-of-range": _squares_are_out_of_range(figures),
         }
-    no_variance = np.logical_or(*causes.values())
+    no_variance = np.any([*causes.values()], axis=0)
     no_error = no_variance | bool(source.sweep and source.sweep.pools_shared_draws)
     return replace(
         figures,

@@ -90,6 +90,7 @@ def test_a_variance_beyond_the_range_of_floats_has_no_figure(sigma):
 
 @pytest.mark.parametrize("values", [[0.2, 0.8, 0.8], {"uniform": [0.1, 0.9], "count": 7}])
 @pytest.mark.parametrize("paths", [1, 5])
+@pytest.mark.filterwarnings("ignore:Every path gave the same value")
 def test_a_function_gets_the_rows_value_of_a_varied_parameter(values, paths):
     def scaled(paths, times, hurst=0.5, power=1):
         return (paths[:, 1] / times[1] ** float(hurst)) ** power
@@ -103,6 +104,7 @@ def test_a_function_gets_the_rows_value_of_a_varied_parameter(values, paths):
     np.testing.assert_allclose(result["scaled"].values, expected)
 
 
+@pytest.mark.filterwarnings("ignore:Every path gave the same value")
 def test_a_plug_in_takes_a_parameter_from_the_request_or_from_the_sweep(monkeypatch):
     def echo(paths, hurst: float):
         return np.full(len(paths), hurst)

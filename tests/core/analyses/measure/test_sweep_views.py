@@ -48,3 +48,11 @@ def test_the_report_has_every_value_under_each_of_several_points_of_a_curve(swep
     names += [f"msd at t = {4.0**-k:g}" for k in (3, 2, 1, 0)]
     assert [row[:2] for row in rows] == [[name, f"{hurst:g}"] for name in names for hurst in HURSTS]
     np.testing.assert_allclose([float(row[3]) for row in rows[-18:]], swept["msd"].mean[:, -1], rtol=1e-5)
+
+
+def test_a_density_is_shown_where_it_has_weight():
+    asked = {"name": "density", "bins": np.linspace(-50, 50, 501).tolist()}
+    swept = selfsim.measure(selfsim.BM(), 16, 500, seed=1, vary={"sigma": [1, 2]}, statistics=asked)
+    rows = MeasureReport().table(as_json(swept._pictured().summary))[1:]
+    places = [float(row[0].rpartition("= ")[2]) for row in rows]
+    assert len(places) == 10 and places[::2] == places[1::2] and -4 < places[0] < -1 and abs(places[4]) < 0.3

@@ -93,3 +93,17 @@ def test_one_value_with_much_of_the_variance_leaves_no_figure():
         result = measure(BM(), 1, 10**5, seed=1, statistics=own)
     assert np.isnan(result["inverse"].stderr)
     assert result["price"].stderr == pytest.approx(np.sqrt((np.e - 1) * np.e / 10**5), rel=0.1)
+
+
+def test_a_payoff_that_no_path_reached_has_no_interval_and_a_condition_has_a_bound():
+    asked = {
+        "end": "final",
+        "pay": {"name": "formula", "value": "1e6 * (end > 9)"},
+        "own": lambda paths: np.maximum(paths[:, -1] - 9, 0),
+        "far": {"name": "formula", "value": "end > 9"},
+    }
+    with pytest.warns(UserWarning, match="same value of pay, own"):
+        result = measure(BM(), 4, 1000, seed=1, statistics=asked)
+    for label in ("pay", "own"):
+        assert result[label].mean == 0 and np.isnan([result[label].stderr, *result[label].interval]).all()
+    assert result["far"].interval == pytest.approx((0, 1 - 0.025**0.001))
