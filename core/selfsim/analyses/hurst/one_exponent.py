@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import stdtrit
 
+from selfsim.analyses.hurst.correlated import overcount, overlap
 from selfsim.analyses.hurst.first_look import View
 from selfsim.analyses.hurst.readings import Choice, Reading, refusal
 from selfsim.drawing.source import Source
@@ -69,7 +70,9 @@ def _common_slope(rows: Floats) -> float:
     parts = np.split(sizes / sizes.mean(axis=1, keepdims=True), [steps // 16, steps // 4], axis=1)
     means = np.column_stack([part.mean(axis=1) for part in parts])
     slopes, change = np.diff(np.log(means.mean(axis=0))) / np.log(4), means[:, 2] - means[:, :2].mean(axis=1)
-    is_sure = abs(change.mean()) * np.sqrt(count) > stdtrit(count - 1, 0.9995) * change.std(ddof=1)
+    # Series that move together scatter less, and their mean more.
+    worth = count * (1 - (shared := overlap(np.diff(rows)))) / overcount(shared, count)
+    is_sure = abs(change.mean()) * np.sqrt(worth) > stdtrit(count - 1, 0.9995) * change.std(ddof=1)
     is_steady = slopes.prod() > 0 and np.abs(slopes).min() > np.abs(slopes).max() / 4
     return float(slopes.mean()) if is_sure and is_steady and abs(slopes.mean()) > _LEAST_SLOPE else 0.0
 

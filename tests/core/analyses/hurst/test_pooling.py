@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from selfsim import FBM, estimate_hurst, simulate
 from tests.core.analyses.spoiled import averaged, clean, coverage, with_noise, with_short_memory
@@ -75,3 +76,14 @@ def test_a_fitted_cause_does_not_make_different_values_seem_higher(options, step
     x = simulate(FBM(0.5), steps, 40_000 // steps, seed=3, vary={"hurst": [0.2, 0.5, 0.8]})
     pooled = estimate_hurst(x, data="path", **options).pooled
     assert pooled.differ and all(low < 0.5 < high for low, high in (pooled.interval, pooled.robust_interval))
+
+
+@pytest.mark.parametrize("weight", [0, 2])
+def test_the_default_interval_allows_for_a_factor_that_the_series_share(weight):
+    pools = simulate(FBM(0.5), 256, 20 * 17, seed=1).reshape(20, 17, -1)
+    found = [estimate_hurst(each[1:] + weight * each[0], data="path") for each in pools]
+    held = sum(each.pooled.interval[0] < 0.5 < each.pooled.interval[1] for each in found)
+    assert held >= stats.binom.ppf(1e-3, 20, 0.95)
+    # With a correlation of 0.8, sixteen are worth one and a half.
+    narrowing = np.mean([each.pooled.stderr / each.stderr.mean() for each in found])
+    assert (narrowing > 0.6) == bool(weight)

@@ -10,6 +10,7 @@ from selfsim.analyses.hurst.averaging import pool
 from selfsim.analyses.hurst.averaging.each import estimate_each
 from selfsim.analyses.hurst.averaging.effects import EFFECTS
 from selfsim.analyses.hurst.averaging.fit import Fit
+from selfsim.analyses.hurst.correlated import overcount, overlap_of
 from selfsim.analyses.hurst.estimators.base import Fields
 from selfsim.analyses.hurst.per_series import Estimation
 from selfsim.analyses.hurst.pooling import Pooled
@@ -21,16 +22,21 @@ from selfsim.results.findings import Finding, note
 
 EFFECT = "effect"
 _FOUND, _NAMED = 0.9, 0.2  # The chance of any effect at all, and of one that is worth naming.
+_WORTH_SAYING = 1.5
 
 
 class Averaged(Estimation):
     least_pooled = LEAST_STRETCH
 
     def set_up(self) -> dict[str, Any]:
+        if not self._pools:
+            return {"block": 1}
         with np.errstate(all="ignore"):
-            return {
-                "block": pool.common_block(Steps.of(self.series.sampled, self.data)) if self._pools else 1
-            }
+            steps, shared = Steps.of(self.series.sampled, self.data), overlap_of(self.series, self.data)
+            # More of them would show one chance misfit again and again.
+            distinct = np.arange(round(steps.count / overcount(shared, steps.count)))
+            block = pool.common_block(steps.of_series(distinct))
+        return {"block": block, "overcount": overcount(shared, self.series.count)}
 
     def _estimate(self, batch: Batch, tally: Tally) -> tuple[Fields, NDArray[np.bool_]]:
         def add(part: Indices, fit: Fit) -> None:
@@ -47,8 +53,13 @@ class Averaged(Estimation):
     def _pooled(self, tally: Mapping[str, Any]) -> tuple[Pooled | None, list[Finding]]:
         if "chances" in tally:
             return None, list(self._notes(np.array(tally["chances"]), int(tally["block"]), "The estimate"))
-        if self._pools and (found := pool.finish(tally, self.data)):
-            return found.pooled, list(self._notes(found.chances, self.shared["block"], "The pooled H"))
+        if self._pools and (found := pool.finish(tally, self.data, factor := self.shared["overcount"])):
+            notes = list(self._notes(found.chances, self.shared["block"], "The pooled H"))
+            if factor > _WORTH_SAYING:
+                worth = found.pooled.series / factor
+                text = f"The series move together. The pooled H counts them as {worth:.3g} independent ones."
+                notes.append(note("correlated", text, series=worth))
+            return found.pooled, notes
         return None, []
 
     def _notes(self, chances: Floats, block: int, subject: str) -> Iterator[Finding]:

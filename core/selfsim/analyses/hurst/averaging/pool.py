@@ -54,13 +54,14 @@ def sums_of(fit: Fit, numbers: Indices, count: int) -> dict[str, Any]:
     return sums
 
 
-def finish(tally: Mapping[str, Any], data: Data) -> Pool | None:
+def finish(tally: Mapping[str, Any], data: Data, overcount: float = 1) -> Pool | None:
+    """So many series as ``overcount`` say as much as one independent series."""
     sums = {name: np.asarray(value) for name, value in tally.items()}
     if "pool weights" not in sums or not sums["pool weights"][0]:
         return None
     dispersion, spread = dispersion_of(sums)
     if spread:
-        found = posterior(sums["pool spreads"], EFFECTS[data])
+        found = posterior(sums["pool spreads"] / overcount, EFFECTS[data])
         means = [laws @ NODES for laws in _laws(tuple(_FINE))]
         each = np.array(
             [
@@ -75,7 +76,7 @@ def finish(tally: Mapping[str, Any], data: Data) -> Pool | None:
             each[fits, 2].max() + _SHAPE_ERROR,
         )
     else:
-        found, best = posterior(sums["pool surface"][None] / dispersion, EFFECTS[data]), 0
+        found, best = posterior(sums["pool surface"][None] / (dispersion * overcount), EFFECTS[data]), 0
         hurst, low, high = np.ravel(found.estimate)
     margin = _MODEL_ERROR * abs(hurst - profile.of_curves(sums["pool curve"][None]).hurst[0])
     whole = Profile(*np.clip([[hurst], [low - margin], [high + margin]], 0, 1))
