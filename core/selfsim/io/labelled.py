@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from selfsim.io.arrays import StoredArray, array_series
+from selfsim.io.arrays import FEW, StoredArray, array_series, crosswise
 from selfsim.io.clock import Clock
 from selfsim.io.messages import counted, quoted
 from selfsim.io.names import COMPONENT, FRAME, ID, MAY_BE_ID, TIME, TRACK, look_up
@@ -39,16 +39,27 @@ def time_axis(axes: Sequence[Axis], shape: Sequence[int]) -> int | None:
     return max(found, key=shape.__getitem__, default=None)
 
 
-def axes_by(times: StoredArray | None, shape: Sequence[int]) -> list[Axis]:
-    """From the times that a file keeps beside an array. Those that rise evenly settle nothing."""
-    if times is None or times.dtype.kind not in "fiu" or shape.count(size := math.prod(times.shape)) != 1:
-        return []
-    values = times.part().ravel()
-    if size < 3 or (values[-1] > values[0] and not unevenness(values)):
-        return []
+def timed_series(array: StoredArray, times: StoredArray | None, options: ReadOptions) -> Series:
+    """With the times that a file keeps beside an array. They may as well be one for each series."""
+    size, sizes = math.prod(times.shape) if times else 0, [each for each in array.shape if each > 1]
+    if times is None or size < 3 or sizes.count(size) != 1 or (len(sizes) > 2 and sizes[1] != size):
+        return array_series(array, options)
+    if len(sizes) == 2:
+        lie = "columns" if sizes[0] == size else "rows"
+        corner = array.as_matrix().part(slice(0, FEW), slice(0, FEW))
+        if options.series is None and corner[:, 0].any() and corner[0].any():  # Else they are paths from 0.
+            if size == max(sizes):
+                options = options.model_copy(update={"series": lie})
+            elif lie == "columns" and options.column is None:
+                raise crosswise(array.name, *sizes)
+        if options.series != lie:
+            return array_series(array, options)
+    if (values := times.part().ravel())[-1] > values[0] and not unevenness(values):
+        return array_series(array, options)
     seconds = numbers_as_dates(values, is_serial=False)
     time = Axis("time", values) if seconds is None else Axis("time", seconds, is_dates=True)
-    return [time if each == size else Axis("") for each in shape]
+    axes = [time if each == size else Axis("") for each in array.shape]
+    return along(array, axes, array.shape.index(size), options.column).series(options)
 
 
 def labelled_series(array: StoredArray, axes: Sequence[Axis], options: ReadOptions) -> Series:

@@ -60,9 +60,9 @@ def _is_out_of_place(series: Floats, coded: NDArray[np.bool_]) -> bool:
 def _are_dropouts(series: Floats, coded: NDArray[np.bool_]) -> bool:
     """Whether the series keeps leaping to this value and back, by far more than it otherwise moves."""
     leaps, steps = np.abs(np.diff(series))[np.diff(coded)], np.abs(np.diff(series[~coded]))
-    if len(leaps) < 4 or len(np.unique(steps[:1000])) < 10:
+    if len(leaps) < 4 or len(np.unique(series[~coded][:1000])) < 4:
         return False
-    return bool(np.quantile(leaps, 0.25) > 6 * np.quantile(steps[steps > 0], 0.75))
+    return bool(np.quantile(leaps, 0.25) > 5 * np.quantile(steps[steps > 0], 0.75))
 
 
 def _is_code(values: Floats) -> NDArray[np.bool_]:

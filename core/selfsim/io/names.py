@@ -39,14 +39,14 @@ MAY_BE_ID = _any(
 )
 _PLACE = r"(?:position|pos|centroid|center|centre)[ _.-]?"
 POSITION = _any(rf"(?:{_PLACE})?[xyz](?:[ _.]?(?:pos|position|um|nm|px)|\s*[\[(].*)?|{_PLACE}[012]")
-TIMES = _any(r"(?:.*/)?(?:t|times?|dates?)")
+TIMES = re.compile(r"(?:.*/)?(?:t|(?i:times?|dates?))")  # T may be a temperature.
 """An array that holds the times of a file's other arrays."""
 COMPONENT = _any(r"components?|coord(?:inate)?s?|space|axis|dim(?:ension)?|xyz?")
 
 
 def without_times(names: list[str]) -> list[str]:
     """Of a file's arrays, those that are not the times of the others."""
-    return [name for name in names if not TIMES.fullmatch(name)] or names
+    return [name for name in names if not TIMES.fullmatch(name.casefold())] or names
 
 
 def look_up(wanted: str, headings: list[list[str]], count: int, line: str, option: str = "column") -> int:

@@ -7,7 +7,7 @@ from selfsim.numerics.types import Floats, Indices
 _WANDERING = 0.3  # The steps' share of the variance. It is 2 for white noise, and falls to 0 for a long path.
 # A year has no whole number of weeks or days, so its cycle drifts through the phases of these seasons.
 _YEARS = {52: 365.2425 / 7, 365: 365.2425, 8760: 365.2425 * 24}
-_HARMONICS, _EVIDENCE = np.arange(1, 5), 10  # The evidence is twice a log likelihood ratio.
+_HARMONICS, _EVIDENCE = np.arange(1, 11), 10  # The evidence is twice a log likelihood ratio.
 
 
 def without_season(series: Floats, steps: Indices, season: int) -> Floats:

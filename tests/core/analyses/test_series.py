@@ -80,3 +80,14 @@ def test_the_series_of_a_list_or_a_dict_may_differ_in_length():
 def test_unusable_data_get_the_cause_and_the_place(x, message):
     with pytest.raises(ValueError, match=message):
         estimate_hurst(x, data="noise")
+
+
+def test_a_frame_is_refused_for_what_is_no_series():
+    noise, days = np.random.default_rng(1).normal(20, 1, (200, 2)), pd.date_range("2001", periods=200)
+    for x, message in (
+        (pd.DataFrame({"year": range(200), "flow": noise[:, 0]}), "'year' of x looks like times"),
+        (pd.DataFrame(noise, days).stack(), "several rows for each date"),
+        (pd.Series(noise[:, 0]).mask(np.arange(200) % 9 == 3, -999), "-999 at index 3"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            estimate_hurst(x)

@@ -117,7 +117,13 @@ def save_arrays(form, upload, **arrays):
 def test_a_vector_of_times_orders_the_array_beside_it(upload, form):
     order = np.random.default_rng(1).permutation(25)
     save_arrays(form, upload, t=order / 2, rain=ROWS.T[order])
-    assert_array_equal(selfsim.read(upload).values, ROWS)
+    with pytest.raises(ValueError, match="may lie in the columns"):  # There may be a time for each series.
+        selfsim.read(upload)
+    assert_array_equal(selfsim.read(upload, series="columns").values, ROWS)
+    assert_array_equal(selfsim.read(upload, series="rows").values, ROWS.T[order])
+    for times in (order, np.arange(25)):
+        save_arrays(form, upload, t=times / 2, rain=ROWS[:20].T[times])
+        assert_array_equal(selfsim.read(upload).values, ROWS[:20])
 
 
 @pytest.mark.parametrize("form", ["HDF5", "npz"])

@@ -259,8 +259,14 @@ def test_ids_that_take_turns_are_not_taken_for_times(read, ids, times):
 def test_short_tracks_with_no_frames_are_not_joined(read, ids):
     tracks = np.random.default_rng(1).normal(size=(40, 5, 2)).round(4)
     rows = pd.DataFrame(tracks.reshape(-1, 2), columns=["x", "y"]).assign(**{ids: np.repeat(range(40), 5)})
-    if ids == "mol":
-        with pytest.raises(ValueError, match="pass group='mol'"):
-            read(rows, column="x,y")
-    else:
-        assert_array_equal(read(rows, column="x,y").values, tracks)
+    with pytest.raises(ValueError, match=f"pass group='{ids}'"):
+        read(rows, column="x,y")
+    assert_array_equal(read(rows, column="x,y", group=ids).values, tracks)
+    assert_array_equal(read(rows.assign(frame=range(200)), column="x,y").values, [tracks.reshape(-1, 2)])
+
+
+def test_a_panel_with_a_common_factor_is_not_taken_for_interleaved(read):
+    draws = np.random.default_rng(1).normal(size=(21, 100))
+    returns = (draws[1:] + 2 * draws[0]).round(4)
+    rows = pd.DataFrame({"firm": np.repeat(range(20), 100), "wave": np.tile(range(100), 20)})
+    assert_array_equal(read(rows.assign(r=returns.ravel()), column="r").values, returns)

@@ -102,7 +102,7 @@ def test_a_yearly_cycle_goes_whether_or_not_a_year_has_whole_steps(season, year,
 @pytest.mark.parametrize("share", [0.06, 0.4])
 def test_many_dropouts_are_named_as_a_code(read, code, share):
     random = np.random.default_rng(1)
-    values, is_lost = random.normal(20, 1, 500).round(3), random.random(500) < share
+    values, is_lost = random.normal(20, 1, 500).round(), random.random(500) < share
     text = column(np.where(is_lost, code, values))
     with pytest.raises(ValueError, match=f"line {is_lost.argmax() + 2}: .* missing_code={code}"):
         read(text)

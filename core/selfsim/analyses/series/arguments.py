@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from selfsim.analyses.series.frames import check_frame
 from selfsim.analyses.series.signs import transposed
 from selfsim.drawing.source import Source
 from selfsim.drawing.stored import SeriesPaths
@@ -84,6 +85,8 @@ def take(x: Any) -> Given:
                 "axis=1, level='component')"
             )
     values, axes = _numbers(x), _axes(x)
+    if hasattr(x, "iloc") and values.size:
+        check_frame(x, values)
     if values.size and (time := time_axis(axes, values.shape)) is not None:
         return Given(SeriesPaths(_along(values, axes, time)), values.ndim == 1)
     if values.ndim == 4 or _are_fields(values):
@@ -118,6 +121,8 @@ def take(x: Any) -> Given:
 def _axes(x: Any) -> list[Axis]:
     """Those of an xarray or a pandas object. Only the rows of a DataFrame can be times."""
     if hasattr(x, "get_index"):
+        if "time" in x.coords and x["time"].ndim == 1:  # Its axis may have another name.
+            x = x.swap_dims({x["time"].dims[0]: "time"})
         return [_axis(str(dim), x.get_index(dim)) if dim in x.coords else Axis(str(dim)) for dim in x.dims]
     if not hasattr(x, "iloc") or x.index.nlevels > 1:
         return []

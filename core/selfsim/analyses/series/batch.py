@@ -55,6 +55,9 @@ class Batch:
         batch.dim, batch.count = 1, len(rows)
         return batch
 
+    def lanes(self) -> list[Floats]:
+        return np.split(self._values, self._lane_starts[1:])
+
     @cached_property
     def jumps(self) -> Indices:
         """Where among the values each one ends."""

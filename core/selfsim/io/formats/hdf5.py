@@ -12,7 +12,7 @@ import numpy as np
 from selfsim.io.arrays import StoredArray, own_series
 from selfsim.io.formats import netcdf
 from selfsim.io.formats.hdf5_chunks import COPY, check_self_contained, check_storage
-from selfsim.io.labelled import Axis, axes_by, labelled_series
+from selfsim.io.labelled import Axis, labelled_series, timed_series
 from selfsim.io.messages import Refusal, listed, quoted
 from selfsim.io.names import TIMES
 from selfsim.io.options import ReadOptions, TooLarge
@@ -32,9 +32,10 @@ def open_hdf5(opened: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
         array = _array(dataset := _follow(file, name), name, max_bytes)
         if is_ours and name.strip("/") == "paths":
             yield _own(file, array, options, max_bytes)
-        else:
-            axes = _axes(dataset, max_bytes) or axes_by(_times_beside(dataset, max_bytes), array.shape)
+        elif axes := _axes(dataset, max_bytes):
             yield labelled_series(array, axes, options)
+        else:
+            yield timed_series(array, _times_beside(dataset, max_bytes), options)
 
 
 def _own(file: Any, array: StoredArray, options: ReadOptions, max_bytes: int | None) -> Series:

@@ -7,7 +7,7 @@ import zlib
 from typing import BinaryIO
 
 from selfsim.io.arrays import StoredArray
-from selfsim.io.labelled import axes_by, labelled_series
+from selfsim.io.labelled import timed_series
 from selfsim.io.messages import Refusal, check_size, check_unpacked, choose, quoted
 from selfsim.io.names import TIMES, without_times
 from selfsim.io.options import ReadOptions
@@ -48,7 +48,7 @@ def read_matlab(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> 
     (array := load(name)).check(max_bytes)
     timed = (each for each in arrays if each != name and TIMES.fullmatch(each) and sizes[each] in shape)
     times = next((load(each) for each in timed if variables[each][1] in _NUMBERS), None)
-    return labelled_series(array, axes_by(times, shape), options)
+    return timed_series(array, times, options)
 
 
 def _check_unpacked_size(file: BinaryIO, max_bytes: int | None) -> None:

@@ -13,7 +13,7 @@ from numpy.lib import format as npy_format
 
 from selfsim.io.arrays import StoredArray, array_series, own_series
 from selfsim.io.formats.packed import member_names, unpack_member
-from selfsim.io.labelled import axes_by, labelled_series
+from selfsim.io.labelled import timed_series
 from selfsim.io.messages import Refusal, choose, quoted
 from selfsim.io.names import TIMES, without_times
 from selfsim.io.options import ReadOptions, TooLarge
@@ -74,10 +74,7 @@ def open_npz(file: BinaryIO, options: ReadOptions, max_bytes: int | None) -> Ite
             return _stored(copy, f"array {quoted(name)}", max_bytes)
 
         (array, recorded), times = load(name), next((load(each)[0] for each in timed if each != name), None)
-        if recorded:
-            yield own_series(array, recorded, options)
-        else:
-            yield labelled_series(array, axes_by(times, array.shape), options)
+        yield own_series(array, recorded, options) if recorded else timed_series(array, times, options)
 
 
 def _holds(archive: zipfile.ZipFile, name: str, kinds: str) -> bool:

@@ -96,9 +96,9 @@ def find_grouping(table: Table, read: Collection[int], clock: Clock | None, is_t
     may_be_joined = not base.is_stacked() and not is_running if base.columns else is_track or not is_running
     for other in candidates(False) if may_be_joined else ():
         is_named = table.is_named(other.columns[0], MAY_BE_ID)
-        least = 3 if is_named or is_track else 8
+        least = 3 if (is_named or is_track) and not is_running else 8
         if other.is_stacked(least) and (each := base.joined(other)).is_stacked(least):
-            if is_named:
+            if is_named and each.is_stacked():
                 return each
             if not np.isinf(table.values[:, [*read] or numeric]).any():
                 raise _in_doubt(table, each)
@@ -116,16 +116,21 @@ def check_interleaved(table: Table, read: Collection[int]) -> None:
         return
     values = table.values[:, measured[0]]
 
-    def usual_move(grouping: Grouping) -> float:
-        order = grouping.sorted[0]
-        moves = np.abs(np.diff(values[order]))[np.diff(grouping.series[order]) == 0]
+    def usual_move(grouping: Grouping, lag: int = 1) -> float:
+        late, early = grouping.sorted[0][lag:], grouping.sorted[0][:-lag]
+        moves = np.abs(values[late] - values[early])[grouping.series[late] == grouping.series[early]]
         return usual_step(moves[np.isfinite(moves)])
+
+    def follow_on(ids: Grouping, times: Grouping) -> bool:
+        """Series with a common factor are alike at one time too, but no more so if they are neighbours."""
+        far = usual_move(ids, max(2, len(values) // len(ids.keys) // 2))
+        return usual_move(ids) < 0.85 * min(usual_move(times), far)
 
     repeating = [each for at in whole if 1 < len((each := _by(table, at, None)).keys) <= len(values) / 2]
     for times, ids in permutations(repeating, 2):
         if not times.is_stacked(1) or table.is_named(times.columns[0], ID, MAY_BE_ID):
             continue
-        if len(times.joined(ids).keys) == len(values) and usual_move(ids) < 0.8 * usual_move(times):
+        if len(times.joined(ids).keys) == len(values) and follow_on(ids, times):
             raise Refusal(
                 f"the values follow on from each other within each value of {table.titles(ids.columns)}; "
                 f"if those are the series, pass {table.option('group', ids.columns)} and "

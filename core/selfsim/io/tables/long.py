@@ -8,7 +8,7 @@ from selfsim.io.clock import Timeline
 from selfsim.io.messages import Refusal, counted, listed, quoted
 from selfsim.io.names import COMPONENT, ID, TIME, TRACK
 from selfsim.io.options import ReadOptions
-from selfsim.io.tables.axes import clocks
+from selfsim.io.tables.axes import clocks, is_index
 from selfsim.io.tables.cells import INSPECTED
 from selfsim.io.tables.grouping import Grouping, check_interleaved, find_grouping, grouped
 from selfsim.io.tables.table import Table
@@ -66,7 +66,7 @@ def in_order(table: Table, grouping: Grouping, is_track: bool, options: ReadOpti
             "the cell is neither a number nor a date, so the rows cannot be put in order; mend it"
         )
     twice = order[steps == 0]
-    if clock.kind == "index" and not (is_split or len(twice)) and not is_monotone(clock.times, 0.95):
+    if clock.kind == "index" and not (is_split or len(twice) or _is_sorted(table)):
         raise Refusal(
             f"the index in {clock.name} is out of order; pass {table.option('time', clock.columns)} to sort "
             "the rows by it or, if they are in order as they stand, save the table without it"
@@ -91,3 +91,10 @@ def in_order(table: Table, grouping: Grouping, is_track: bool, options: ReadOpti
     line = clock.timeline(order, table.line, series[order] if is_split else None, is_track)
     line.notes[:0], line.warnings[:0] = notes, warnings
     return line
+
+
+def _is_sorted(table: Table) -> bool:
+    """By its index, or by another column that is not its only series."""
+    columns = table.numeric[:INSPECTED]
+    columns = columns if len(columns) > 2 else [at for at in columns if is_index(table, at)]
+    return any(is_monotone(table.values[:, at], 0.95) for at in columns)
