@@ -217,3 +217,13 @@ def test_what_a_file_settles_is_done_both_ways(service, line):
         ran = service.run("estimate", *line.split(), "--method", "reml", "--json", *flags, cwd=FILES)
         said = json.loads(ran.stdout)["summary"]
         assert holds((said.get("pooled") or said)["interval"], TRUE_HURST[line])
+
+
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_series_with_no_result_has_its_row_in_a_report(service, tmp_path, place):
+    walks = np.random.default_rng(1).normal(size=(300, 2)).cumsum(axis=0)
+    np.savetxt(tmp_path / "three.csv", np.insert(walks, place, 1.5, axis=1), delimiter=",", header="a,b,c")
+    done = service.run(
+        "estimate", tmp_path / "three.csv", "--series", "columns", "--method", "whittle", "--local"
+    )
+    assert done.returncode == 0 and "robust_interval" in done.stdout

@@ -8,9 +8,11 @@ import pytest
 import selfsim
 from selfsim.analyses.measure.computation import Measure
 from selfsim.specs.kinds import kind_of
+from selfsim_storage.records import Outcome
 from selfsim_storage.repair import verify
 from selfsim_storage.settings import Settings
 from selfsim_storage.store import Store
+from selfsim_worker.jobs.sameness import is_as_before
 from selfsim_worker.jobs.sources import recorded_spec, runner_of
 from selfsim_worker.jobs.submission import submit
 
@@ -111,3 +113,17 @@ def test_with_nothing_to_tell_beforehand_another_result_fails_the_job(tmp_path, 
     scale_paths(monkeypatch, 1.0001)
     list(made.runner().run_here(1))
     assert "is not the earlier one" in made.job.status().error and made.job.earlier_success()
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_same"),
+    [
+        ({"each": [{"name": "a", "p_value": 0.2}]}, False),
+        ({"stderr": [None, None]}, True),
+        ({"stderr": [1, 3]}, False),
+    ],
+)
+def test_each_series_figures_are_compared_and_those_no_longer_given_are_not(tmp_path, changes, is_same):
+    summary = {"each": [{"name": "a", "p_value": 0.4}], "stderr": [1, 2]}
+    job, earlier = Finished(tmp_path, SPECS["one shard"]).job, Outcome(state="succeeded", summary=summary)
+    assert is_as_before(job, earlier, summary | changes, {}) == is_same

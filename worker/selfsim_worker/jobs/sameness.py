@@ -75,6 +75,14 @@ def _common_figures(made: Any, earlier: Any) -> Iterator[tuple[Any, Any]]:
     if isinstance(made, dict) and isinstance(earlier, dict):
         for name in made.keys() & earlier.keys():
             yield from _common_figures(made[name], earlier[name])
+    elif (
+        isinstance(made, list)
+        and isinstance(earlier, list)
+        and any(isinstance(each, dict) for each in made[:1])
+    ):
+        for pair in zip(made, earlier, strict=False):
+            yield from _common_figures(*pair)
     elif made is not None and earlier is not None:
         with suppress(TypeError, ValueError):
-            yield np.asarray(made, float), np.asarray(earlier, float)
+            new, old = np.asarray(made, float), np.asarray(earlier, float)
+            yield (np.where(np.isnan(new), old, new) if new.shape == old.shape else new), old

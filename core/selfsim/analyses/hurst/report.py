@@ -26,7 +26,9 @@ class EstimateReport(Report):
 
     def table(self, summary: Json) -> Rows:
         if "vary" not in summary:
-            return super().table({"each": [_shown(row) for row in summary.get("each", ())]})
+            each = summary.get("each", ())
+            has_robust = any(row.get("robust_interval") != row["interval"] for row in each)
+            return super().table({"each": [_shown(row, has_robust) for row in each]})
         if "times" in summary:
             return by_value(summary, {"H(t)": [_along(summary["times"], each) for each in summary["hurst"]]})
         known = {title: summary[name] for name, title in _COLUMNS.items() if name in summary}
@@ -44,15 +46,14 @@ def _along(times: Sequence[float], hurst: Sequence[float | None]) -> str:
     return ", ".join(f"{figure(value, '.2f')} at {time:.0%}" for time, value in pairs)
 
 
-def _shown(row: Json) -> Json:
+def _shown(row: Json, has_robust: bool) -> Json:
     """A series' entry as a table has it."""
     return {
         name: ("" if value[0] is None else f"{value[0]:.3f} to {value[1]:.3f}")
         if name.endswith("interval")
         else value
         for name, value in row.items()
-        if name not in ("moment_hurst", "slope_stderr")
-        and (name, value) != ("robust_interval", row["interval"])
+        if name not in ("moment_hurst", "slope_stderr") and (has_robust or name != "robust_interval")
     }
 
 
