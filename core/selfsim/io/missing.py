@@ -12,16 +12,18 @@ _FILLS = [32767, 2**31 - 1, 1e20, 1e30, 9.96921e36, 3.4028235e38]
 # Compared as float32, since files of either precision hold them.
 _CODES = np.array([sign * code for code in _NINES + _FILLS for sign in (1, -1)] + [-99, -32768], np.float32)
 _SMALL_CODES = (-1, -9)  # among counts and sizes, which are never negative
+_SAMPLE = 10_000
 _MANY = 0.03  # Fewer dropouts are left to the check for jumps, which cannot see so many.
 
 
 def find_code(values: Floats) -> tuple[int, int] | None:
     """The place of the first such code that lies far outside the rest of its row, if there is one."""
     least, greatest = values.min(axis=1), values.max(axis=1)
-    for is_held in (values == each for each in (0, least[:, None], greatest[:, None])):
-        for row in np.flatnonzero(np.count_nonzero(is_held, axis=1) > max(2, _MANY * values.shape[1])):
-            if _are_dropouts(values[row], is_held[row]):
-                return int(row), int(is_held[row].argmax())
+    some = values[:, :: 1 + values.shape[1] // _SAMPLE]
+    for held in np.zeros(len(values)), least, greatest:
+        for row in np.flatnonzero(np.sum(some == held[:, None], axis=1) > max(2, _MANY * some.shape[1])):
+            if _are_dropouts(values[row], coded := values[row] == held[row]):
+                return int(row), int(coded.argmax())
     for row in np.flatnonzero(_is_code(least) | _is_code(greatest) | np.isin(least, _SMALL_CODES)):
         series = values[row]
         if least[row] in _SMALL_CODES and _is_out_of_place(series, series == least[row]):
