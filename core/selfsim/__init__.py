@@ -5,25 +5,6 @@ The names in ``__all__`` are the public library. The modules that define them ar
 
 from typing import TYPE_CHECKING
 
-from selfsim.processes.anomalous import LevyWalk, ScaledBM
-from selfsim.processes.base import Process
-from selfsim.processes.bifbm import BiFBM
-from selfsim.processes.custom import SelfSimilarGaussian
-from selfsim.processes.farima import FARIMA
-from selfsim.processes.fbm import BM, FBM
-from selfsim.processes.fgn import FGN
-from selfsim.processes.fou import FOU
-from selfsim.processes.inverse_stable import CTRW, FractionalPoisson, InverseStable
-from selfsim.processes.lfsm import LFSM
-from selfsim.processes.lmsm import LMSM
-from selfsim.processes.mbm import MBM, OneSidedMBM
-from selfsim.processes.random_fields import FBField, FBSheet, LFSSheet
-from selfsim.processes.rlfbm import RLFBM
-from selfsim.processes.rosenblatt import Rosenblatt
-from selfsim.processes.rough_bergomi import RoughBergomi
-from selfsim.processes.subfbm import SubFBM
-from selfsim.processes.trifbm import TriFBM
-from selfsim.processes.vector_fbm import VectorFBM
 from selfsim.support.lazy import lazy_names
 
 if TYPE_CHECKING:
@@ -36,6 +17,25 @@ if TYPE_CHECKING:
     from selfsim.drawing.sampler import Sampler, sampler
     from selfsim.io.data import FileData, read
     from selfsim.methods.accuracy import Accuracy
+    from selfsim.processes.anomalous import LevyWalk, ScaledBM
+    from selfsim.processes.base import Process
+    from selfsim.processes.bifbm import BiFBM
+    from selfsim.processes.custom import SelfSimilarGaussian
+    from selfsim.processes.farima import FARIMA
+    from selfsim.processes.fbm import BM, FBM
+    from selfsim.processes.fgn import FGN
+    from selfsim.processes.fou import FOU
+    from selfsim.processes.inverse_stable import CTRW, FractionalPoisson, InverseStable
+    from selfsim.processes.lfsm import LFSM
+    from selfsim.processes.lmsm import LMSM
+    from selfsim.processes.mbm import MBM, OneSidedMBM
+    from selfsim.processes.random_fields import FBField, FBSheet, LFSSheet
+    from selfsim.processes.rlfbm import RLFBM
+    from selfsim.processes.rosenblatt import Rosenblatt
+    from selfsim.processes.rough_bergomi import RoughBergomi
+    from selfsim.processes.subfbm import SubFBM
+    from selfsim.processes.trifbm import TriFBM
+    from selfsim.processes.vector_fbm import VectorFBM
 
 __version__ = "0.3.0"
 __all__ = [
@@ -82,24 +82,38 @@ __all__ = [
     "varied_values",
 ]
 
-# These load numba and SciPy, which a client that only names a process should not wait for.
-_LAZY = {
-    "Accuracy": "selfsim.methods.accuracy",
-    "Figures": "selfsim.analyses.measure.result",
-    "FileData": "selfsim.io.data",
-    "HurstEstimate": "selfsim.analyses.hurst.library",
-    "Measurement": "selfsim.analyses.measure.result",
-    "Pooled": "selfsim.analyses.hurst.pooling",
-    "TestResult": "selfsim.analyses.acvf.library",
-    "Sampler": "selfsim.drawing.sampler",
-    "sampler": "selfsim.drawing.sampler",
-    "simulate": "selfsim.drawing.library",
-    "varied_values": "selfsim.drawing.library",
-    "measure": "selfsim.analyses.measure.library",
-    "read": "selfsim.io.data",
-    "acvf_test": "selfsim.analyses.acvf.library",
-    "estimate_hurst": "selfsim.analyses.hurst.library",
+# Each loads when it is first used, so that help waits for none of them, and a client not for numba.
+_MODULES = {
+    "analyses.acvf.library": "TestResult acvf_test",
+    "analyses.hurst.library": "HurstEstimate estimate_hurst",
+    "analyses.hurst.pooling": "Pooled",
+    "analyses.measure.library": "measure",
+    "analyses.measure.result": "Figures Measurement",
+    "drawing.library": "simulate varied_values",
+    "drawing.sampler": "Sampler sampler",
+    "io.data": "FileData read",
+    "methods.accuracy": "Accuracy",
+    "processes.anomalous": "LevyWalk ScaledBM",
+    "processes.base": "Process",
+    "processes.bifbm": "BiFBM",
+    "processes.custom": "SelfSimilarGaussian",
+    "processes.farima": "FARIMA",
+    "processes.fbm": "BM FBM",
+    "processes.fgn": "FGN",
+    "processes.fou": "FOU",
+    "processes.inverse_stable": "CTRW FractionalPoisson InverseStable",
+    "processes.lfsm": "LFSM",
+    "processes.lmsm": "LMSM",
+    "processes.mbm": "MBM OneSidedMBM",
+    "processes.random_fields": "FBField FBSheet LFSSheet",
+    "processes.rlfbm": "RLFBM",
+    "processes.rosenblatt": "Rosenblatt",
+    "processes.rough_bergomi": "RoughBergomi",
+    "processes.subfbm": "SubFBM",
+    "processes.trifbm": "TriFBM",
+    "processes.vector_fbm": "VectorFBM",
 }
+_LAZY = {name: f"selfsim.{module}" for module, names in _MODULES.items() for name in names.split()}
 
 
 def __dir__() -> list[str]:

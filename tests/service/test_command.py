@@ -203,3 +203,9 @@ def test_hurst_values_come_from_a_list_or_a_file(service, tmp_path):
 def test_help_the_client_and_the_reader_of_an_upload_load_nothing_heavy(statement):
     check = "import sys; assert not {'numba', 'celery', 'matplotlib', 'scipy'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", f"{statement}; {check}"], check=False).returncode == 0
+
+
+def test_help_loads_no_process():
+    line = "from selfsim_cli.main import selfsim; selfsim.main(['--help'], standalone_mode=False)"
+    check = "import sys; assert not {'numpy', 'pydantic'} & set(sys.modules)"
+    assert subprocess.run([sys.executable, "-c", f"{line}; {check}"], check=False).returncode == 0
