@@ -24,7 +24,7 @@ class Unreachable(ServiceError):
 class Connection:
     """Each process opens sockets of its own. On a shared one, an answer could go to the wrong process."""
 
-    def __init__(self, url: str, token: str, is_private: bool = False) -> None:
+    def __init__(self, url: str, token: str, is_private: bool) -> None:
         self.url, self._arguments = url, (url, token, is_private)
         try:
             self._clients = {os.getpid(): http_client(*self._arguments)}

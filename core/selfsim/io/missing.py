@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from selfsim.io.times import SAMPLE
 from selfsim.numerics.types import Floats
 
 NEVER_FILLED = "a missing value is never dropped or filled in unasked"
@@ -12,14 +13,13 @@ _FILLS = [32767, 2**31 - 1, 1e20, 1e30, 9.96921e36, 3.4028235e38]
 # Compared as float32, since files of either precision hold them.
 _CODES = np.array([sign * code for code in _NINES + _FILLS for sign in (1, -1)] + [-99, -32768], np.float32)
 _SMALL_CODES = (-1, -9)  # among counts and sizes, which are never negative
-_SAMPLE = 10_000
 _MANY = 0.03  # Fewer dropouts are left to the check for jumps, which cannot see so many.
 
 
 def find_code(values: Floats) -> tuple[int, int] | None:
     """The place of the first such code that lies far outside the rest of its row, if there is one."""
     least, greatest = values.min(axis=1), values.max(axis=1)
-    some = values[:, :: 1 + values.shape[1] // _SAMPLE]
+    some = values[:, :: 1 + values.shape[1] // SAMPLE]
     for held in np.zeros(len(values)), least, greatest:
         for row in np.flatnonzero(np.sum(some == held[:, None], axis=1) > max(2, _MANY * some.shape[1])):
             if _are_dropouts(values[row], coded := values[row] == held[row]):
