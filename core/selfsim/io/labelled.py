@@ -48,7 +48,7 @@ def timed_series(array: StoredArray, times: StoredArray | None, options: ReadOpt
         lie = "columns" if sizes[0] == size else "rows"
         corner = array.as_matrix().part(slice(0, FEW), slice(0, FEW))
         if options.series is None and corner[:, 0].any() and corner[0].any():  # Else they are paths from 0.
-            if size == max(sizes):
+            if size == max(sizes) and (lie == "rows" or sizes[1] < 2 * FEW):  # Longer rows may be series.
                 options = options.model_copy(update={"series": lie})
             elif lie == "columns" and options.column is None:
                 raise crosswise(array.name, *sizes)

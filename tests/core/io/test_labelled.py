@@ -147,3 +147,11 @@ def test_a_wide_matrix_may_lie_crosswise_unless_its_rows_only_share_a_factor(upl
     returns = np.random.default_rng(1).normal(size=(101, 1000))
     save_arrays("npz", upload, q=returns[1:] + returns[0])
     assert_array_equal(selfsim.read(upload).values, returns[1:] + returns[0])
+
+
+def test_a_time_for_each_of_many_series_does_not_transpose_them(upload):
+    noises = np.random.default_rng(1).normal(size=(200, 64))
+    save_arrays("npz", upload, time=np.arange(200) ** 2, q=noises)
+    with pytest.raises(ValueError, match="series='rows'"):
+        selfsim.read(upload)
+    assert_array_equal(selfsim.read(upload, series="rows").values, noises)
